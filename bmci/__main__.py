@@ -1,0 +1,5 @@
+"""``python -m bmci``."""
+
+from bmci.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,90 @@
+"""The ``bmci`` command. Each subcommand is a module here, imported only when it is called.
+
+A module's docstring is its help. It has ``EXAMPLES``, ``configure(parser)`` and
+``run(args, printer)``.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from bmci import BmciError, __version__
+from bmci.cli.printer import Printer
+
+_COMMANDS = {
+    "run": "control the television from a live signal, with no window",
+    "calibrate": "measure the strongest contraction and save it in the profile",
+    "devices": "list the sound inputs and serial ports",
+    "profile": "list, show, change or reset profiles",
+    "bridge": "find, flash, teach and try the IR bridge",
+    "autostart": "start bmci when the computer starts, or stop doing so",
+    "doctor": "test this computer and print what a bug report needs",
+    "check": "judge the signal in a file",
+    "replay": "run a file or a recording through the controller",
+    "gestures": "list the twitches in a file",
+    "practice": "practise the twitch, freely or on cue",
+    "train": "run the steering training protocol",
+    "bands": "suggest a personal pair of bands from a recording",
+    "recordings": "list what has been recorded",
+    "export": "write a recording as EDF+ and its trials as CSV",
+    "report": "write a progress report for a therapist",
+    "ecog": "decode movement from ECoG",
+    "eeg": "classify and cluster EEG trials",
+}
+_EXAMPLES = """\
+bmci run --source demo --seconds 30
+bmci calibrate --source mic
+bmci replay --help"""
+
+
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+    from bmci.cli.options import add_command, examples
+
+    parser = argparse.ArgumentParser(
+        prog="bmci",
+        description="One muscle works the television. For the window, run bmci-gui.",
+        epilog=examples(_EXAMPLES),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"bmci {__version__}")
+    parser.add_argument("--json", action="store_true", help="print JSON Lines")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    called = next((word for word in argv if not word.startswith("-")), None)
+    for name, summary in _COMMANDS.items():
+        if name == called:
+            module = import_module(f"bmci.cli.{name}")
+            command = add_command(commands, name, module.__doc__ or summary, module.EXAMPLES)
+            command.set_defaults(run=module.run)
+            module.configure(command)
+        else:
+            commands.add_parser(name, help=summary)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = sys.argv[1:] if argv is None else list(argv)
+    args = _parser(words).parse_args(words)
+    printer = Printer(as_json=args.json)
+    try:
+        args.run(args, printer)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has all it wants; keep Python's own flush at exit from complaining.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except BmciError as error:
+        printer.error(str(error))
+        return 1
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        printer.error(f"{place}{error.strerror or error}. Check the path, its rights and the disk.")
+        return 1
+    except MemoryError:
+        printer.error("This needs more memory than is free. Try a shorter file or fewer channels.")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,47 @@
+"""Flags that several commands share."""
+
+import argparse
+import math
+import textwrap
+from typing import Any
+
+
+def examples(lines: str) -> str:
+    return "examples:\n" + textwrap.indent(lines, "  ")
+
+
+def add_command(commands: Any, name: str, about: str, example: str) -> argparse.ArgumentParser:
+    """Add a subcommand, at any depth, that has examples in its help and takes ``--json``."""
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name,
+        help=about.splitlines()[0],
+        description=about,
+        epilog=examples(example),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "--json", action="store_true", default=argparse.SUPPRESS, help="print JSON Lines"
+    )
+    return parser
+
+
+def positive(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+    return value
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    """``args.channel`` and ``args.rate``, as ``open_signal`` takes them."""
+    parser.add_argument("--channel", help="a name, a number from 1, or A-B for a difference")
+    parser.add_argument(
+        "--rate", type=positive, metavar="HZ", help="samples a second, where the source has none"
+    )
+
+
+def add_profile_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--profile", metavar="NAME", help="whose settings (default: last used)")

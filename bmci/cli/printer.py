@@ -1,0 +1,50 @@
+"""A command's output: lines for people, or JSON Lines for programs."""
+
+import io
+import json
+import math
+import sys
+from typing import Any
+
+from bmci.events import Event
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Printer:
+    def __init__(self, as_json: bool) -> None:
+        self.as_json = as_json
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+
+    def result(self, event: str, text: str | None, /, **fields: Any) -> None:
+        """Print ``fields`` as the JSON event ``event``, or ``text`` for people."""
+        if self.as_json:
+            line = {"event": event} | fields
+            try:
+                text = json.dumps(line, allow_nan=False)
+            except ValueError:
+                text = json.dumps(_finite(line))
+        if text is not None:
+            print(text, flush=True)
+
+    def event(self, event: Event) -> None:
+        if self.as_json:
+            self.result(event.name, None, **event.as_json())
+        elif (text := event.describe()) is not None:
+            print(f"{event.t:8.2f} s  {text}", flush=True)
+
+    def notice(self, topic: str, message: str) -> None:
+        """Something worth knowing that is not the result: a gap bridged, a choice made."""
+        self.result("notice", message, topic=topic, message=message)
+
+    def error(self, message: str) -> None:
+        self.result("error", None, message=message)
+        print(f"bmci: {message}", file=sys.stderr)

@@ -1,0 +1,5 @@
+"""The one error that people see."""
+
+
+class BmciError(Exception):
+    """A fault that the user can mend. The message names the cause and the remedy."""

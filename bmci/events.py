@@ -1,0 +1,107 @@
+"""What happened: the base of every event, and the events that outputs act on."""
+
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from bmci.keys import KEYS
+
+
+@dataclass(frozen=True)
+class Event:
+    """One line of ``--json`` output. ``t`` is seconds of signal."""
+
+    name: ClassVar[str]
+    t: float
+
+    def as_json(self) -> dict[str, Any]:
+        """Fields hold only numbers, text, string enums and tuples of them."""
+        return {"event": self.name} | {f.name: getattr(self, f.name) for f in fields(self)}
+
+    def describe(self) -> str | None:
+        """A line for people, or None for an event that only programs want."""
+        return None
+
+
+@dataclass(frozen=True)
+class Command(Event):
+    """The person chose a key of the remote, or a command named in the profile."""
+
+    name = "command"
+    command: str
+
+    def describe(self) -> str:
+        return f"Command: {KEYS.get(self.command, self.command)}"
+
+
+class GestureKind(StrEnum):
+    SHORT = "short"
+    LONG = "long"
+
+
+@dataclass(frozen=True)
+class Gesture(Event):
+    """One brief contraction. ``t`` is its onset, and ``strength`` a multiple of rest."""
+
+    name = "gesture"
+    duration: float
+    kind: GestureKind
+    strength: float
+    recognised_t: float
+
+    def describe(self) -> str:
+        return f"Twitch: {self.kind}, {self.duration:.2f} s, {self.strength:.0f} times rest"
+
+
+@dataclass(frozen=True)
+class Switch(Event):
+    """A gesture made awake in switch mode, to be passed to other software."""
+
+    name = "switch"
+    kind: GestureKind
+
+    def describe(self) -> str:
+        return f"Switch: {self.kind}"
+
+
+@dataclass(frozen=True)
+class Help(Event):
+    """The call for help began or was answered."""
+
+    name = "help"
+    calling: bool
+
+    def describe(self) -> str:
+        return "CALLING FOR HELP" if self.calling else "The call for help has ended"
+
+
+class Tone(StrEnum):
+    SHORT = "short"  # a short gesture was recognised
+    LONG = "long"
+    STEP = "step"  # the highlight moved
+    PROMPT = "prompt"  # twitch now
+    SENT = "sent"
+    WAKE = "wake"
+    SLEEP = "sleep"
+    FAULT = "fault"
+
+
+@dataclass(frozen=True)
+class Cue(Event):
+    """A sound for the person: ``words`` where speech is on, and otherwise the tone."""
+
+    name = "cue"
+    tone: Tone
+    words: str = ""
+
+
+@dataclass(frozen=True)
+class Notice(Event):
+    """Something the caregiver should know. ``topic`` is stable; ``message`` is for people."""
+
+    name = "notice"
+    topic: str
+    message: str
+
+    def describe(self) -> str:
+        return self.message

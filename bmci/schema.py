@@ -1,0 +1,108 @@
+"""Settings as frozen dataclasses that check themselves and convert to and from plain data."""
+
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import MISSING, Field, field, fields, is_dataclass, replace
+from enum import Enum
+from types import UnionType
+from typing import Any, TypeVar, cast, get_args, get_origin
+
+from bmci.errors import BmciError
+
+T = TypeVar("T")
+
+
+def setting(default: T, about: str, limits: tuple[float, float] | None = None) -> T:
+    """A field with its comment in the profile and, for numbers, its inclusive range."""
+    metadata = {"about": about, "limits": limits}
+    if isinstance(default, dict):
+        return cast(T, field(default_factory=default.copy, metadata=metadata))
+    return field(default=default, metadata=metadata)
+
+
+def required(about: str, limits: tuple[float, float] | None = None) -> Any:
+    """Like ``setting``, with no default."""
+    return field(metadata={"about": about, "limits": limits})
+
+
+def to_data(value: Any) -> Any:
+    """Dicts, lists, numbers and text, as TOML and JSON hold them. None is left out."""
+    if is_dataclass(value):
+        value = {f.name: getattr(value, f.name) for f in fields(value)}
+    if isinstance(value, dict):
+        return {key: to_data(item) for key, item in value.items() if item is not None}
+    if isinstance(value, tuple | list):
+        return [to_data(item) for item in value]
+    return value.value if isinstance(value, Enum) else value
+
+
+def from_data(kind: type[T], data: Any, base: T | None = None, key: str = "") -> T:
+    """Build the dataclass ``kind``; keys that ``data`` lacks come from ``base`` or the defaults.
+
+    A bad value raises BmciError with its key and range. Checks across fields belong in the
+    class's ``__post_init__``.
+    """
+    if not isinstance(data, Mapping):
+        raise BmciError(f"{key or 'The file'} is {data!r}, but must be a section of settings.")
+    known = {f.name: f for f in fields(cast(Any, kind))}
+    prefix = f"{key}." if key else ""
+    values = {}
+    for written, value in data.items():
+        name = written.lower()
+        if name not in known:
+            near = difflib.get_close_matches(name, known, 1) or known
+            raise BmciError(f"{prefix}{written} is not a setting. Use: {', '.join(near)}.")
+        spec = known[name]
+        old = getattr(base, name, None if spec.default is MISSING else spec.default)
+        values[name] = _convert(spec.type, value, spec, old, prefix + name)
+    if base is not None:
+        return cast(T, replace(cast(Any, base), **values))
+    for name, spec in known.items():
+        if name not in values and spec.default is MISSING and spec.default_factory is MISSING:
+            raise BmciError(f"{prefix}{name} is missing.")
+    return kind(**values)
+
+
+def _convert(kind: Any, value: Any, spec: Field[Any], old: Any, key: str) -> Any:
+    if isinstance(kind, UnionType):
+        kind = get_args(kind)[0]
+    if is_dataclass(kind):
+        return from_data(cast(type, kind), value, old, key)
+    if get_origin(kind) is dict:
+        if not isinstance(value, Mapping):
+            raise BmciError(f"{key} is {value!r}, but must be a section of names and values.")
+        item = get_args(kind)[1]
+        return {k: _convert(item, v, spec, None, f"{key}.{k}") for k, v in value.items()}
+    if get_origin(kind) is tuple:
+        items = get_args(kind)
+        if isinstance(value, list | tuple) and items[-1] is Ellipsis:
+            items = items[:1] * len(value)
+        if not isinstance(value, list | tuple) or len(value) != len(items):
+            size = "" if items[-1] is Ellipsis else f" of {len(items)}"
+            raise BmciError(f"{key} is {value!r}, but must be a list{size}.")
+        return tuple(
+            _convert(item, v, spec, None, f"{key}[{n}]")
+            for n, (item, v) in enumerate(zip(items, value, strict=True), 1)
+        )
+    return _scalar(kind, value, spec.metadata.get("limits"), key)
+
+
+def _scalar(kind: type, value: Any, limits: tuple[float, float] | None, key: str) -> Any:
+    if issubclass(kind, Enum):
+        for member in kind:
+            if isinstance(value, str) and value.lower() == member.value:
+                return member
+        wanted = "one of " + ", ".join(member.value for member in kind)
+    elif kind in (int, float):
+        low, high = limits or (-math.inf, math.inf)
+        fits = type(value) in (int, float) and low <= value <= high and abs(value) < 1e300
+        if fits and (kind is float or value == int(value)):
+            return kind(value)
+        wanted = "a whole number" if kind is int else "a number"
+        wanted += f" from {low:g} to {high:g}" if limits else ""
+    elif isinstance(value, kind):
+        return value
+    else:
+        wanted = "true or false" if kind is bool else "text in quotes"
+    raise BmciError(f"{key} is {value!r}, but must be {wanted}.")

@@ -1,0 +1,1 @@
+"""What bmci keeps on disk: profiles, recordings and reports."""
