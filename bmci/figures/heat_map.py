@@ -1,0 +1,61 @@
+"""A table of numbers as shades of one hue, so that it reads the same in black and white."""
+
+import math
+from collections.abc import Iterable
+
+from bmci.figures.svg import LETTER_PX, figure, label_step, shorten, tag, text
+
+_WIDTH = 640
+
+
+class HeatMap:
+    """``values[row][column]``. Darker is larger, and a cell with room also shows its number."""
+
+    def __init__(
+        self,
+        title: str,
+        values: Iterable[Iterable[float]],
+        rows: Iterable[object],
+        columns: Iterable[object],
+        x: str = "",
+    ) -> None:
+        self._title, self._x = title, x
+        self._values = [[float(value) for value in row] for row in values]
+        self._rows = [shorten(str(name), 24) for name in rows]
+        self._columns = [shorten(str(name), 16) for name in columns]
+
+    def html(self) -> str:
+        known = [value for row in self._values for value in row if math.isfinite(value)]
+        low, high = min(known, default=0), max(known, default=0)
+        left = 16 + LETTER_PX * max(map(len, self._rows), default=0)
+        wide = (_WIDTH - left - 10) / max(len(self._columns), 1)
+        tall = 20 if wide > 44 else 13
+        parts = []
+        for i, (name, row) in enumerate(zip(self._rows, self._values, strict=True)):
+            parts.append(text(left - 6, (i + 0.5) * tall, name, "end"))
+            for j, value in enumerate(row):
+                if math.isfinite(value):
+                    share = (value - low) / (high - low or 1)
+                    parts.append(_cell(left + j * wide, i * tall, wide, tall, share))
+                    if wide > 44:
+                        ink = "#fff" if share > 0.6 else "#000"
+                        middle = left + (j + 0.5) * wide, (i + 0.5) * tall
+                        parts.append(text(*middle, _number(value), fill=ink))
+        bottom = len(self._rows) * tall
+        for j in range(0, len(self._columns), label_step(self._columns, wide)):
+            parts.append(text(left + (j + 0.5) * wide, bottom + 12, self._columns[j]))
+        parts.append(text((left + _WIDTH) / 2, bottom + 30, self._x))
+        parts += [_cell(70 + 12 * k, bottom + 42, 12, 12, k / 9) for k in range(10)]
+        parts.append(text(64, bottom + 48, _number(low), "end"))
+        parts.append(text(196, bottom + 48, _number(high), "start"))
+        cells = tag("g", "".join(parts), shape_rendering="crispEdges")
+        return figure(self._title, _WIDTH, bottom + 60, [cells])
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.2g}"
+
+
+def _cell(x: float, y: float, width: float, height: float, share: float) -> str:
+    shade = f"hsl(210,60%,{96 - 80 * share:.0f}%)"
+    return tag("rect", x=x, y=y, width=width + 0.2, height=height, fill=shade)
