@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 import textwrap
 from typing import Any
 
@@ -33,6 +34,15 @@ def positive(text: str) -> float:
     if not 0 < value < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
     return value
+
+
+def band_pair(text: str) -> tuple[tuple[float, float], tuple[float, float]]:
+    number = r"\s*(\d+(?:\.\d*)?)\s*"
+    if match := re.fullmatch(f"{number}-{number},{number}-{number}", text):
+        a, b, c, d = map(float, match.groups())
+        if 0 < a < b and 0 < c < d:
+            return (a, b), (c, d)
+    raise argparse.ArgumentTypeError(f"{text!r} is not two rising bands, such as 80-100,130-150")
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
