@@ -1,0 +1,68 @@
+"""A switch for other software: a gesture presses a key or clicks."""
+
+import os
+import sys
+import time
+from typing import Any
+
+from bmci.errors import BmciError
+from bmci.events import Event, GestureKind, Switch
+from bmci.outputs.link import Link, Outcome, Report
+from bmci.outputs.settings import KeyboardSettings
+
+
+class Keyboard(Link):
+    name = "keyboard"
+    title = "Switch"
+    remedy = "Run bmci inside the desktop session of the program that it should work."
+    fault_text = "cannot press keys"
+    retry_s = 5.0
+    waits_for_link = False
+
+    def __init__(self, settings: KeyboardSettings, report: Report) -> None:
+        super().__init__(report)
+        self._names = {GestureKind.SHORT: settings.short, GestureKind.LONG: settings.long}
+        self._hold_s = settings.hold_s
+        self._actions: dict[GestureKind, tuple[Any, Any]] = {}
+
+    def takes(self, event: Event) -> bool:
+        return isinstance(event, Switch) and bool(self._names[event.kind])
+
+    def _open(self) -> None:
+        if sys.platform == "linux" and os.environ.get("WAYLAND_DISPLAY"):
+            # pynput would seem to work, while most windows got nothing.
+            raise BmciError(
+                "Wayland does not let one program press keys in another. "
+                "Choose an X11 session at the login screen."
+            )
+        try:
+            from pynput import keyboard, mouse
+        except ModuleNotFoundError as error:
+            raise BmciError("The switch needs a library. Run: pip install pynput") from error
+        except ImportError as error:
+            raise BmciError(f"There is no desktop to press keys on. {self.remedy}") from error
+        keys, pointer = keyboard.Controller(), mouse.Controller()
+        known: dict[str, tuple[Any, Any]] = {
+            "click": (pointer, mouse.Button.left),
+            "right-click": (pointer, mouse.Button.right),
+        } | {name.replace("_", "-"): (keys, key) for name, key in keyboard.Key.__members__.items()}
+        for kind, name in self._names.items():
+            if len(name) > 1 and name.lower() not in known:
+                raise BmciError(
+                    f"outputs.keyboard.{kind} is {name!r}, but must be one character or one of: "
+                    f"{', '.join(known)}."
+                )
+            self._actions[kind] = known.get(name.lower(), (keys, name))
+
+    def _shut(self) -> None:
+        self._actions.clear()
+
+    def _deliver(self, event: Event) -> tuple[Outcome, str]:
+        assert isinstance(event, Switch)
+        device, key = self._actions[event.kind]
+        device.press(key)
+        try:
+            time.sleep(self._hold_s)
+        finally:
+            device.release(key)
+        return Outcome.SENT, ""

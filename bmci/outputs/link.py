@@ -1,0 +1,212 @@
+"""What every output shares: a thread that keeps a link up and sends each event at most once."""
+
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import ClassVar
+
+from bmci.errors import BmciError
+from bmci.events import Command, Event, Notice, Switch
+from bmci.keys import KEYS
+
+Report = Callable[[Event], None]
+
+LATE_S = 2.0  # from the signal's capture to the end of the write
+WRITE_S = 0.2  # the longest that a write may block
+TICK_S = 0.1
+
+
+class Outcome(StrEnum):
+    CONFIRMED = "confirmed"  # the other end says that it acted
+    SENT = "sent"  # written to a peer that gives no receipt
+    UNCERTAIN = "uncertain"  # the link failed midway, and it is never sent again
+    NOT_SENT = "not-sent"
+
+
+@dataclass(frozen=True)
+class Delivery(Event):
+    """What became of a command at one output. ``output`` is empty if none would take it."""
+
+    name = "delivery"
+    command: str
+    output: str
+    outcome: Outcome
+    reason: str = ""
+
+    @property
+    def ok(self) -> bool:
+        return self.outcome in (Outcome.CONFIRMED, Outcome.SENT)
+
+    def describe(self) -> str:
+        verb = {Outcome.UNCERTAIN: "may not have been sent", Outcome.NOT_SENT: "was not sent"}
+        place = f" to {self.output}" if self.output else ""
+        what = f"{KEYS.get(self.command, self.command)} {verb.get(self.outcome, 'was sent')}{place}"
+        return f"{what}: {self.reason}" if self.reason else what
+
+
+@dataclass(frozen=True)
+class Status:
+    """``text`` fits a status line; ``advice`` gives a fault's cause and remedy."""
+
+    name: str
+    ok: bool
+    text: str
+    advice: str = ""
+
+
+def report_delivery(
+    report: Report, event: Event, output: str, outcome: Outcome, reason: str
+) -> None:
+    """Account for the events that the person meant to act: commands and switch presses."""
+    if isinstance(event, Command | Switch):
+        command = event.command if isinstance(event, Command) else f"switch-{event.kind}"
+        report(Delivery(event.t, command, output, outcome, reason))
+
+
+class Link(ABC):
+    """One output. The underscored hooks run on its own thread and raise when the link fails."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    remedy: ClassVar[str]
+    fault_text: ClassVar[str] = "not connected"
+    fresh_s = LATE_S - WRITE_S
+    retry_s = 0.5
+    probe_every_s = 2.0
+    waits_for_link = True  # whether a fresh event may wait for a reconnection
+
+    def __init__(self, report: Report) -> None:
+        self.opened = threading.Event()
+        self._report = report
+        self._status = Status(self.name, False, f"{self.title}: connecting")
+        self._queue: deque[tuple[Event, float]] = deque()
+        self._wake = threading.Event()
+        self._closing = False
+        self._t = 0.0
+        self._thread = threading.Thread(target=self._run, name=f"bmci-{self.name}", daemon=True)
+
+    @abstractmethod
+    def takes(self, event: Event) -> bool: ...
+
+    @abstractmethod
+    def _open(self) -> None: ...
+
+    @abstractmethod
+    def _deliver(self, event: Event) -> tuple[Outcome, str]: ...
+
+    @abstractmethod
+    def _shut(self) -> None:
+        """Release whatever ``_open`` got, even if it failed halfway."""
+
+    def _probe(self) -> None:  # noqa: B027
+        """Prove that the peer is listening, lest a command lie in a buffer and act late."""
+
+    def _tend(self) -> None:  # noqa: B027
+        """Do what is due between events."""
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def send(self, event: Event, made_at: float) -> bool:
+        """Queue the event if it concerns this output, and say whether it did."""
+        self._t = event.t
+        if taken := not self._closing and self.takes(event):
+            self._queue.append((event, made_at))
+            self._wake.set()
+        return taken
+
+    def status(self) -> Status:
+        if self._thread.is_alive() or self._closing:
+            return self._status
+        return Status(self.name, False, f"{self.title}: stopped", "Restart bmci.")
+
+    def stop(self) -> None:
+        self._closing = True
+        self._wake.set()
+
+    def join(self, deadline: float) -> None:
+        """Wait for the queue to empty, and leave behind a thread that is stuck in a driver."""
+        self._thread.join(max(0, deadline - time.monotonic()))
+        while waiting := self._next():
+            self._settle(waiting[0], Outcome.NOT_SENT, "bmci was closing")
+
+    @property
+    def _finished(self) -> bool:
+        return self._closing and not self._queue
+
+    def _run(self) -> None:
+        while True:
+            try:
+                self._open()
+                self.opened.set()
+                self._serve()
+            except Exception as error:  # drivers raise many kinds, termios.error among them
+                self._show(False, self.fault_text, self._explain(error))
+            with suppress(Exception):
+                self._shut()
+            retry_at = time.monotonic() + self.retry_s
+            while not self._finished and time.monotonic() < retry_at:
+                self._drop_stale(self.fresh_s if self.waits_for_link else -1)
+                self._pause()
+            if self._finished:
+                return
+
+    def _serve(self) -> None:
+        self._show(True, "ready")
+        probed_at = time.monotonic()
+        while not self._finished:
+            self._tend()
+            if self._queue or time.monotonic() > probed_at + self.probe_every_s:
+                self._probe()
+                probed_at = time.monotonic()
+            else:
+                self._pause()
+                continue
+            if waiting := self._next():
+                self._attempt(*waiting)
+
+    def _attempt(self, event: Event, made_at: float) -> None:
+        result = Outcome.UNCERTAIN, "the link failed while it was being sent"
+        try:
+            late = time.monotonic() - made_at > self.fresh_s
+            result = (Outcome.NOT_SENT, "it would have been late") if late else self._deliver(event)
+        finally:
+            self._settle(event, *result)
+
+    def _next(self) -> tuple[Event, float] | None:
+        """Whichever thread takes an event from the queue accounts for it."""
+        try:
+            return self._queue.popleft()
+        except IndexError:
+            return None
+
+    def _drop_stale(self, age_s: float) -> None:
+        with suppress(IndexError):
+            while time.monotonic() - self._queue[0][1] > age_s:
+                self._settle(self._queue.popleft()[0], Outcome.NOT_SENT, "the link is down")
+
+    def _pause(self) -> None:
+        self._wake.wait(TICK_S)
+        self._wake.clear()
+
+    def _settle(self, event: Event, outcome: Outcome, reason: str) -> None:
+        report_delivery(self._report, event, self.name, outcome, reason)
+
+    def _explain(self, error: Exception) -> str:
+        if isinstance(error, BmciError):
+            return str(error)
+        cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+        return f"{cause.rstrip('.')}. {self.remedy}"
+
+    def _show(self, ok: bool, text: str, advice: str = "") -> None:
+        """Set the status, and give notice once of each fault and of its end."""
+        had_fault = bool(self._status.advice)
+        self._status = status = Status(self.name, ok, f"{self.title}: {text}", advice)
+        if had_fault == ok:
+            topic = f"{self.name}-{'up' if ok else 'down'}"
+            self._report(Notice(self._t, topic, f"{status.text}. {advice}".strip()))

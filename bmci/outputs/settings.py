@@ -1,0 +1,109 @@
+"""The ``[outputs]`` section of a profile. Everything but sound is off until it is set."""
+
+import re
+from dataclasses import dataclass, field
+
+from bmci.errors import BmciError
+from bmci.keys import KEYS
+from bmci.schema import setting
+
+_LIRC_KEYS = {key: "KEY_" + key.upper().replace("-", "") for key in KEYS}
+
+
+@dataclass(frozen=True)
+class BridgeSettings:
+    port: str = setting("", "The IR bridge's serial port, from `bmci bridge find`. Empty: off.")
+    baud: int = setting(9600, "The port's speed.", (300, 2_000_000))
+    commands: dict[str, str] = setting(
+        {}, 'Command = key of the bridge. A key needs no entry; "" keeps it from the bridge.'
+    )
+
+    def __post_init__(self) -> None:
+        for command, key in self.commands.items():
+            if key and key not in KEYS:
+                raise BmciError(
+                    f"outputs.bridge.commands.{command} is {key!r}, which is not a key of the "
+                    f"bridge. Use one of: {', '.join(KEYS)}."
+                )
+
+
+@dataclass(frozen=True)
+class LircSettings:
+    remote: str = setting("", "The remote's name in lircd's configuration. Empty: off.")
+    socket: str = setting("/var/run/lirc/lircd", "Where lircd listens.")
+    commands: dict[str, str] = setting(
+        {}, 'Command = lircd key. Keys default to KEY_MUTE and the like; "" keeps one from lircd.'
+    )
+
+    def __post_init__(self) -> None:
+        # lircd has no quoting: a space would add an argument, and a line break a command.
+        for name in (self.remote, *self.commands.values()):
+            if " " in name or not name.isprintable():
+                raise BmciError(
+                    f"outputs.lirc holds {name!r}, but lircd's names are one word. "
+                    'Copy it from the list that `irsend LIST "" ""` prints.'
+                )
+
+    @property
+    def buttons(self) -> dict[str, str]:
+        return _LIRC_KEYS | self.commands
+
+
+@dataclass(frozen=True)
+class MqttSettings:
+    host: str = setting("", "The MQTT broker's name or address. Empty: off.")
+    port: int = setting(0, "Its port. 0: 1883, or 8883 with TLS.", (0, 65535))
+    username: str = setting("", "Empty for a broker that asks for none.")
+    password: str = field(
+        default="",
+        repr=False,
+        metadata={"about": "Kept in this file alone.", "limits": None, "secret": True},
+    )
+    tls: bool = setting(False, "Encrypt the link and check the broker's certificate.")
+    ca_file: str = setting("", "The certificate that signed the broker's. Empty: the system's.")
+    topic: str = setting("bmci", "Messages go to TOPIC/DEVICE/command, gesture, help and status.")
+    discovery: str = setting("homeassistant", "Home Assistant's discovery topic. Empty: off.")
+    commands: dict[str, str] = setting(
+        {}, 'Command = name to publish. A key needs no entry; "" keeps it from the broker.'
+    )
+
+    def __post_init__(self) -> None:
+        if re.search(r"[@/\s]", self.host):
+            # Not quoted back: a pasted URL may hold the password.
+            raise BmciError(
+                "outputs.mqtt.host must be a bare name or address, such as homeassistant.local. "
+                "The port, username, password and tls have settings of their own."
+            )
+        for name, topic in (("topic", self.topic), ("discovery", self.discovery or "off")):
+            if not (re.fullmatch(r"[^+#$]{1,200}", topic) and topic.isprintable()):
+                raise BmciError(
+                    f"outputs.mqtt.{name} is {topic!r}, but must be a short line with no +, # or $."
+                )
+        if self.password and not self.username:
+            raise BmciError("outputs.mqtt has a password but no username. Set the username first.")
+        if self.ca_file and not self.tls:
+            raise BmciError("outputs.mqtt has a ca_file but no encryption. Set tls to true first.")
+
+
+@dataclass(frozen=True)
+class KeyboardSettings:
+    enabled: bool = setting(False, "In switch mode, press a key or click for other software.")
+    short: str = setting("space", 'For a short twitch: a key, "click", "right-click" or "".')
+    long: str = setting("enter", "The same for a long twitch.")
+    hold_s: float = setting(0.1, "How long it stays down.", (0.01, 1))
+
+
+@dataclass(frozen=True)
+class SoundSettings:
+    tones: bool = setting(True, "Confirm twitches and commands with tones.")
+    speech: bool = setting(False, "Speak the cues (needs espeak-ng, or macOS).")
+    volume: float = setting(0.5, "Of tones and speech. The call for help is always full.", (0, 1))
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    bridge: BridgeSettings = setting(BridgeSettings(), "The IR bridge on a serial port.")
+    lirc: LircSettings = setting(LircSettings(), "This computer's own IR LED, through lircd.")
+    mqtt: MqttSettings = setting(MqttSettings(), "Home automation and a caregiver's phone.")
+    keyboard: KeyboardSettings = setting(KeyboardSettings(), "A switch for other software.")
+    sound: SoundSettings = setting(SoundSettings(), "Tones, speech and the call for help.")
