@@ -1,0 +1,1 @@
+"""Learning to use bmci: practice, the shaping protocol and their scores."""

@@ -1,0 +1,172 @@
+"""Practising the twitch: freely, with a word on each try, or on cue, with a score."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from bmci.control.gestures import Miss
+from bmci.errors import BmciError
+from bmci.events import Cue, Event, Gesture, GestureKind, Tone
+
+__all__ = ["Practice", "PracticeResult", "PracticeView", "Task"]
+
+_ANSWER_S = 3.0  # a twitch that begins this soon after its cue answers it
+_WAIT_S = (2.0, 5.0)  # from one cue's last moment to the next cue: too uneven to anticipate
+_PATIENCE_S = 5.0  # the longest that a contraction under way may hold things up
+
+
+class Task(StrEnum):
+    FREE = "free"
+    GENERIC = "generic"
+    SHORT = "short"
+    LONG = "long"
+    MIXED = "mixed"
+
+
+@dataclass(frozen=True)
+class PracticeResult(Event):
+    """The score of a cued run.
+
+    ``kind_accuracy`` is the share of recognised twitches that had the kind asked for, and None
+    if there were none or any kind would do. A false positive is a gesture that no cue asked for.
+    """
+
+    name = "practice"
+    task: Task
+    cues: int
+    recognised: int
+    recognition_rate: float
+    kind_accuracy: float | None
+    false_positives: int
+
+    def describe(self) -> str:
+        text = f"Recognised {self.recognised} of {self.cues} ({self.recognition_rate:.0%})."
+        if self.kind_accuracy is not None:
+            text += f" The right length: {self.kind_accuracy:.0%}."
+        return f"{text} Twitches without a cue: {self.false_positives}."
+
+
+@dataclass(frozen=True)
+class PracticeView:
+    """What the screen shows. ``cues`` is 0 in free practice, where ``done`` counts the tries."""
+
+    task: Task
+    prompt: str
+    cues: int
+    cued: bool = False  # a cue awaits its answer
+    feedback: str = ""
+    success: bool | None = None  # of the last try
+    done: int = 0
+    recognised: int = 0
+    result: PracticeResult | None = None
+
+
+class Practice:
+    """One run. Free practice never finishes; a cued run ends with a ``PracticeResult``."""
+
+    def __init__(self, task: Task | str, seed: int, start_t: float, cues: int = 15) -> None:
+        if task not in list(Task):
+            raise BmciError(f"There is no practice called {task!r}. Use: {', '.join(Task)}.")
+        if cues < 1:
+            raise BmciError(f"A practice run cannot have {cues} cues. Ask for 1 or more.")
+        task = Task(task)
+        self._random = random.Random(seed)
+        self._wanted = self._plan(task, cues)
+        self._start_t = start_t
+        self._due_t = start_t + self._random.uniform(*_WAIT_S)  # of the next cue or the result
+        self._cue_t: float | None = None
+        self._answered = False
+        self._right_kind = self._false_positives = 0
+        prompt = "Twitch whenever you like" if task is Task.FREE else "Relax"
+        self._view = PracticeView(task, prompt, len(self._wanted))
+
+    @property
+    def view(self) -> PracticeView:
+        return self._view
+
+    @property
+    def finished(self) -> bool:
+        return self._view.result is not None
+
+    def step(self, t: float, events: Sequence[Gesture | Miss], busy: bool) -> list[Event]:
+        """Advance to ``t``. ``busy`` says that a contraction is under way and not yet resolved."""
+        if self.finished:
+            return []
+        for event in events:
+            if event.t >= self._start_t:
+                self._take(event)
+        if not self._wanted or t < self._due_t + busy * _PATIENCE_S:
+            return []
+        if self._cue_t is not None:
+            self._close(t)
+            return []
+        return [self._cue(t) if self._view.done < self._view.cues else self._score(t)]
+
+    def _plan(self, task: Task, cues: int) -> list[GestureKind | None]:
+        if task is Task.FREE:
+            return []
+        if task is not Task.MIXED:
+            return [None if task is Task.GENERIC else GestureKind(task.value)] * cues
+        kinds: list[GestureKind | None] = [list(GestureKind)[n % 2] for n in range(cues)]
+        self._random.shuffle(kinds)
+        return kinds
+
+    def _take(self, event: Gesture | Miss) -> None:
+        view, free = self._view, self._view.task is Task.FREE
+        asked = self._cue_t is not None and 0 <= event.t - self._cue_t <= _ANSWER_S
+        if asked and self._answered:
+            return  # as in the paper, only the first recognition after a cue counts
+        if isinstance(event, Miss):
+            if free or asked:
+                self._view = replace(
+                    view, feedback=event.describe(), success=False, done=view.done + free
+                )
+        elif free or asked:
+            wanted = None if free else self._wanted[view.done]
+            right = wanted in (None, event.kind)
+            self._right_kind += right
+            self._answered = asked
+            feedback = f"A {event.kind} twitch, {event.duration:.2f} s."
+            self._view = replace(
+                view,
+                prompt=view.prompt if free else "Relax",
+                cued=False,
+                feedback=feedback if right else f"{feedback} The cue was for a {wanted} one.",
+                success=right,
+                done=view.done + free,
+                recognised=view.recognised + 1,
+            )
+        else:
+            self._false_positives += 1
+            self._view = replace(view, feedback="That came without a cue.", success=False)
+
+    def _cue(self, t: float) -> Cue:
+        wanted = self._wanted[self._view.done]
+        prompt = f"{wanted.capitalize()} twitch now" if wanted else "Twitch now"
+        self._cue_t, self._due_t, self._answered = t, t + _ANSWER_S, False
+        self._view = replace(self._view, prompt=prompt, cued=True, feedback="", success=None)
+        return Cue(t, Tone.PROMPT, prompt)
+
+    def _close(self, t: float) -> None:
+        view = self._view
+        if view.success is None:
+            view = replace(view, feedback="No twitch was seen.", success=False)
+        self._view = replace(view, prompt="Relax", cued=False, done=view.done + 1)
+        self._cue_t = None
+        self._due_t = t + (self._random.uniform(*_WAIT_S) if self._view.done < view.cues else 0)
+
+    def _score(self, t: float) -> PracticeResult:
+        view = self._view
+        graded = view.recognised > 0 and view.task is not Task.GENERIC
+        result = PracticeResult(
+            t,
+            view.task,
+            view.cues,
+            view.recognised,
+            recognition_rate=view.recognised / view.cues,
+            kind_accuracy=self._right_kind / view.recognised if graded else None,
+            false_positives=self._false_positives,
+        )
+        self._view = replace(view, prompt="Finished", result=result)
+        return result
