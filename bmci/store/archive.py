@@ -1,0 +1,233 @@
+"""The recorder's side of the disk: open files, the size limit and erasing. One thread uses it."""
+
+import errno
+import json
+import os
+import shutil
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from bmci.paths import make_private, write_atomically
+from bmci.store import recordings
+from bmci.store.recordings import (
+    EVENTS,
+    HEADER,
+    RATE_HZ,
+    SAMPLE_BYTES,
+    SIGNAL,
+    WAV_HEADER_BYTES,
+    wav_header,
+)
+
+ERASE_SAMPLES = 3 * RATE_HZ
+_SIGNAL_SHARE = 0.9  # the rest of the limit is kept for events, so that reports go on
+_MARGIN_SHARE = 0.01  # less room than this is not worth a new recording
+_HEADROOM_BYTES = 50e6  # left on the disk for profiles and the system
+
+
+class Keeping(IntEnum):
+    NOTHING = 0
+    EVENTS = 1
+    EVERYTHING = 2
+
+
+def mark(name: str, t: float) -> bytes:
+    """One of the recorder's own lines in the event log."""
+    line = {"event": "mark", "t": t, "mark": name}
+    return json.dumps(line, separators=(",", ":")).encode() + b"\n"
+
+
+def _open_private(path: Path) -> BinaryIO:
+    return open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600))
+
+
+def _sync(file: BinaryIO) -> None:
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and has no need to
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@dataclass
+class _Take:
+    """A recording being written, or one so recent that its end may still have to be erased."""
+
+    folder: Path
+    start_t: float
+    first: int  # how many samples the recorder had been given before this one began
+    samples: int = 0
+    files: dict[str, BinaryIO] = field(default_factory=dict)
+
+
+class Archive:
+    """Any method may raise OSError; call ``abandon`` then."""
+
+    def __init__(self, folder: Path) -> None:
+        self.limit_bytes = 0.0
+        self.delete_oldest = False
+        self.used_bytes = 0
+        self.keeping = Keeping.NOTHING
+        self._folder = folder
+        self._sizes: dict[str, dict[str, int]] = {}
+        self._counted_at: int | None = None
+        self._takes: list[_Take] = []
+        self._unsynced: set[str] = set()
+
+    def begin(self, name: str, header: bytes, start_t: float, first: int) -> None:
+        self.end()
+        make_private(self._folder)
+        self._check_disk()
+        self.count()
+        room = self.room()
+        if room is Keeping.NOTHING or not self._make_room(len(header) + WAV_HEADER_BYTES, 1):
+            return
+        for n in count(1):
+            folder = self._folder / (name if n == 1 else f"{name}_{n:03}")
+            with suppress(FileExistsError):
+                folder.mkdir(mode=0o700)
+                break
+        try:
+            write_atomically(folder / HEADER, header)
+        except OSError:
+            folder.rmdir()
+            raise
+        take = _Take(folder, start_t, first)
+        recent = [old for old in self._takes if old.first + old.samples > first - ERASE_SAMPLES]
+        self._takes = [*(old for old in recent if old.samples), take]
+        self._sizes[folder.name] = {HEADER: len(header)}
+        self.used_bytes += len(header)
+        self.keeping = room
+        take.files[EVENTS] = _open_private(folder / EVENTS)
+        if room is Keeping.EVERYTHING:
+            take.files[SIGNAL] = _open_private(folder / SIGNAL)
+            self._append(SIGNAL, wav_header(0))
+        self.sync()
+        _sync_folder(folder)
+        _sync_folder(self._folder)
+
+    def add_signal(self, data: bytes) -> None:
+        if self.keeping is not Keeping.EVERYTHING:
+            return
+        if not self._make_room(len(data), _SIGNAL_SHARE):
+            self.keeping = Keeping.EVENTS
+            fits = max(int(_SIGNAL_SHARE * self.limit_bytes) - self.used_bytes, 0)
+            data = data[: fits - fits % SAMPLE_BYTES]
+        self._append(SIGNAL, data)
+        self._takes[-1].samples += len(data) // SAMPLE_BYTES
+
+    def add_event(self, line: bytes) -> None:
+        if self.keeping is not Keeping.NOTHING:
+            if self._make_room(len(line), 1):
+                self._append(EVENTS, line)
+            else:
+                self.end()
+
+    def erase(self, since: int) -> None:
+        """Zero everything from sample ``since`` on, also in recordings that have just ended."""
+        with suppress(OSError):  # a full disk must not keep speech from being erased
+            self.sync()
+        for take in self._takes:
+            start = max(since - take.first, 0)
+            if start < take.samples:
+                with suppress(FileNotFoundError), (take.folder / SIGNAL).open("r+b") as file:
+                    end = file.seek(0, os.SEEK_END)
+                    place = file.seek(WAV_HEADER_BYTES + start * SAMPLE_BYTES)
+                    file.write(bytes(max(end - place, 0)))
+                    _sync(file)
+                    if not take.files:
+                        with (take.folder / EVENTS).open("ab") as events:
+                            events.write(mark("withheld", take.start_t + start / RATE_HZ))
+
+    def sync(self) -> None:
+        """Put what has been added beyond the reach of a power cut."""
+        while self._unsynced:
+            name, take = self._unsynced.pop(), self._takes[-1]
+            file = take.files[name]
+            if name == SIGNAL:
+                file.seek(0)
+                file.write(wav_header(take.samples))
+                file.seek(0, os.SEEK_END)
+            _sync(file)
+
+    def end(self) -> None:
+        self.sync()
+        self.abandon()
+
+    def abandon(self) -> None:
+        self.keeping = Keeping.NOTHING
+        self._unsynced.clear()
+        for take in self._takes:
+            while take.files:
+                with suppress(OSError):
+                    take.files.popitem()[1].close()
+
+    def tend(self) -> None:
+        """Sync, stop short of filling the disk, and notice what others have deleted."""
+        self.sync()
+        if self.keeping is not Keeping.NOTHING:
+            self._check_disk()
+            (self._takes[-1].folder / HEADER).stat()  # else we would write on into deleted files
+            if self.keeping is Keeping.EVERYTHING:
+                (self._takes[-1].folder / SIGNAL).stat()
+        if self._folder.is_dir() and self._folder.stat().st_mtime_ns != self._counted_at:
+            self.count()
+
+    def count(self) -> None:
+        self._counted_at = self._folder.stat().st_mtime_ns
+        self._sizes = recordings.sizes(self._folder)
+        self.used_bytes = sum(sum(files.values()) for files in self._sizes.values())
+
+    def room(self) -> Keeping:
+        """What a recording begun now would keep."""
+        used = self.used_bytes + _MARGIN_SHARE * self.limit_bytes
+        if self.delete_oldest or used < _SIGNAL_SHARE * self.limit_bytes:
+            return Keeping.EVERYTHING
+        return Keeping.EVENTS if used < self.limit_bytes else Keeping.NOTHING
+
+    def probe(self) -> None:
+        """Raise unless the disk would take a new recording."""
+        make_private(self._folder)
+        self._check_disk(headrooms=2)
+        with tempfile.TemporaryFile(dir=self._folder, buffering=0) as file:
+            file.write(bytes(4096))
+
+    def _check_disk(self, headrooms: int = 1) -> None:
+        disk = shutil.disk_usage(self._folder)
+        if disk.free < headrooms * min(_HEADROOM_BYTES, disk.total / 20):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    def _append(self, name: str, data: bytes) -> None:
+        take = self._takes[-1]
+        take.files[name].write(data)
+        self._unsynced.add(name)
+        self.used_bytes += len(data)
+
+    def _make_room(self, size: int, share: float) -> bool:
+        """Whether ``size`` more bytes fit. Old signals go before any old event log does."""
+        most = share * self.limit_bytes - size
+        if self.used_bytes > most and self.delete_oldest:
+            current = {take.folder.name for take in self._takes if take.files}
+            old = sorted(self._sizes.keys() - current)
+            for name in old:
+                if self.used_bytes > most and SIGNAL in self._sizes[name]:
+                    recordings.delete(self._folder / name, signal_only=True)
+                    self.used_bytes -= self._sizes[name].pop(SIGNAL)
+            # While the open recording's own signal is the larger load, ending it frees more.
+            own = sum(take.samples for take in self._takes if take.files) * SAMPLE_BYTES
+            for name in old:
+                if self.used_bytes > most and own < (1 - _SIGNAL_SHARE) * self.limit_bytes:
+                    recordings.delete(self._folder / name)
+                    self.used_bytes -= sum(self._sizes.pop(name).values())
+        return self.used_bytes <= most

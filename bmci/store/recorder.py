@@ -1,0 +1,318 @@
+"""Keep a run's signal and events, without ever holding up or stopping the run.
+
+The caller only adds to a bounded list of jobs. The recorder's thread does them twice a second
+and syncs the files, so that a power cut loses less than a second.
+"""
+
+import errno
+import json
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from bmci import __version__
+from bmci.events import Event, Notice
+from bmci.schema import setting
+from bmci.store.archive import ERASE_SAMPLES, Archive, Keeping, mark
+from bmci.store.recordings import FORMAT_VERSION, RATE_HZ, SAMPLE_BYTES, recordings_folder
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+__all__ = ["Recorder", "RecordingSettings", "RecordingStatus"]
+
+_SYNC_S = 0.4
+_RETRY_S = 5.0
+_STALL_S = 10.0
+_CLOSE_S = 5.0
+_BACKLOG_BYTES = 32_000_000
+_JOB_BYTES = 400  # what Python needs to hold one job
+_CLOCK_SAMPLES = 60 * RATE_HZ
+
+
+@dataclass(frozen=True)
+class RecordingSettings:
+    enabled: bool = setting(True, "Keep the signal and events of every live run.")
+    limit_mb: float = setting(
+        5000.0, "The most that all recordings may take. An hour is about 58 MB.", (1, 10_000_000)
+    )
+    delete_oldest: bool = setting(
+        False, "At the limit, delete the oldest signals and only then the oldest events."
+    )
+
+
+@dataclass(frozen=True)
+class RecordingStatus:
+    recording: bool
+    ok: bool
+    text: str
+    advice: str
+    used_mb: float
+    limit_mb: float
+
+
+@dataclass(frozen=True)
+class _Trouble:
+    topic: str
+    text: str
+    advice: str
+
+
+_MAKE_ROOM = "Raise the size limit, delete old recordings, or let bmci delete the oldest."
+_AT_LIMIT = {
+    Keeping.EVENTS: _Trouble("recording-limit", "Recording events only: size limit", _MAKE_ROOM),
+    Keeping.NOTHING: _Trouble("recording-full", "Not recording: size limit", _MAKE_ROOM),
+}
+_STALLED = _Trouble(
+    "recording-stalled", "Recording held up: the disk is not answering", "Check the disk or card."
+)
+
+
+def _disk_trouble(error: Exception) -> _Trouble:
+    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return _Trouble("recording-disk", "Not recording: the disk is full", "Free some space.")
+    cause = getattr(error, "strerror", None) or error
+    advice = f"Check the disk, and the rights to {recordings_folder()} ({cause})."
+    return _Trouble("recording-disk", "Not recording: the disk cannot be written", advice)
+
+
+def _encode(data: dict[str, Any], indent: int | None = None) -> bytes:
+    """Strict JSON, in which NaN and infinity become null."""
+
+    def plain(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else str(value)
+
+    data = json.loads(json.dumps(data, default=plain), parse_constant=lambda name: None)
+    return (
+        json.dumps(data, indent=indent, separators=None if indent else (",", ":")).encode() + b"\n"
+    )
+
+
+class Recorder:
+    """No method raises, and only ``close`` waits. Any thread may call, and may run ``report``."""
+
+    def __init__(self, settings: RecordingSettings, report: Callable[[Event], None]) -> None:
+        self._settings, self._report = settings, report
+        self._archive = Archive(recordings_folder())
+        self._lock = threading.RLock()  # never held while the disk is in use
+        self._jobs: list[Callable[[], None]] = []
+        self._backlog_bytes = 0
+        self._given = 0  # samples, ever
+        self._first = 0  # `_given` when this recording began
+        self._erasable = 0  # `_given` after the last real sample that went to the disk
+        self._start_sample = 0
+        self._asked = self._begun = 0  # recordings: the thread lags behind the caller
+        self._open = self._withheld = self._wanted = self._overflowed = self._closing = False
+        self._writing = False  # the thread's own view of `_open`
+        self._trouble: _Trouble | None = None
+        self._told: set[str] = set()
+        self._busy_since: float | None = None
+        self._retry_at = 0.0
+        self._wake = threading.Event()
+        self._thread = threading.Thread(target=self._work, name="bmci-recorder", daemon=True)
+        self._thread.start()
+
+    def begin(self, header: dict[str, Any]) -> None:
+        """Start a new recording, and end the one before."""
+        now = datetime.now().astimezone()
+        ours = {
+            "format_version": FORMAT_VERSION,
+            "bmci_version": __version__,
+            "started": now.isoformat(timespec="milliseconds"),
+            "rate_hz": RATE_HZ,
+        }
+        with self._lock:
+            self._end()
+            self._wanted = False
+            self._first, self._start_sample = self._given, header.get("start_sample", 0)
+            data = self._encoded(ours | header | ours, indent=2)
+            if data and self._settings.enabled and not (self._closing or self._overflowed):
+                self._open = True
+                self._asked += 1
+                name = now.strftime("%Y-%m-%d_%H-%M-%S")
+                self._add(partial(self._begin, name, data, self._t(), self._given), len(data))
+                if self._withheld:
+                    self._mark("withheld")
+        self._wake.set()
+
+    def signal(self, samples: "NDArray[np.float32]") -> None:
+        data = samples.astype("<f4", copy=False).tobytes()
+        with self._lock:
+            minute = (self._given - self._first) // _CLOCK_SAMPLES
+            self._given += len(data) // SAMPLE_BYTES
+            if self._withheld:
+                data = bytes(len(data))
+            elif self._open:
+                self._erasable = self._given
+            self._add(partial(self._archive.add_signal, data), len(data))
+            if (self._given - self._first) // _CLOCK_SAMPLES > minute:
+                self._mark("clock")  # how long the run lasted, should its signal not be kept
+        if self._stalled():
+            self._tell(_STALLED)
+
+    def event(self, line: dict[str, Any]) -> None:
+        if self._open and (data := self._encoded({"event": None} | line)):
+            with self._lock:
+                self._add(partial(self._archive.add_event, data), len(data))
+
+    def withhold(self, on: bool) -> None:
+        """Keep zeros in place of the signal, from 3 s ago until this is turned off."""
+        with self._lock:
+            if on == self._withheld:
+                return
+            self._withheld = on
+            since = max(self._given - ERASE_SAMPLES, 0)
+            if on and self._erasable > since:
+                self._erasable = 0
+                self._jobs.append(partial(self._archive.erase, since))
+            if on:
+                self._mark("withheld", max(since, self._first))
+            else:
+                self._mark("resumed")
+        self._wake.set()
+
+    def configure(self, settings: RecordingSettings) -> None:
+        with self._lock:
+            before, self._settings = self._settings, settings
+            if settings != before:
+                self._told.clear()
+            if not settings.enabled:
+                self._end()
+            elif not before.enabled:
+                self._wanted = True
+        self._wake.set()
+
+    @property
+    def wants_begin(self) -> bool:
+        """True when recording could start again, until ``begin`` is called."""
+        return self._wanted and self._settings.enabled and not self._closing
+
+    @property
+    def status(self) -> RecordingStatus:
+        settings = self._settings
+        trouble = _STALLED if self._stalled() else self._trouble
+        sizes = (round(self._archive.used_bytes / 1e6, 1), settings.limit_mb)
+        if not settings.enabled:
+            return RecordingStatus(False, True, "Recording is off", "", *sizes)
+        if trouble:
+            going = self._open and trouble in (_STALLED, _AT_LIMIT[Keeping.EVENTS])
+            return RecordingStatus(going, False, trouble.text, trouble.advice, *sizes)
+        text = "Recording events only: room sound" if self._withheld else "Recording"
+        return RecordingStatus(
+            self._open, True, text if self._open else "Not recording", "", *sizes
+        )
+
+    def close(self) -> None:
+        """Write out what is left, unless the disk takes more than a few seconds."""
+        with self._lock:
+            self._end()
+            self._closing = True
+        self._wake.set()
+        self._thread.join(_CLOSE_S)
+        if self._thread.is_alive():
+            self._tell(_STALLED)
+
+    def _t(self, given: int | None = None) -> float:
+        sample = self._start_sample + (self._given if given is None else given) - self._first
+        return float(sample / RATE_HZ)
+
+    def _stalled(self) -> bool:
+        since = self._busy_since
+        return self._overflowed or (since is not None and time.monotonic() - since > _STALL_S)
+
+    def _encoded(self, data: dict[str, Any], indent: int | None = None) -> bytes:
+        try:
+            return _encode(data, indent)
+        except (TypeError, ValueError) as error:
+            text = f"Something could not be recorded ({error})"
+            self._tell(_Trouble("recording-fault", text, "Please report this fault."))
+            return b""
+
+    def _add(self, job: Callable[[], None], size: int) -> None:
+        if self._open:
+            self._jobs.append(job)
+            self._backlog_bytes += size + _JOB_BYTES
+            if self._backlog_bytes > _BACKLOG_BYTES:
+                # End here rather than leave a hole: a recording must replay as it ran.
+                self._open, self._overflowed = False, True
+                self._jobs.append(self._finish)
+            elif self._backlog_bytes > _BACKLOG_BYTES / 16:
+                self._wake.set()
+
+    def _mark(self, name: str, given: int | None = None) -> None:
+        self._add(partial(self._archive.add_event, mark(name, self._t(given))), 0)
+
+    def _end(self) -> None:
+        self._mark("end")
+        if self._open:
+            self._open = False
+            self._jobs.append(self._finish)
+
+    def _tell(self, trouble: _Trouble) -> None:
+        with self._lock:
+            if trouble.text in self._told:
+                return
+            self._told.add(trouble.text)
+            notice = Notice(self._t(), trouble.topic, f"{trouble.text}. {trouble.advice}")
+        with suppress(Exception):  # a broken listener must not end the recording
+            self._report(notice)
+
+    # The rest runs on the recorder's thread.
+
+    def _work(self) -> None:
+        closing = False
+        while not closing:
+            self._wake.wait(_SYNC_S)
+            self._wake.clear()
+            with self._lock:
+                jobs, self._jobs, self._backlog_bytes = self._jobs, [], 0
+                closing, overflowed = self._closing, self._overflowed
+                self._archive.limit_bytes = self._settings.limit_mb * 1e6
+                self._archive.delete_oldest = self._settings.delete_oldest
+            self._busy_since = time.monotonic()
+            for job in [*jobs, self._archive.tend, self._recover]:
+                self._do(job)
+            self._busy_since = None
+            if overflowed:
+                self._overflowed, self._wanted = False, True
+
+    def _do(self, job: Callable[[], None]) -> None:
+        try:
+            job()
+        except Exception as error:  # whatever it is, the person keeps control and is told
+            self._archive.abandon()
+            self._writing = False
+            self._retry_at = time.monotonic() + _RETRY_S
+            self._trouble = _disk_trouble(error)
+        # Where deleting was chosen, a new recording makes room, and `_recover` asks for one.
+        if self._writing and self._archive.keeping in _AT_LIMIT and not self._archive.delete_oldest:
+            self._trouble = _AT_LIMIT[self._archive.keeping]
+        if self._trouble and self._settings.enabled:
+            self._tell(self._trouble)
+
+    def _begin(self, name: str, header: bytes, start_t: float, first: int) -> None:
+        self._begun += 1
+        self._archive.begin(name, header, start_t, first)
+        self._writing, self._trouble = True, None
+
+    def _finish(self) -> None:
+        if self._archive.keeping is Keeping.EVERYTHING:
+            with self._lock:
+                self._told.clear()  # a whole recording went well, so the next trouble is news
+        self._archive.end()
+        self._writing = False
+
+    def _recover(self) -> None:
+        if self._writing:
+            better = self._archive.room() > self._archive.keeping
+        elif better := bool(self._trouble and self._open and time.monotonic() > self._retry_at):
+            self._archive.probe()
+        with self._lock:
+            if better and self._open and self._begun == self._asked:
+                self._wanted = True
