@@ -1,0 +1,197 @@
+"""Time and counter columns: knowing them, and what they say of the rate and of lost rows."""
+
+import math
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bmci.errors import BmciError
+from bmci.files.recording import Block, UnknownRate
+
+# A time with no unit counts seconds if that gives at least this rate. Slower, it could be ms.
+MIN_PLAIN_RATE_HZ = 20
+CONTEXT_ROWS = 4096
+
+_TIME = r"t|x|time|times|timestamps?|stamp|elapsed|clock|datetime|epoch|unix|zeit|temps|tiempo"
+_TIME += r"|tempo|tijd|tid|czas|время|时间|時間"
+_COUNTER = r"samples?|index|idx|frames?|subframe|counter|count|n?seq|sequence|packet|package|rows?"
+_COUNTER += r"|n|no|nr|num|number|id|i|unnamed|scan|ticks?"
+_UNITS_S = {
+    r"s|secs?|seconds?|sek|sekunden": 1.0,
+    r"ms|msecs?|millis|millisec(ond)?s?": 1e-3,
+    r"[uµμ]s|[uµμ]secs?|micros|microsec(ond)?s?": 1e-6,
+    r"ns|nanos|nanosec(ond)?s?": 1e-9,
+    r"mins?|minutes?": 60.0,
+    r"hrs?|hours?": 3600.0,
+}
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
+
+
+def time_unit_s(name: str) -> float | None:
+    """The seconds in the unit that a column's name gives: 0 for a time with none, else None."""
+    words = _words(re.sub(r"(?i)(milli|micro|nano) ?sec", r"\1sec", name))
+    for pattern, seconds in _UNITS_S.items():
+        if any(re.fullmatch(pattern, word) for word in words):
+            return seconds
+    return 0.0 if any(re.fullmatch(_TIME, word) for word in words) else None
+
+
+def hints_at_counter(name: str) -> bool:
+    return name == "#" or any(re.fullmatch(_COUNTER, word) for word in _words(name))
+
+
+def is_stamp_name(name: str) -> bool:
+    """Whether the name alone shows that a column is no signal."""
+    sure = rf"t|times?|time ?stamps?|date( ?time)?|index|n?seq|(sub ?)?frame|{'|'.join(_UNITS_S)}"
+    unit = rf"( ({'|'.join(_UNITS_S)}))?"
+    return not re.search(r"\d", name) and bool(
+        re.fullmatch(f"({sure}){unit}", " ".join(_words(name)))
+    )
+
+
+def rises(values: Block) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return bool((steps > 0).sum() > 2 * (steps < 0).sum())
+
+
+def rises_evenly(values: Block) -> bool:
+    """Whether the values alone show a clock or a counter. No muscle gives a straight line."""
+    values = values[np.isfinite(values)]
+    steps = np.diff(values)
+    if len(steps) < 7 or not rises(values):
+        return False
+    if (steps < 0).sum() > len(steps) / 100:
+        return counts(values) and np.ptp(values) >= 7
+    if np.median(steps) > 0 and np.isclose(steps, np.median(steps), rtol=0.2).mean() > 0.9:
+        return True
+    line = np.linspace(values[0], values[-1], len(values))
+    return bool((steps >= 0).all() and np.median(abs(values - line)) < np.ptp(values) / 20)
+
+
+def counts(values: Block) -> bool:
+    """Whether whole numbers go up by one, apart from wrapping round and a few losses."""
+    values = values[np.isfinite(values)]
+    steps = np.diff(values)
+    return rises(values) and not (values % 1).any() and (steps[steps >= 0] == 1).mean() > 0.8
+
+
+class Counter:
+    """A column that numbers the rows, and may wrap round."""
+
+    def __init__(self, start: Block) -> None:
+        self._low, self._high = np.nanmin(start), np.nanmax(start)
+        self._wraps = (np.diff(start) < 0).sum() > 1
+
+    def missing(self, before: Block, values: Block) -> Block:
+        """The rows lost ahead of each of ``values``, given the values ``before`` them."""
+        lost = np.diff(values, prepend=before[-1] if len(before) else np.nan) - 1
+        if self._wraps:
+            lost = np.where(lost < -1, lost + self._high - self._low + 1, lost)
+        # One garbled number jumps away and straight back.
+        lone = (lost[:-1] != 0) & (lost[1:] != 0)
+        period = self._high - self._low + 1 if self._wraps else np.inf
+        lone &= (lost[:-1] + lost[1:]) % period == 0
+        lost[np.r_[lone, False] | np.r_[False, lone]] = 0
+        return np.where(lost > 0, lost, 0)
+
+
+class Clock:
+    """A column of times, which may be rounded, stamped in batches, or jump over lost rows."""
+
+    def __init__(self, name: str, start: Block, unit_s: float | None) -> None:
+        self._name, self._unit_s = name, unit_s
+        self.step = self._error = math.nan
+        if np.isfinite(start).sum() < 2:
+            return
+        if rises(-start):
+            raise BmciError(f"its times in {name!r} run backwards. Sort the rows oldest first.")
+        # Times since 1970 show their unit by their size.
+        for seconds in (1.0, 1e-3, 1e-6, 1e-9):
+            if not unit_s and 9e8 < np.nanmedian(start) * seconds < 4e9:
+                self._unit_s = seconds
+        # Fit one slope to all the unbroken runs. Rounding averages out; a median step keeps it.
+        times = _mended(start)
+        times = times - times[0]
+        run = np.r_[0, np.cumsum(_jumps(times))]
+        sizes = np.bincount(run)
+        rows = np.arange(len(times), dtype=np.float64)
+        rows, times = (v - (np.bincount(run, v) / sizes)[run] for v in (rows, times))
+        if (step := rows @ times / (rows @ rows)) > 0:
+            self.step = float(step)
+            self._error = float(2 * np.std(times - step * rows) / (step * sizes.max()) + 1e-9)
+
+    def rate_hz(self, stated_hz: float | None) -> float:
+        """The rate by this clock, or the header's where they agree."""
+        if not self._error < 0.1:
+            if stated_hz:
+                return stated_hz
+            raise UnknownRate(f"its times in {self._name!r} are too few or uneven to give a rate")
+        units_s = [self._unit_s] if self._unit_s else [1.0, 1e-3, 1e-6]
+        rates = [self._rounded(1 / self.step / unit_s) for unit_s in units_s]
+        if stated_hz:
+            # A time with no unit may count anything, so only a unit can contradict the header.
+            slow = not self._unit_s and rates[0] < MIN_PLAIN_RATE_HZ
+            if slow or any(abs(rate / stated_hz - 1) < 0.03 + self._error for rate in rates):
+                return stated_hz
+            raise UnknownRate(f"its header says {stated_hz:g} Hz, its times {rates[0]:g} Hz")
+        if self._unit_s or rates[0] >= MIN_PLAIN_RATE_HZ:
+            return rates[0]
+        raise UnknownRate(
+            f"its times in {self._name!r} have no unit: the rate is {rates[0]:g} Hz if they are "
+            f"seconds, {rates[1]:g} Hz if milliseconds and {rates[2]:g} Hz if microseconds"
+        )
+
+    def missing(self, before: Block, values: Block) -> Block:
+        """The rows lost ahead of each of ``values``; below zero where the time goes back."""
+        times = np.r_[before, values]
+        if np.isfinite(times).sum() < 2:
+            return np.zeros(len(values))
+        times = _mended(times)
+        lost = np.where(_jumps(times), np.rint(np.diff(times) / self.step) - 1, 0)
+        return np.r_[0.0, lost][len(before) :]
+
+    def _rounded(self, rate_hz: float) -> float:
+        """The roundest number that the times cannot tell from ``rate_hz``."""
+        roundings = (round(rate_hz, digits) for digits in range(-1, 7))
+        return next((r for r in roundings if abs(r - rate_hz) <= self._error * rate_hz), rate_hz)
+
+
+def _mended(times: Block) -> Block:
+    """With the blanks filled in, and each lone time that is out of order replaced."""
+    good = np.isfinite(times)
+    before, own, after = times[:-2], times[1:-1], times[2:]
+    good[1:-1] &= ~((before <= after) & ((own < before) | (own > after)))
+    known = np.flatnonzero(good)
+    if len(known) in (0, 1, len(times)):
+        return np.nan_to_num(times)
+    rows = np.arange(len(times))
+    # Blanks at either end carry on at the usual pace.
+    pace = np.median(np.diff(times[known]) / np.diff(known))
+    return np.asarray(np.interp(rows, known, times[known] - pace * known) + pace * rows)
+
+
+def _jumps(times: Block) -> NDArray[np.bool_]:
+    """Which steps between times are breaks in the recording, not rounding or late stamps."""
+    steps = np.diff(times)
+    usual, forward = np.median(steps), steps[steps > 0]
+    if not len(forward):
+        return steps < 0
+    # Lost rows only lengthen steps. Rounding also shortens some, or lengthens every so many.
+    long = steps > 1.5 * usual
+    spacing = np.diff(np.flatnonzero(long))
+    rounded = len(spacing) > 3 and (abs(spacing - np.median(spacing)) <= 1).mean() > 0.9
+    if usual > 0 and not rounded and not (abs(steps) < 0.6 * usual).any():
+        return np.asarray(long | (steps < 0))
+    tick = np.quantile(forward, 0.95, method="lower")
+    jumps = abs(steps) > 2.5 * tick
+    # A computer that stamps rows late soon catches up. After a loss the delay stays.
+    delay = times - np.arange(len(times)) * steps[~jumps].mean()
+    for index in np.flatnonzero(jumps & (steps > 0))[:1000] + 1:
+        reach = min(max(16, 2 * steps[index - 1] / steps[~jumps].mean()), CONTEXT_ROWS)
+        stays = delay[index : index + int(reach)].min() - delay[index - 1]
+        jumps[index - 1] = stays > steps[index - 1] / 2 and index + 16 < len(times)
+    return np.asarray(jumps)

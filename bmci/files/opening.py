@@ -1,0 +1,182 @@
+"""From a path to a Signal: tell the format by content, choose channels, settle the rate."""
+
+import math
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from bmci.errors import BmciError
+from bmci.files.brainvision import find_header, open_brainvision
+from bmci.files.choice import Pick, choose_from, pick_many, pick_one
+from bmci.files.edf import open_edf
+from bmci.files.npz import open_npz
+from bmci.files.recording import (
+    MAX_FILE_BYTES,
+    MAX_RATE_HZ,
+    MIN_RATE_HZ,
+    Block,
+    Note,
+    Recording,
+    UnknownRate,
+    reading,
+)
+from bmci.files.signal import Signal
+from bmci.files.table import open_table
+from bmci.files.text import decode
+from bmci.files.wav import open_wav
+
+# No sensor gives more, and far larger numbers would overflow when squared.
+MAX_VALUE = 1e30
+
+_AS_TABLE, _AS_SOUND = "Save it as CSV", "Convert it to WAV"
+_NOT_READ = {
+    rb"PK\x03\x04.*(\[Content_Types\]|xl/|_rels/|docProps/|opendocument)": (
+        "a spreadsheet or document (xlsx, ods)",
+        _AS_TABLE,
+    ),
+    rb"\xd0\xcf\x11\xe0": ("an old Excel or Word file (xls)", _AS_TABLE),
+    rb"MATLAB \d": ("a MATLAB file (mat)", "Save the samples as CSV or .npz"),
+    rb"\x89HDF": ("an HDF5 file", "Save the samples as CSV or .npz"),
+    rb"\x93NUMPY": ("a bare numpy array (npy)", "Save it with numpy.savez"),
+    rb"ID3[\x02-\x04]|\xff[\xfb\xfa\xf3\xf2\xe3]": ("MP3 sound", _AS_SOUND),
+    rb"fLaC": ("FLAC sound", _AS_SOUND),
+    rb"OggS": ("Ogg sound", _AS_SOUND),
+    rb"FORM....AIF": ("AIFF sound", _AS_SOUND),
+    rb"....ftyp": ("MP4 sound or video (m4a)", _AS_SOUND),
+    rb"\x1f\x8b|7z\xbc\xaf|Rar!|\xfd7zXZ|BZh\d1AY": ("a compressed archive", "Unpack it first"),
+    rb"%PDF|\x89PNG|\xff\xd8\xff": ("a PDF or a picture", "Give the recording itself"),
+    rb"Brain ?Vision[^\n]*Marker": ("a BrainVision marker file", "Give its .vhdr file"),
+    rb"version https://git-lfs": ("a Git LFS pointer", "Fetch the file with `git lfs pull`"),
+    rb"\s*<(\?xml|!(?i:doctype)|html)": ("a web page or XML", "Export the samples as CSV"),
+}
+
+
+def open_signal(
+    path: str | os.PathLike[str], channel: str | None = None, rate_hz: float | None = None
+) -> Signal:
+    """One channel: a name, a number from 1, or ``A-B``. ``rate_hz`` overrides the file's rate."""
+    with reading(Path(path)):
+        recording, names, notes = _open(Path(path))
+        if channel is not None:
+            picks = [pick_one(names, str(channel), notes.append)]
+        elif len(picks := _all(recording, names, notes.append)) > 1:
+            raise choose_from(names, f"it has {len(names)} channels")
+        signal = _signal(Path(path), recording, picks, rate_hz, notes)
+    next(signal.blocks())  # so that a file with no samples fails now
+    return signal
+
+
+def open_channels(
+    path: str | os.PathLike[str],
+    patterns: Sequence[str] | None = None,
+    rate_hz: float | None = None,
+) -> Signal:
+    """Channels by name, number, difference or glob, in the order asked; by default, all."""
+    with reading(Path(path)):
+        recording, names, notes = _open(Path(path))
+        if patterns:
+            asked = [patterns] if isinstance(patterns, str) else patterns
+            picks = pick_many(names, asked, notes.append)
+        else:
+            picks = _all(recording, names, notes.append)
+        signal = _signal(Path(path), recording, picks, rate_hz, notes)
+    next(signal.blocks())
+    return signal
+
+
+def _open(path: Path) -> tuple[Recording, list[str], list[str]]:
+    recording = _by_content(find_header(path))
+    if all(channel.empty for channel in recording.channels):
+        raise BmciError("it has no samples of any signal. Export it again with the channels.")
+    # A name goes into messages, so it must not be able to steer a terminal.
+    names = ["".join(filter(str.isprintable, " ".join(c.name.split()))) for c in recording.channels]
+    names = [name or f"channel {index + 1}" for index, name in enumerate(names)]
+    return recording, names, list(recording.notes)
+
+
+def _by_content(path: Path) -> Recording:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise BmciError("it is a device or a pipe. Save its samples to a file first.")
+    if size == 0:
+        raise BmciError("it is empty, with no samples. Record or export it again.")
+    if size > MAX_FILE_BYTES:
+        raise BmciError(f"it is larger than the limit of {MAX_FILE_BYTES >> 30} GB. Split it.")
+    with path.open("rb") as file:
+        start = file.read(1024)
+    if re.match(rb"(RIFF|RIFX|RF64|BW64)....WAVE", start, re.DOTALL):
+        return open_wav(path)
+    if re.match(rb"\xffBIOSEMI|0 {7}[^\n]{160}[ \d]\d\D[ \d]\d\D[^\n]{82}", start):
+        return open_edf(path)
+    if re.match(rb"PK\x03\x04.{26}[^\0]{0,255}?\.npy", start, re.DOTALL):
+        return open_npz(path)
+    for magic, (kind, remedy) in _NOT_READ.items():
+        if re.match(magic, start, re.DOTALL):
+            raise BmciError(f"it is {kind}, which bmci does not read. {remedy}.")
+    text = decode(start).rstrip("\0")
+    if re.match(r"\s*Brain ?Vision.*Header", text, re.IGNORECASE) or "[Common Infos]" in text:
+        return open_brainvision(path)
+    if start.startswith(b"PK\x03\x04"):
+        raise BmciError("it is a zip archive. Unpack it first.")
+    if path.suffix.lower() == ".eeg":
+        raise BmciError("its BrainVision header (.vhdr) is missing. Put it in the same folder.")
+    if len(re.findall(r"[\0-\x08\x0e-\x19]", text)) >= len(text) / 50:
+        raise BmciError(
+            "it is damaged, or not a format that bmci reads. "
+            "Export it as WAV, EDF, BDF, BrainVision, .npz or a text table."
+        )
+    return open_table(path)
+
+
+def _all(recording: Recording, names: Sequence[str], note: Note) -> list[Pick]:
+    if empty := [name for name, c in zip(names, recording.channels, strict=True) if c.empty]:
+        note(f"Left out, for having no values at the start: {', '.join(empty)}.")
+    return [Pick(names[i], i) for i, channel in enumerate(recording.channels) if not channel.empty]
+
+
+def _signal(
+    path: Path, recording: Recording, picks: list[Pick], given_hz: float | None, notes: list[str]
+) -> Signal:
+    used = list(dict.fromkeys(i for p in picks for i in (p.plus, p.minus) if i is not None))
+    rate_hz = _rate_hz(recording, used, given_hz, notes.append)
+    place = {channel: index for index, channel in enumerate(used)}
+    plus = [place[pick.plus] for pick in picks]
+    minus = {i: place[pick.minus] for i, pick in enumerate(picks) if pick.minus is not None}
+    units = [channel.unit for channel in recording.channels]
+    for pick in picks:
+        if pick.minus is not None and units[pick.plus] != units[pick.minus]:
+            notes.append(f"The two channels of {pick.name} have different units.")
+
+    def source(note: Note) -> Iterator[Block]:
+        for raw in recording.blocks(used, note):
+            block = raw[:, plus]
+            block[:, list(minus)] -= raw[:, list(minus.values())]
+            block[np.abs(block) > MAX_VALUE] = np.nan
+            yield block
+
+    names, own_units = tuple(p.name for p in picks), tuple(units[p.plus] for p in picks)
+    return Signal(path, names, own_units, rate_hz, recording.full_scale, notes, source)
+
+
+def _rate_hz(recording: Recording, used: list[int], given_hz: float | None, note: Note) -> float:
+    rates = {}
+    for index in used:
+        try:
+            rates[index] = recording.rate_hz(index)
+        except UnknownRate:
+            if given_hz is None:
+                raise
+    own_hz = next(iter(rates.values()), given_hz or 0.0)
+    if not all(math.isclose(rate, own_hz, rel_tol=1e-4) for rate in [*rates.values()][1:]):
+        examples = {f"{rate:g} Hz": recording.channels[i].name for i, rate in rates.items()}
+        listed = ", ".join(f"{name!r} {rate}" for rate, name in examples.items())
+        raise BmciError(f"the channels have different rates ({listed}). Choose those of one rate.")
+    rate_hz = own_hz if given_hz is None else given_hz
+    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise UnknownRate(f"a rate of {rate_hz:g} Hz is outside {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz")
+    if not math.isclose(rate_hz, own_hz, rel_tol=1e-4):
+        note(f"Read at {rate_hz:g} Hz as asked, although the file's own rate is {own_hz:g} Hz.")
+    return float(rate_hz)

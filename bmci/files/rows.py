@@ -1,0 +1,135 @@
+"""The rows of a text table as numbers: numpy's parser for clean stretches, ours for the rest."""
+
+import math
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from bmci.errors import BmciError
+from bmci.files.cells import Dialect, time_of_day_s
+from bmci.files.recording import Block, Note
+from bmci.files.text import chunks
+
+_DAY_S = 86_400
+
+
+@dataclass
+class _Flaws:
+    """What one pass could not read."""
+
+    count: int = 0
+    garbled: int = 0  # those with digits, which may be numbers in a form that we do not know
+    first: str = ""
+    next_table: int = 0
+
+    def add(self, line: int, text: str) -> None:
+        self.count += 1
+        self.garbled += any(map(str.isdigit, text))
+        self.first = self.first or f"{text[:40]!r} on line {line}"
+
+
+@dataclass(frozen=True)
+class Body:
+    path: Path
+    dialect: Dialect
+    heading: Sequence[str]
+    width: int
+    key: int  # the first column of numbers; a line with text there is a remark or a footer
+    of_day: Set[int]  # columns that hold a time of day
+
+    def start(self, column: int, rows: int) -> Block:
+        """About the first ``rows`` values of a column."""
+        values = np.empty(0)
+        for block in self.blocks([column], 1, lambda _: None):
+            if len(values := np.r_[values, block[:, 0]]) >= rows:
+                break
+        known = np.flatnonzero(~np.isnan(values))
+        return values[: known[-1] + 1 if len(known) else 0]
+
+    def blocks(self, columns: Sequence[int], stamps: int, note: Note) -> Iterator[Block]:
+        """The first ``stamps`` of the columns are times or counters."""
+        flaws, line, rows, last_s = _Flaws(), 1, 0, math.nan
+        for chunk in chunks(self.path):
+            skip = max(0, len(self.heading) + 1 - line)
+            text = chunk.split("\n", skip)[-1] if skip <= chunk.count("\n") else ""
+            block = self._quickly(text, columns)
+            if block is None:
+                block = self._carefully(text, columns, line + skip, stamps > 0, flaws)
+            line, rows = line + chunk.count("\n"), rows + len(block)
+            if flaws.garbled > 20 + rows / 10:
+                raise BmciError(
+                    f"many of its rows cannot be read, the first being {flaws.first}. "
+                    "Export plain numbers, the same count in each row."
+                )
+            for place in (i for i, column in enumerate(columns) if column in self.of_day):
+                if (known := np.isfinite(block[:, place])).any():  # count on past midnight
+                    times = block[known, place]
+                    times = np.r_[times[0] if math.isnan(last_s) else last_s, times]
+                    block[known, place] = times = np.unwrap(times, period=_DAY_S)[1:]
+                    last_s = times[-1]
+            if len(block):
+                yield block
+            if flaws.next_table:
+                note(f"Other text or another table starts on line {flaws.next_table}; not read.")
+                break
+        if flaws.count:
+            note(f"Lines or cells that are not samples: {flaws.count}, the first {flaws.first}.")
+
+    def _quickly(self, text: str, columns: Sequence[int]) -> Block | None:
+        separator, thousands = self.dialect.separator, self.dialect.thousands
+        if not text.strip() or (thousands and thousands != separator and thousands in text):
+            return None
+        lines = (text if separator == "," else text.replace(",", ".")).rstrip("\n").split("\n")
+        # With chosen columns, numpy would not notice a row of the wrong length.
+        cells = text.count(separator) + len(lines) if separator else len(text.split())
+        if cells != self.width * len(lines):
+            return None
+        wanted = list(dict.fromkeys([*columns, self.key]))
+        clocks = {i: lambda cell: time_of_day_s(cell.strip()) for i in self.of_day if i in wanted}
+        try:
+            block = np.loadtxt(
+                lines,
+                delimiter=separator,
+                usecols=wanted,
+                converters=clocks,
+                comments=None,
+                quotechar='"',
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+        return block[:, : len(columns)] if len(block) == len(lines) else None
+
+    def _carefully(
+        self, text: str, columns: Sequence[int], first_line: int, stamped: bool, flaws: _Flaws
+    ) -> Block:
+        value, heading = self.dialect.value, set(self.heading)
+        rows = []
+        for number, line in enumerate(text.split("\n"), first_line):
+            cells = self.dialect.split(line)
+            # Empty rows are layout. But '""' is how a table of one column marks a missing value.
+            if not (any(cells) or line == '""') or line in heading:
+                continue
+            short = len(cells) < self.width
+            cells += [""] * (self.width - len(cells))
+            row = [value(cells[column]) for column in columns]
+            misaligned = short and (self.dialect.separator is None or "\n" not in text)
+            misaligned = misaligned or any(map(self.dialect.is_number, cells[self.width :]))
+            if None in row or misaligned or value(cells[self.key]) is None:
+                if line.startswith(("#", "%", "//", "```")):
+                    continue
+                words = sum(value(cell) is None for cell in cells)
+                if self.width > 1 < words and not any(map(self.dialect.is_number, cells)):
+                    flaws.next_table = number
+                    break
+                if misaligned or value(cells[self.key]) is None:
+                    flaws.add(number, line)
+                    if stamped or (short and words):  # the stamps will tell if a sample was lost
+                        continue
+                    row = [None] * len(row)
+                else:
+                    flaws.add(number, cells[columns[row.index(None)]])
+            rows.append(row)
+        return np.array(rows, np.float64).reshape(-1, len(columns))
