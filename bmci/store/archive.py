@@ -28,6 +28,7 @@ ERASE_SAMPLES = 3 * RATE_HZ
 _SIGNAL_SHARE = 0.9  # the rest of the limit is kept for events, so that reports go on
 _MARGIN_SHARE = 0.01  # less room than this is not worth a new recording
 _HEADROOM_BYTES = 50e6  # left on the disk for profiles and the system
+_PROBE_BYTES = 100_000
 
 
 class Keeping(IntEnum):
@@ -69,6 +70,19 @@ class _Take:
     first: int  # how many samples the recorder had been given before this one began
     samples: int = 0
     files: dict[str, BinaryIO] = field(default_factory=dict)
+
+    def erase(self, start: int) -> None:
+        if start >= self.samples:
+            return
+        with suppress(FileNotFoundError), (self.folder / SIGNAL).open("r+b") as file:
+            end = file.seek(0, os.SEEK_END)
+            place = file.seek(WAV_HEADER_BYTES + start * SAMPLE_BYTES)
+            file.write(bytes(max(end - place, 0)))
+            _sync(file)
+        if not self.files:  # an open recording gets its mark from the recorder
+            with suppress(OSError), (self.folder / EVENTS).open("r+b") as events:
+                events.seek(0, os.SEEK_END)
+                events.write(mark("withheld", self.start_t + start / RATE_HZ))
 
 
 class Archive:
@@ -136,19 +150,14 @@ class Archive:
 
     def erase(self, since: int) -> None:
         """Zero everything from sample ``since`` on, also in recordings that have just ended."""
-        with suppress(OSError):  # a full disk must not keep speech from being erased
+        try:
             self.sync()
-        for take in self._takes:
-            start = max(since - take.first, 0)
-            if start < take.samples:
-                with suppress(FileNotFoundError), (take.folder / SIGNAL).open("r+b") as file:
-                    end = file.seek(0, os.SEEK_END)
-                    place = file.seek(WAV_HEADER_BYTES + start * SAMPLE_BYTES)
-                    file.write(bytes(max(end - place, 0)))
-                    _sync(file)
-                    if not take.files:
-                        with (take.folder / EVENTS).open("ab") as events:
-                            events.write(mark("withheld", take.start_t + start / RATE_HZ))
+        except OSError:
+            self.abandon()
+            raise
+        finally:  # a full disk must not keep speech from being erased
+            for take in self._takes:
+                take.erase(max(since - take.first, 0))
 
     def sync(self) -> None:
         """Put what has been added beyond the reach of a power cut."""
@@ -178,9 +187,9 @@ class Archive:
         self.sync()
         if self.keeping is not Keeping.NOTHING:
             self._check_disk()
-            (self._takes[-1].folder / HEADER).stat()  # else we would write on into deleted files
-            if self.keeping is Keeping.EVERYTHING:
-                (self._takes[-1].folder / SIGNAL).stat()
+            take = self._takes[-1]
+            if not all((take.folder / name).exists() for name in take.files):
+                self.abandon()  # rather than write on into deleted files
         if self._folder.is_dir() and self._folder.stat().st_mtime_ns != self._counted_at:
             self.count()
 
@@ -200,8 +209,8 @@ class Archive:
         """Raise unless the disk would take a new recording."""
         make_private(self._folder)
         self._check_disk(headrooms=2)
-        with tempfile.TemporaryFile(dir=self._folder, buffering=0) as file:
-            file.write(bytes(4096))
+        with tempfile.TemporaryFile(dir=self._folder) as file:
+            file.write(bytes(_PROBE_BYTES))
 
     def _check_disk(self, headrooms: int = 1) -> None:
         disk = shutil.disk_usage(self._folder)

@@ -130,7 +130,7 @@ class Recorder:
         with self._lock:
             self._end()
             self._wanted = False
-            self._first, self._start_sample = self._given, header.get("start_sample", 0)
+            self._first, self._start_sample = self._given, header.get("start_sample") or 0
             data = self._encoded(ours | header | ours, indent=2)
             if data and self._settings.enabled and not (self._closing or self._overflowed):
                 self._open = True
@@ -290,9 +290,10 @@ class Recorder:
             self._writing = False
             self._retry_at = time.monotonic() + _RETRY_S
             self._trouble = _disk_trouble(error)
-        # Where deleting was chosen, a new recording makes room, and `_recover` asks for one.
-        if self._writing and self._archive.keeping in _AT_LIMIT and not self._archive.delete_oldest:
-            self._trouble = _AT_LIMIT[self._archive.keeping]
+        # Where a new recording would keep more, there is no trouble: `_recover` asks for one.
+        keeping = self._archive.keeping
+        if self._writing and keeping in _AT_LIMIT and self._archive.room() <= keeping:
+            self._trouble = _AT_LIMIT[keeping]
         if self._trouble and self._settings.enabled:
             self._tell(self._trouble)
 
@@ -302,7 +303,8 @@ class Recorder:
         self._writing, self._trouble = True, None
 
     def _finish(self) -> None:
-        if self._archive.keeping is Keeping.EVERYTHING:
+        if self._archive.keeping is Keeping.EVERYTHING and not self._overflowed:
+            self._archive.sync()
             with self._lock:
                 self._told.clear()  # a whole recording went well, so the next trouble is news
         self._archive.end()

@@ -39,7 +39,7 @@ def wav_header(samples: int) -> bytes:
 
 @dataclass(frozen=True)
 class Recording:
-    """One stretch of a run. Event times count from the run's start, which is ``start_t`` back."""
+    """One stretch of a run. Event times count from the run's start; ours is ``start_t``."""
 
     path: Path
     header: dict[str, Any]
@@ -56,7 +56,8 @@ class Recording:
 
     @property
     def note(self) -> str:
-        return self._read(NOTE).decode("utf-8-sig", "replace").strip()
+        data = self._read(NOTE)  # any editor may have saved it, in any Unicode encoding
+        return data.decode(json.detect_encoding(data), "replace").strip()
 
     @cached_property
     def signal_seconds(self) -> float:
@@ -155,7 +156,7 @@ def open_recording(path: Path | str) -> Recording:
                 f"format {FORMAT_VERSION}. Update bmci."
             )
         started = datetime.fromisoformat(header["started"])
-        start_t = int(header.get("start_sample", 0)) / RATE_HZ
+        start_t = int(header.get("start_sample") or 0) / RATE_HZ
         return Recording(
             folder, header, started if started.tzinfo else started.astimezone(), start_t
         )
