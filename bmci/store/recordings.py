@@ -26,6 +26,7 @@ SAMPLE_BYTES = 4
 HEADER, SIGNAL, EVENTS, NOTE = "bmci-recording.json", "signal.wav", "events.jsonl", "note.txt"
 FILES = (SIGNAL, EVENTS, NOTE, HEADER)  # in the order of deleting, so a half-deleted one opens
 
+_LONGEST_RUN_S = 1e9
 _WAV = struct.Struct("<4sI4s 4sIHHIIHHH 4sII 4sI")
 WAV_HEADER_BYTES = _WAV.size
 
@@ -100,6 +101,9 @@ class Recording:
             while len(data := file.read(samples * SAMPLE_BYTES)) >= SAMPLE_BYTES:
                 yield np.frombuffer(data, "<f4", len(data) // SAMPLE_BYTES).astype(np.float32)
 
+    def belongs_to(self, profile: str | None) -> bool:
+        return profile is None or profile.casefold() == self.profile.casefold()
+
     def write_note(self, text: str) -> None:
         write_atomically(self.path / NOTE, text.encode(errors="replace") + b"\n")
 
@@ -114,18 +118,26 @@ class Recording:
 
 
 def _parse(data: bytes, names: Collection[str] | None) -> Iterator[dict[str, Any]]:
-    wanted = {name.encode() for name in names or ()}
-    for line in data.splitlines():
-        named = names is not None and line.startswith(b'{"event":"')
-        if named and line[10 : line.find(b'"', 10)] not in wanted:
-            continue
+    lines = data.splitlines()
+    if names is not None:
+        starts = tuple(b'{"event":"%b"' % name.encode() for name in names)
+        lines = [x for x in lines if x.startswith(starts) or not x.startswith(b'{"event":"')]
+    try:
+        values = json.loads(b"[%b]" % b",".join(lines))  # quicker than line by line
+    except (ValueError, RecursionError):
+        values = map(_parse_line, lines)
+    for event in values:
         try:
-            event = json.loads(line.strip(b"\0").decode("utf-8-sig"))
-            whole = type(event["event"]) is str and abs(event["t"]) < 1e10
-        except (ValueError, TypeError, KeyError, RecursionError):
+            whole = type(event["event"]) is str and abs(event["t"]) < _LONGEST_RUN_S
+        except (TypeError, KeyError):
             continue
         if whole and (names is None or event["event"] in names):
             yield event
+
+
+def _parse_line(line: bytes) -> Any:
+    with suppress(ValueError, RecursionError):
+        return json.loads(line.strip(b"\0").decode("utf-8-sig"))
 
 
 def recordings_folder() -> Path:
@@ -136,6 +148,16 @@ def folder_of(path: Path | str) -> Path:
     """The folder meant by a recording's folder or by one of its files."""
     path = Path(path)
     return path.parent if path.name in FILES and not path.is_dir() else path
+
+
+def locate(name: Path | str) -> Path:
+    """The folder meant by a path, or by a bare name as ``bmci recordings`` prints it."""
+    ours = recordings_folder() / name
+    return folder_of(ours if not Path(name).exists() and is_recording(ours) else name)
+
+
+def unreadable(error: OSError) -> str:
+    return f"{error.filename} cannot be read: {error.strerror}. Check its rights and the disk."
 
 
 def is_recording(path: Path | str) -> bool:
@@ -163,7 +185,7 @@ def open_recording(path: Path | str) -> Recording:
     except (FileNotFoundError, NotADirectoryError):
         problem = f"is not a recording: it has no {HEADER}. `bmci recordings` lists them."
     except OSError as error:
-        problem = f"cannot be read: {error.strerror}. Check its rights and the disk."
+        raise BmciError(unreadable(error)) from None
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         problem = f"has a damaged {HEADER}. Restore it from a copy, or delete the recording."
     raise BmciError(f"{folder} {problem}")
@@ -177,13 +199,10 @@ def list_recordings(
     if not top.is_dir():
         if folder is None:
             return []
-        raise BmciError(f"{top} is not a folder. Name a folder that holds recordings.")
+        raise BmciError(f"{top} is not a recording or a folder of them. See `bmci recordings`.")
     found, seen = [], set()
-
-    def unreadable(error: OSError) -> None:
-        damaged(f"{error.filename} cannot be read: {error.strerror}. Check its rights.")
-
-    for place, folders, files in os.walk(top, onerror=unreadable, followlinks=True):
+    walk = os.walk(top, onerror=lambda error: damaged(unreadable(error)), followlinks=True)
+    for place, folders, files in walk:
         folders.sort()
         if (real := os.path.realpath(place)) in seen:
             folders.clear()
@@ -194,6 +213,26 @@ def list_recordings(
                 damaged(str(error))
         seen.add(real)
     return sorted(found, key=lambda recording: (recording.started, recording.start_t))
+
+
+def find_recordings(
+    place: Path | str | None, profile: str | None, damaged: Callable[[str], None]
+) -> list[Recording]:
+    """What a person asked for: at least one recording, or an error that says why there is none."""
+    folder = None if place is None else locate(place)
+    if folder and is_recording(folder):
+        found = [open_recording(folder)]
+    else:
+        found = list_recordings(folder, damaged)
+    if chosen := [recording for recording in found if recording.belongs_to(profile)]:
+        return chosen
+    if found:
+        names = ", ".join(sorted({repr(recording.profile) for recording in found}))
+        raise BmciError(f"No recording has the profile {profile!r}. Use one of: {names}.")
+    raise BmciError(
+        f"There are no recordings to read in {folder or recordings_folder()}. "
+        "Every live run makes one, unless recording is switched off."
+    )
 
 
 def sizes(top: Path) -> dict[str, dict[str, int]]:

@@ -1,0 +1,49 @@
+"""Recordings made by the real recorder, with chosen contents and dates."""
+
+import json
+
+import numpy as np
+
+from bmci.store.recorder import Recorder, RecordingSettings
+from bmci.store.recordings import HEADER, recordings_folder
+
+
+def record(events=(), samples=(), started=None, into=None, **header):
+    """Make one recording and return its folder, moved into ``into`` if that is given."""
+    before = set(recordings_folder().glob("*"))
+    recorder = Recorder(RecordingSettings(), print)
+    recorder.begin(
+        {"profile": "a", "source": "mic", "simulated": False, "start_sample": 0} | header
+    )
+    recorder.signal(np.asarray(samples, np.float32))
+    for event in events:
+        recorder.event(event)
+    recorder.close()
+    [folder] = set(recordings_folder().glob("*")) - before
+    if started:
+        edit_header(folder, started=started)
+    if into:
+        into.mkdir(parents=True, exist_ok=True)
+        folder = folder.rename(into / str(len(list(into.iterdir()))))
+    return folder
+
+
+def edit_header(folder, **changes):
+    (folder / HEADER).write_text(json.dumps(json.loads((folder / HEADER).read_text()) | changes))
+
+
+def trial(t, hit=True, **changes):
+    return {
+        "event": "trial",
+        "t": t,
+        "stage": "pre-test",
+        "test": True,
+        "target": [0.5, 0.5],
+        "area": 0.01,
+        "hit": hit,
+        "outcome": "hit" if hit else "timeout",
+        "time_to_target": 2.0 if hit else None,
+        "duration": 2.0 if hit else 8.0,
+        "path": [[0, 0], [0.2, 0.3], [0.5, 0.5] if hit else [0.2, 0.4]],
+        "effort": [0.15, 0.2],
+    } | changes
