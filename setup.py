@@ -1,9 +1,36 @@
 """Builds the C core and its Cython binding. Everything else is in pyproject.toml."""
 
-from setuptools import find_packages, setup
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+# A compiler that fused multiplies and adds as it saw fit could make rounding depend on block size.
+GCC_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
+MSVC_FLAGS = ["/std:c11", "/experimental:c11atomics", "/fp:precise"]
+
+
+class BuildCore(build_ext):
+    def build_extension(self, ext: Extension) -> None:
+        ext.extra_compile_args = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GCC_FLAGS
+        super().build_extension(ext)
+
+
+def core_files(pattern: str) -> list[str]:
+    return sorted(path.as_posix() for path in Path("csrc/dsp").glob(pattern))
+
+
+core = Extension(
+    "bmci.dsp._core",
+    sources=["bmci/dsp/_core.pyx", *core_files("*.c")],
+    depends=core_files("*.h"),
+    include_dirs=["csrc/dsp"],
+)
 
 setup(
     packages=[*find_packages(include=["bmci*"]), "bmci_gui"],
     package_dir={"bmci": "bmci", "bmci_gui": "gui"},
     package_data={"": ["py.typed", "*.pyi", "*.toml", "*.css"]},
+    ext_modules=[core],
+    cmdclass={"build_ext": BuildCore},
 )

@@ -1,0 +1,25 @@
+"""The signal core: streaming filters in C that give the same result however the input is split."""
+
+from bmci.dsp import design
+from bmci.dsp._core import (
+    BandPower,
+    Deviation,
+    FilterBank,
+    HumCanceller,
+    Resampler,
+    Ring,
+    kernels,
+)
+from bmci.dsp.design import RATE_HZ
+
+__all__ = [
+    "RATE_HZ",
+    "BandPower",
+    "Deviation",
+    "FilterBank",
+    "HumCanceller",
+    "Resampler",
+    "Ring",
+    "design",
+    "kernels",
+]

@@ -1,0 +1,77 @@
+# csrc/dsp as Cython sees it. The headers say what each function does.
+
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "samples.h" nogil:
+    ctypedef enum bmci_format:
+        BMCI_INT16, BMCI_FLOAT32, BMCI_FLOAT64
+    ctypedef struct bmci_samples:
+        const void *data
+        size_t count
+        bmci_format format
+
+cdef extern from "kernel.h" nogil:
+    ctypedef struct bmci_biquad
+    ctypedef struct bmci_kernel:
+        const char *name
+    const bmci_kernel *bmci_kernel_ranked(size_t)
+
+cdef extern from "ring.h" nogil:
+    ctypedef struct bmci_ring
+    bmci_ring *bmci_ring_create(size_t)
+    void bmci_ring_destroy(bmci_ring *)
+    void bmci_ring_reset(bmci_ring *)
+    size_t bmci_ring_write(bmci_ring *, bmci_samples)
+    uint64_t bmci_ring_written(bmci_ring *)
+    uint64_t bmci_ring_dropped(bmci_ring *)
+    size_t bmci_ring_read(bmci_ring *, size_t, float *)
+    size_t bmci_ring_available(bmci_ring *)
+
+cdef extern from "resampler.h" nogil:
+    ctypedef struct bmci_resampler
+    bmci_resampler *bmci_resampler_create(
+        const bmci_kernel *, uint64_t, uint64_t, const double *, size_t, size_t
+    )
+    void bmci_resampler_destroy(bmci_resampler *)
+    void bmci_resampler_reset(bmci_resampler *)
+    size_t bmci_resampler_outputs(bmci_resampler *, size_t)
+    void bmci_resampler_process(bmci_resampler *, bmci_samples, double *)
+    size_t bmci_resampler_held(bmci_resampler *)
+    void bmci_resampler_flush(bmci_resampler *, double *)
+
+cdef extern from "band_power.h" nogil:
+    ctypedef struct bmci_band_power
+    bmci_band_power *bmci_band_power_create(
+        const bmci_kernel *, const bmci_biquad *, size_t, size_t, size_t
+    )
+    void bmci_band_power_destroy(bmci_band_power *)
+    void bmci_band_power_reset(bmci_band_power *)
+    size_t bmci_band_power_outputs(bmci_band_power *, size_t)
+    void bmci_band_power_process(bmci_band_power *, bmci_samples, double *)
+
+cdef extern from "filter_bank.h" nogil:
+    ctypedef struct bmci_filter_bank
+    bmci_filter_bank *bmci_filter_bank_create(
+        const bmci_kernel *, const bmci_biquad *, size_t, size_t, size_t, bint
+    )
+    void bmci_filter_bank_destroy(bmci_filter_bank *)
+    void bmci_filter_bank_reset(bmci_filter_bank *)
+    void bmci_filter_bank_process(bmci_filter_bank *, bmci_samples, double *)
+
+cdef extern from "deviation.h" nogil:
+    ctypedef struct bmci_deviation
+    bmci_deviation *bmci_deviation_create(size_t, size_t)
+    void bmci_deviation_destroy(bmci_deviation *)
+    void bmci_deviation_reset(bmci_deviation *)
+    size_t bmci_deviation_outputs(bmci_deviation *, size_t)
+    void bmci_deviation_process(bmci_deviation *, bmci_samples, double *)
+
+cdef extern from "hum.h" nogil:
+    ctypedef struct bmci_hum
+    bmci_hum *bmci_hum_create(double)
+    void bmci_hum_destroy(bmci_hum *)
+    void bmci_hum_reset(bmci_hum *)
+    void bmci_hum_process(bmci_hum *, bmci_samples, double *)
+    double bmci_hum_mains_hz(bmci_hum *)
+    double bmci_hum_power(bmci_hum *)

@@ -1,0 +1,35 @@
+"""The resampler's low-pass, laid out as one row of taps for each phase."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+# The choices of SciPy's resample_poly, so that anyone can check our numbers with it.
+ZERO_CROSSINGS = 10
+KAISER_BETA = 5.0
+
+# Where a ratio has more phases than this for each zero crossing, the core interpolates.
+FINEST_PHASES = 512
+TAP_MULTIPLE = 4
+
+
+def plan(from_hz: float, to_hz: float) -> tuple[int, int, NDArray[np.float64]]:
+    """Return `up`, `down` and the taps, of shape (phases + 1, width).
+
+    Row p makes the output that lies p / phases of a sample after tap ``width // 2 - 1``.
+    """
+    step = (Fraction(from_hz) / Fraction(to_hz)).limit_denominator(1 << 30)
+    down, up = step.as_integer_ratio()
+    if step == 1:
+        return 1, 1, np.empty((2, 0))
+    stretch = max(1.0, down / up)
+    phases = min(up, math.ceil(FINEST_PHASES / stretch))
+    width = TAP_MULTIPLE * math.ceil(2 * ZERO_CROSSINGS * stretch / TAP_MULTIPLE)
+    offsets = np.arange(width) - (width // 2 - 1) - np.arange(phases + 1)[:, None] / phases
+    t = offsets / stretch
+    inside = np.maximum(1 - (t / ZERO_CROSSINGS) ** 2, 0)
+    taps = np.sinc(t) * np.i0(KAISER_BETA * np.sqrt(inside)) * (inside > 0)
+    # Rows that differ in gain would turn an offset into a tone.
+    return up, down, taps / taps.sum(axis=1, keepdims=True)

@@ -1,0 +1,68 @@
+#include "filter_bank.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cpu.h"
+
+#ifndef TILE
+#define TILE 16
+#endif
+enum { TILE_FRAMES = TILE };
+
+struct bmci_filter_bank {
+    const bmci_kernel *kernel;
+    size_t bands, sections, channels;
+    bool rectify;
+    double *frames, *last, *state; /* [frame][channel], [channel], [band][section][2][channel] */
+    bmci_biquad biquads[];
+};
+
+bmci_filter_bank *bmci_filter_bank_create(const bmci_kernel *kernel, const bmci_biquad *biquads,
+                                          size_t bands, size_t sections, size_t channels,
+                                          bool rectify)
+{
+    size_t even = sections + sections % 2; /* kernels take sections two at a time */
+    size_t doubles = (TILE_FRAMES + 1 + 2 * bands * even) * channels;
+    bmci_filter_bank *self = calloc(
+        1, sizeof *self + bands * even * sizeof *biquads + BMCI_LINE + doubles * sizeof(double));
+    if (!self)
+        return NULL;
+    self->kernel = kernel;
+    self->bands = bands, self->sections = even, self->channels = channels;
+    self->rectify = rectify;
+    self->frames = bmci_cpu_next_line(self->biquads + bands * even);
+    self->last = self->frames + TILE_FRAMES * channels;
+    self->state = self->last + channels;
+    for (size_t band = 0; band < bands; band++) {
+        self->biquads[band * even + even - 1] = (bmci_biquad){.b0 = 1, .a0 = 1};
+        memcpy(self->biquads + band * even, biquads + band * sections, sections * sizeof *biquads);
+    }
+    return self;
+}
+
+void bmci_filter_bank_destroy(bmci_filter_bank *self) { free(self); }
+
+void bmci_filter_bank_reset(bmci_filter_bank *self)
+{
+    memset(self->last, 0, self->channels * sizeof(double));
+    memset(self->state, 0, 2 * self->bands * self->sections * self->channels * sizeof(double));
+}
+
+void bmci_filter_bank_process(bmci_filter_bank *self, bmci_samples in, double *out)
+{
+    uint64_t mode = bmci_cpu_flush_denormals();
+    bmci_tile tile = {.sections = self->sections, .channels = self->channels, .in = self->frames,
+                      .out_stride = self->bands * self->channels, .rectify = self->rectify};
+    while ((tile.frames =
+                bmci_samples_take(&in, TILE_FRAMES, self->channels, self->last, self->frames))) {
+        for (size_t band = 0; band < self->bands; band++) {
+            tile.biquads = self->biquads + band * self->sections;
+            tile.state = self->state + 2 * band * self->sections * self->channels;
+            tile.out = out + band * self->channels;
+            self->kernel->filter(&tile, 0);
+        }
+        out += tile.frames * tile.out_stride;
+    }
+    bmci_cpu_restore(mode);
+}

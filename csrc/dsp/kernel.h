@@ -1,0 +1,54 @@
+/* The three inner loops, once for each instruction set. kernel_portable.c defines their meaning. */
+#ifndef BMCI_KERNEL_H
+#define BMCI_KERNEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* A row of SciPy's `sos`, with a0 = 1:
+ * y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2] */
+typedef struct {
+    double b0, b1, b2, a0, a1, a2;
+} bmci_biquad;
+
+/* A band-pass section without its gain: y[n] = x[n] - x[n-2] - a1 y[n-1] - a2 y[n-2] */
+typedef struct {
+    double a1, a2;
+    double x[4], y[4]; /* the latest four, oldest first */
+} bmci_resonator;
+
+static inline void bmci_push(double latest[4], double value)
+{
+    double a = latest[1], b = latest[2], c = latest[3];
+    latest[0] = a, latest[1] = b, latest[2] = c, latest[3] = value;
+}
+
+/* Some frames of interleaved channels on their way through one band of a filter bank. */
+typedef struct {
+    const bmci_biquad *biquads;
+    size_t sections, channels, frames;
+    double *state;    /* [section][2][channel], transposed direct form II */
+    const double *in; /* [frame][channel] */
+    double *out;      /* frame f starts at out[f * out_stride] */
+    size_t out_stride;
+    bool rectify;
+} bmci_tile;
+
+typedef struct {
+    const char *name;
+    /* `count` is a multiple of 4. */
+    double (*dot)(const double *a, const double *b, size_t count);
+    /* Run `x` through each cascade of `resonators`, [band][section], and add the sum of its
+     * squared output to `energy[band]`. */
+    void (*band_energy)(bmci_resonator *resonators, size_t bands, size_t sections, const double *x,
+                        size_t count, double *energy);
+    /* Filter the tile's channels from `first` on. */
+    void (*filter)(const bmci_tile *tile, size_t first);
+} bmci_kernel;
+
+extern const bmci_kernel bmci_kernel_portable, bmci_kernel_sse2, bmci_kernel_avx2, bmci_kernel_neon;
+
+/* The kernels that this processor can run, from 0 for the best; NULL beyond the last. */
+const bmci_kernel *bmci_kernel_ranked(size_t rank);
+
+#endif

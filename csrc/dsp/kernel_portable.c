@@ -1,0 +1,49 @@
+#include <math.h>
+
+#include "kernel.h"
+
+static double dot(const double *a, const double *b, size_t count)
+{
+    double sums[4] = {0};
+    for (size_t i = 0; i < count; i += 4)
+        for (size_t j = 0; j < 4; j++)
+            sums[j] += a[i + j] * b[i + j];
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+static void band_energy(bmci_resonator *resonators, size_t bands, size_t sections, const double *x,
+                        size_t count, double *energy)
+{
+    for (size_t i = 0; i < count; i++) {
+        bmci_resonator *r = resonators;
+        for (size_t band = 0; band < bands; band++) {
+            double value = x[i];
+            for (size_t section = 0; section < sections; section++, r++) {
+                bmci_push(r->x, value);
+                value = value - r->x[1] - r->a2 * r->y[2] - r->a1 * r->y[3];
+                bmci_push(r->y, value);
+            }
+            energy[band] += value * value;
+        }
+    }
+}
+
+static void filter(const bmci_tile *tile, size_t first)
+{
+    size_t channels = tile->channels;
+    for (size_t frame = 0; frame < tile->frames; frame++)
+        for (size_t channel = first; channel < channels; channel++) {
+            double x = tile->in[frame * channels + channel];
+            for (size_t section = 0; section < tile->sections; section++) {
+                const bmci_biquad *q = tile->biquads + section;
+                double *z = tile->state + 2 * section * channels + channel;
+                double y = q->b0 * x + z[0];
+                z[0] = q->b1 * x + z[channels] - q->a1 * y;
+                z[channels] = q->b2 * x - q->a2 * y;
+                x = y;
+            }
+            tile->out[frame * tile->out_stride + channel] = tile->rectify ? fabs(x) : x;
+        }
+}
+
+const bmci_kernel bmci_kernel_portable = {"portable", dot, band_energy, filter};

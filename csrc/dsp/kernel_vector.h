@@ -1,0 +1,166 @@
+/* The tuned loops, for a kernel to include once it has defined its vector operations:
+ *
+ *   vec, LANES           a vector of LANES doubles, seen as LANES / 2 pairs
+ *   TUNED                what a function needs in order to use them
+ *   load, store, splat   the usual; `total` adds up the lanes
+ *   add, sub, mul, mask  lane by lane; `mask` clears the bits that are set in its second argument
+ *   mul_add, mul_sub     c + a b and c - a b
+ *   repeat_pair          load two doubles into every pair
+ *   straddle             in each pair, the second of `before` and the first of `after`
+ *
+ * Whatever does not fill a vector goes to the portable kernel. */
+#include <string.h>
+
+#include "kernel.h"
+
+enum { PAIRS = LANES / 2 };
+
+TUNED static double dot(const double *a, const double *b, size_t count)
+{
+    vec s0 = splat(0), s1 = s0, s2 = s0, s3 = s0;
+    const double *end = a + count, *fours_end = end - count % (4 * LANES);
+    for (; a < fours_end; a += 4 * LANES, b += 4 * LANES) {
+        s0 = mul_add(load(a), load(b), s0);
+        s1 = mul_add(load(a + LANES), load(b + LANES), s1);
+        s2 = mul_add(load(a + 2 * LANES), load(b + 2 * LANES), s2);
+        s3 = mul_add(load(a + 3 * LANES), load(b + 3 * LANES), s3);
+    }
+    for (; a < end; a += LANES, b += LANES)
+        s0 = mul_add(load(a), load(b), s0);
+    return total(add(add(s0, s1), add(s2, s3)));
+}
+
+/* A recursion waits for its last result, so a resonator cannot beat one multiply-add's latency a
+ * sample. Multiplying above and below by A(-z) leaves only even powers in its denominator:
+ *
+ *   u[n] = x[n] - x[n-2]
+ *   y[n] = u[n] - a1 u[n-1] + a2 u[n-2] + (a1 a1 - 2 a2) y[n-2] - a2 a2 y[n-4]
+ *
+ * and then two samples go at once, a pair of lanes for each band. The added poles mirror the
+ * stable ones, so they are stable too. */
+typedef struct {
+    vec a1, a2, c2, c4;
+    vec x, u, y, older_y;
+} paired;
+
+TUNED static inline vec advance(paired *p, vec x)
+{
+    vec u = sub(x, p->x);
+    vec y = mul_sub(p->a1, straddle(p->u, u), mul_add(p->a2, p->u, u));
+    y = mul_add(p->c2, p->y, mul_sub(p->c4, p->older_y, y));
+    p->x = x, p->u = u, p->older_y = p->y, p->y = y;
+    return y;
+}
+
+/* Samples left over take the same form: each switch to the plain one would magnify the rounding
+ * error that the mirror poles hold, and switching often is unstable. */
+static double advance_one(bmci_resonator *r, double x)
+{
+    double y = (x - r->x[2]) + r->a2 * (r->x[2] - r->x[0]) - r->a1 * (r->x[3] - r->x[1]) -
+               r->a2 * r->a2 * r->y[0] + (r->a1 * r->a1 - 2 * r->a2) * r->y[2];
+    bmci_push(r->x, x);
+    bmci_push(r->y, y);
+    return y;
+}
+
+/* Gather one section of `bands` bands of two sections. A spare pair repeats the first band. */
+TUNED static inline paired gather(const bmci_resonator *first, size_t bands)
+{
+    double a1[LANES], a2[LANES], x[2][LANES], y[2][LANES];
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const bmci_resonator *r = lane / 2 < bands ? first + lane / 2 * 2 : first;
+        a1[lane] = r->a1, a2[lane] = r->a2;
+        x[0][lane] = r->x[lane % 2], x[1][lane] = r->x[2 + lane % 2];
+        y[0][lane] = r->y[lane % 2], y[1][lane] = r->y[2 + lane % 2];
+    }
+    paired p = {.a1 = load(a1), .a2 = load(a2), .x = load(x[1]), .y = load(y[1])};
+    p.c2 = sub(mul(p.a1, p.a1), add(p.a2, p.a2));
+    p.c4 = mul(p.a2, p.a2);
+    p.u = sub(p.x, load(x[0]));
+    p.older_y = load(y[0]);
+    return p;
+}
+
+TUNED static inline void scatter(vec older, vec newer, size_t band, double *latest)
+{
+    double lanes[2][LANES];
+    store(lanes[0], older);
+    store(lanes[1], newer);
+    memcpy(latest, lanes[0] + 2 * band, 2 * sizeof(double));
+    memcpy(latest + 2, lanes[1] + 2 * band, 2 * sizeof(double));
+}
+
+TUNED static void band_energy(bmci_resonator *resonators, size_t bands, size_t sections,
+                              const double *x, size_t count, double *energy)
+{
+    if (sections != 2) {
+        bmci_kernel_portable.band_energy(resonators, bands, sections, x, count, energy);
+        return;
+    }
+    size_t done = count - count % 4;
+    for (size_t band = 0; done && band < bands; band += PAIRS) {
+        bmci_resonator *r = resonators + 2 * band;
+        paired first = gather(r, bands - band), second = gather(r + 1, bands - band);
+        vec sum = splat(0);
+        for (size_t i = 0; i < done; i += 4) {
+            vec early = advance(&second, advance(&first, repeat_pair(x + i)));
+            vec late = advance(&second, advance(&first, repeat_pair(x + i + 2)));
+            sum = mul_add(late, late, mul_add(early, early, sum));
+        }
+        double sums[LANES];
+        store(sums, sum);
+        for (size_t k = 0; k < PAIRS && band + k < bands; k++, r += 2) {
+            memcpy(r[0].x, x + done - 4, sizeof r->x);
+            scatter(first.older_y, first.y, k, r[0].y);
+            memcpy(r[1].x, r[0].y, sizeof r->x);
+            scatter(second.older_y, second.y, k, r[1].y);
+            energy[band + k] += sums[2 * k] + sums[2 * k + 1];
+        }
+    }
+    for (size_t i = done; i < count; i++)
+        for (size_t band = 0; band < bands; band++) {
+            bmci_resonator *r = resonators + 2 * band;
+            double y = advance_one(r + 1, advance_one(r, x[i]));
+            energy[band] += y * y;
+        }
+}
+
+TUNED static inline vec biquad(const vec *q, vec x, vec *z0, vec *z1)
+{
+    vec y = mul_add(q[0], x, *z0);
+    *z0 = mul_sub(q[3], y, mul_add(q[1], x, *z1));
+    *z1 = mul_sub(q[4], y, mul(q[2], x));
+    return y;
+}
+
+TUNED static void filter(const bmci_tile *tile, size_t first)
+{
+    size_t channels = tile->channels, end = channels - (channels - first) % (2 * LANES);
+    size_t frames = tile->frames, in_stride = channels, out_stride = tile->out_stride;
+    const double *source = tile->in;
+    for (size_t section = 0; section < tile->sections; section += 2) {
+        const bmci_biquad *p = tile->biquads + section, *r = p + 1;
+        const vec q[] = {splat(p->b0), splat(p->b1), splat(p->b2), splat(p->a1), splat(p->a2),
+                         splat(r->b0), splat(r->b1), splat(r->b2), splat(r->a1), splat(r->a2)};
+        vec sign = splat(tile->rectify && section + 2 == tile->sections ? -0.0 : 0.0);
+        for (size_t channel = first; channel < end; channel += 2 * LANES) {
+            double *state = tile->state + 2 * section * channels + channel;
+            const double *in = source + channel;
+            double *out = tile->out + channel;
+            vec z[4][2];
+            for (size_t k = 0; k < 8; k++)
+                z[k / 2][k % 2] = load(state + k / 2 * channels + k % 2 * LANES);
+            for (size_t frame = 0; frame < frames; frame++)
+                for (size_t k = 0; k < 2; k++) {
+                    vec y = biquad(q, load(in + frame * in_stride + k * LANES), &z[0][k], &z[1][k]);
+                    y = biquad(q + 5, y, &z[2][k], &z[3][k]);
+                    store(out + frame * out_stride + k * LANES, mask(y, sign));
+                }
+            for (size_t k = 0; k < 8; k++)
+                store(state + k / 2 * channels + k % 2 * LANES, z[k / 2][k % 2]);
+        }
+        source = tile->out, in_stride = out_stride;
+    }
+    if (end < channels)
+        bmci_kernel_portable.filter(tile, end);
+}
