@@ -1,0 +1,114 @@
+"""Training protocols on disk, and where each person has got to in them."""
+
+import json
+import secrets
+import tomllib
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bmci.control.settings import CursorSettings
+from bmci.errors import BmciError
+from bmci.files.text import decode
+from bmci.paths import data_folder, make_private, write_atomically
+from bmci.schema import from_data, setting, to_data
+from bmci.store.profiles import profile_path, set_aside
+from bmci.training.plan import Plan
+from bmci.training.protocol import Protocol
+from bmci.training.settings import TrainingSettings
+
+PAPER = Path(__file__).parent.parent / "training" / "paper.toml"
+_LARGEST_BYTES = 100_000
+
+
+@dataclass(frozen=True)
+class _Saved:
+    plans: tuple[Plan, ...] = ()  # one for each protocol name, the latest last
+    version: int = setting(1, "of this format", (1, 1))
+
+
+def load_protocol(name: str) -> Protocol:
+    """``paper``, or the protocol in the file of that name."""
+    path = PAPER if name.lower() == "paper" else Path(name).expanduser()
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_BYTES + 1)
+        if len(data) > _LARGEST_BYTES:
+            raise BmciError("it is larger than 100 kB")
+        return from_data(Protocol, tomllib.loads(decode(data)))
+    except (BmciError, OSError, ValueError, RecursionError) as error:
+        raise BmciError(
+            f"The protocol {path} cannot be used: {_cause(error)}."
+            " `bmci train --show-protocol` prints one that works."
+        ) from None
+
+
+def load_plan(
+    profile_name: str,
+    settings: TrainingSettings,
+    *,
+    simulated: bool,
+    fresh: bool = False,
+    seed: int | None = None,
+) -> Plan:
+    """The unfinished plan for this protocol, or else a new one, whose order ``seed`` decides."""
+    protocol = load_protocol(settings.protocol)
+    try:
+        saved = _read(_path(profile_name, simulated))
+    except BmciError:
+        if not fresh:
+            raise
+        saved = ()
+    plan = next((p for p in saved if p.protocol == protocol and not (p.finished or fresh)), None)
+    return replace(
+        plan or Plan(protocol, secrets.randbelow(10**9) if seed is None else seed),
+        unannounced=settings.unannounced,
+        adapt=settings.adapt,
+        simulated=simulated,
+        # Carried on, or each new start would move the bounds of adaptation further out.
+        adapted=saved[-1].adapted if saved else None,
+    )
+
+
+def save_plan(profile_name: str, plan: Plan, *, simulated: bool) -> None:
+    path = _path(profile_name, simulated)
+    try:
+        try:
+            others = [old for old in _read(path) if old.protocol.name != plan.protocol.name]
+        except BmciError:
+            others = []
+            set_aside(path)
+        make_private(path.parent)
+        write_atomically(path, json.dumps(to_data(_Saved((*others, plan)))).encode())
+    except OSError as error:
+        raise BmciError(
+            f"Training progress could not be saved in {path}: {_cause(error)}. Check the disk and"
+            " the folder's rights."
+        ) from None
+
+
+def unadapted(profile_name: str, cursor: CursorSettings, *, simulated: bool) -> CursorSettings:
+    """``cursor`` with the efforts that it had before co-adaptation, unless since set by hand."""
+    saved = _read(_path(profile_name, simulated))
+    adapted = saved[-1].adapted if saved else None
+    if not adapted or adapted.now != (cursor.effort_x, cursor.effort_y):
+        return cursor
+    return replace(cursor, effort_x=adapted.start[0], effort_y=adapted.start[1])
+
+
+def _path(profile_name: str, simulated: bool) -> Path:
+    folder = data_folder() / ("progress-simulated" if simulated else "progress")
+    return folder / profile_path(profile_name).with_suffix(".json").name
+
+
+def _read(path: Path) -> tuple[Plan, ...]:
+    try:
+        return from_data(_Saved, json.loads(path.read_bytes())).plans if path.exists() else ()
+    except (BmciError, OSError, ValueError, RecursionError) as error:
+        raise BmciError(
+            f"The training progress in {path} cannot be used: {_cause(error)}."
+            " `bmci train --fresh` keeps a copy of it and starts again."
+        ) from None
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).rstrip(".")

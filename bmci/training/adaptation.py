@@ -1,0 +1,54 @@
+"""Co-adaptation: the machine's half of the learning, when the cursor keeps missing one way."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+from bmci.control.settings import Point
+from bmci.events import Event
+from bmci.training.scores import Trial
+
+_MISSES = 2  # that are judged together
+_TOLERANCE = 0.08  # of the field; a smaller error is the person's to mend
+_MOST_CHANGE = 1.25  # at one time
+_BOUNDS = (1 / 3, 1.5)  # in all, as multiples of the effort that it started from
+
+
+@dataclass(frozen=True)
+class Adaptation(Event):
+    name = "adaptation"
+    before: Point
+    effort: Point
+    start: Point
+
+    def describe(self) -> str:
+        return (
+            f"Effort changed from {self.before[0]:.3f} to {self.effort[0]:.3f} across, and from"
+            f" {self.before[1]:.3f} to {self.effort[1]:.3f} up."
+        )
+
+
+class Adapter:
+    def __init__(self) -> None:
+        self._misses: list[Trial] = []
+
+    def efforts(self, trial: Trial, start: Point) -> Point:
+        """The efforts to use after this trial, in which the cursor left rest."""
+        if trial.hit:
+            del self._misses[:1]
+            return trial.effort
+        self._misses.append(trial)
+        if len(self._misses) < _MISSES:
+            return trial.effort
+        x, y = (self._effort(axis, trial.effort[axis], start[axis]) for axis in (0, 1))
+        del self._misses[: 1 if (x, y) == trial.effort else None]
+        return x, y
+
+    def _effort(self, axis: int, effort: float, start: float) -> float:
+        wanted = [miss.target[axis] for miss in self._misses]
+        # The second half of a path is where the person got to; the first is the way there.
+        held = [fmean(p[axis] for p in miss.path[len(miss.path) // 2 :]) for miss in self._misses]
+        errors = [got - aim for got, aim in zip(held, wanted, strict=True)]
+        if min(errors) < _TOLERANCE and max(errors) > -_TOLERANCE:
+            return effort
+        change = min(max(sum(held) / max(sum(wanted), 0.01), 1 / _MOST_CHANGE), _MOST_CHANGE)
+        return min(max(effort * change, start * _BOUNDS[0], 0.01), start * _BOUNDS[1], 1.0)

@@ -1,0 +1,107 @@
+"""A training protocol as data. ``paper.toml`` beside this file is the commented example."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+from bmci.control.settings import Point
+from bmci.errors import BmciError
+from bmci.schema import required, setting
+
+
+class Kind(StrEnum):
+    TEST = "test"
+    IN_TURN = "in-turn"
+    MIXED = "mixed"
+
+
+@dataclass(frozen=True)
+class Step:
+    area: float = required("the target's share of the field", (0.0001, 0.15))
+    trials: int = required("the length of a test, or how many recent trials count", (1, 300))
+    hits: int = setting(0, "how many of those must be hits; none in a test", (0, 300))
+
+    @property
+    def radius(self) -> float:
+        return math.sqrt(self.area / math.pi)
+
+    def needed(self, recent: tuple[bool, ...]) -> int:
+        """The fewest hits in a row that would pass. Old hits drop out as new ones come in."""
+        return next(
+            more
+            for more in range(self.hits + 1)
+            if sum((recent + (True,) * more)[-self.trials :]) >= self.hits
+        )
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str = required("what its score is called")
+    kind: Kind = required("test, in-turn or mixed")
+    steps: tuple[Step, ...] = required("the target sizes, in order")
+
+
+class Lesson(NamedTuple):
+    """One step of one stage, at one place or, with None, at all of them."""
+
+    stage: Stage
+    step: Step
+    place: int | None
+
+    @property
+    def test(self) -> bool:
+        return self.stage.kind is Kind.TEST
+
+
+@dataclass(frozen=True)
+class Protocol:
+    name: str = required("the protocol's name")
+    places: tuple[Point, ...] = required("the targets' centres", (0, 1))
+    stages: tuple[Stage, ...] = required("the stages, in order")
+    limit_s: float = setting(8.0, "a trial fails after this long", (1, 120))
+    freeze_s: float = setting(2.0, "the break between trials", (0.25, 60))
+    patience: int = setting(6, "leave a step after this many times its trials", (1, 1000))
+    version: int = setting(1, "of this format", (1, 1))
+
+    def __post_init__(self) -> None:
+        if not 2 <= len(self.places) <= 16:
+            raise BmciError(f"places has {len(self.places)}, but a chance level needs 2 to 16.")
+        if not self.stages:
+            raise BmciError("stages is empty. Give at least one.")
+        names = [stage.name for stage in self.stages]
+        for n, stage in enumerate(self.stages, 1):
+            if not (stage.name.strip() and stage.name.isprintable()) or names.count(stage.name) > 1:
+                raise BmciError(f"stages[{n}].name is {stage.name!r}. Give it a name of its own.")
+            if not stage.steps or (stage.kind is Kind.TEST and len(stage.steps) > 1):
+                raise BmciError(f"stages[{n}].steps must hold a step, and for a test only one.")
+            for m, step in enumerate(stage.steps, 1):
+                self._check(step, stage.kind, f"stages[{n}].steps[{m}]")
+
+    def _check(self, step: Step, kind: Kind, key: str) -> None:
+        if kind is Kind.TEST and step.hits:
+            raise BmciError(f"{key}.hits is {step.hits}, but a test has no pass mark. Remove it.")
+        if kind is Kind.TEST and step.trials % len(self.places):
+            raise BmciError(
+                f"{key}.trials is {step.trials}, but must be a multiple of {len(self.places)},"
+                " so that every place is shown equally often."
+            )
+        if kind is not Kind.TEST and not 1 <= step.hits <= step.trials:
+            raise BmciError(f"{key}.hits is {step.hits}, but must be from 1 to {step.trials}.")
+        # The chance level counts on the cursor being in one place at a time.
+        if any(math.dist(*pair) <= 2 * step.radius for pair in combinations(self.places, 2)):
+            raise BmciError(
+                f"{key}.area is {step.area:g}, at which two places overlap."
+                " Make it smaller or move them apart."
+            )
+
+    @cached_property
+    def lessons(self) -> tuple[Lesson, ...]:
+        return tuple(
+            Lesson(stage, step, place)
+            for stage in self.stages
+            for place in (range(len(self.places)) if stage.kind is Kind.IN_TURN else [None])
+            for step in stage.steps
+        )

@@ -1,0 +1,196 @@
+"""Steering training, tick by tick: a break, a trial, the way back to rest, and again."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from bmci.control.intake import Samples
+from bmci.control.moment import WINDOW_TICKS, Emit, Moment
+from bmci.control.settings import CursorSettings, Goal, Point
+from bmci.events import Cue, Notice, Tone
+from bmci.training.adaptation import Adaptation, Adapter
+from bmci.training.fatigue import FatigueWatch
+from bmci.training.plan import Adapted, Plan
+from bmci.training.scores import Outcome, Trial
+
+__all__ = ["Plan", "Trainer", "TrainingView"]
+
+_REST: Point = (0.0, 0.0)
+
+
+class _Phase(Enum):
+    BREAK = auto()
+    STEER = auto()
+    RETURN = auto()  # after a hit
+
+
+@dataclass(frozen=True)
+class TrainingView:
+    title: str
+    instruction: str
+    position: Point = _REST  # where to draw the cursor
+    aim: Point | None = None  # None when the person should relax
+    target: Goal | None = None
+    hit: bool = False
+    needed: int | None = None  # hits in a row that would pass this step
+    time_to_target: float | None = None
+    progress: float = 1.0  # through the protocol, from 0 to 1
+    score: str = ""
+    warning: str = ""
+
+
+class Trainer:
+    """``plan`` is where to resume, and ``cursor`` holds the present efforts."""
+
+    def __init__(self, plan: Plan, cursor: CursorSettings, t: float, emit: Emit) -> None:
+        self.plan, self.cursor = plan, cursor
+        self._emit = emit
+        self._adapter, self._fatigue = Adapter(), FatigueWatch()
+        self._phase, self._since_t, self._t = _Phase.BREAK, t, t
+        self._position: Point | None = _REST
+        self._path: list[Point] = []
+        self._contraction: list[Samples] = []
+        self._entered: set[int] = set()
+        self._time_to_target: float | None = None
+        self._score = ""
+        if not plan.finished:
+            self._lesson, self._place = plan.next_trial()
+
+    @property
+    def finished(self) -> bool:
+        return self.plan.finished
+
+    @property
+    def view(self) -> TrainingView:
+        plan, phase = self.plan, self._phase
+        if plan.finished:
+            return TrainingView("Training", "Finished. Well done.", score=self._score)
+        lesson, showing = self._lesson, phase is not _Phase.BREAK
+        place, steering = plan.protocol.places[self._place], phase is _Phase.STEER
+        needed = None
+        # A count that stood still, or vanished, would give a hidden test away.
+        if showing and not lesson.test and not plan.unannounced:
+            needed = lesson.step.needed(plan.recent) if steering or plan.recent else 0
+        instruction = "Steer to the target" if steering else "Relax"
+        title = lesson.stage.name.replace("stage-", "stage ")
+        return TrainingView(
+            title="Training" if plan.unannounced else title[0].upper() + title[1:],
+            instruction=instruction if self._position else "Waiting for a good signal",
+            position=self._position if showing and self._position else _REST,
+            aim=place if steering else None,
+            target=Goal(*place, "", lesson.step.area) if showing else None,
+            hit=phase is _Phase.RETURN,
+            needed=needed,
+            time_to_target=self._time_to_target if phase is _Phase.RETURN else None,
+            progress=plan.lesson / len(plan.protocol.lessons),
+            score="" if plan.unannounced else self._score,
+            warning=self._fatigue.warning.describe() if self._fatigue.warning else "",
+        )
+
+    def step(self, moment: Moment) -> None:
+        self._t, self._position = moment.t, moment.position
+        if self.finished:
+            return
+        if moment.position is None:
+            self.interrupt()
+            return
+        protocol, spent_s = self.plan.protocol, moment.t - self._since_t
+        resting = self.cursor.at_rest(moment.position)
+        if self._phase is _Phase.STEER:
+            self._steer(moment.position, None if resting else moment.samples, spent_s)
+        # Someone who cannot relax is waited for, but not for ever.
+        elif self._phase is _Phase.RETURN:
+            if resting or spent_s >= protocol.limit_s:
+                self._enter(_Phase.BREAK)
+        elif spent_s >= protocol.freeze_s + (0 if resting else protocol.limit_s):
+            self._begin(moment.position)
+
+    def interrupt(self) -> None:
+        """Void the running trial. It will be repeated."""
+        if self._phase is _Phase.STEER:
+            # Forgetting the places entered would give luck a second try for nothing.
+            self.plan = replace(self.plan, entered=tuple(sorted(self._entered)))
+            message = "The signal was interrupted. That trial does not count and will be repeated."
+            self._emit(Notice(self._t, "trial-void", message))
+        self._enter(_Phase.BREAK)
+
+    def _enter(self, phase: _Phase) -> None:
+        self._phase, self._since_t = phase, self._t
+
+    def _begin(self, position: Point) -> None:
+        self._lesson, self._place = self.plan.next_trial()
+        self._path, self._contraction, self._entered = [position], [], set(self.plan.entered)
+        self._enter(_Phase.STEER)
+        self._emit(Cue(self._t, Tone.PROMPT, "Go"))
+
+    def _steer(self, position: Point, contraction: Samples | None, spent_s: float) -> None:
+        self._path.append(position)
+        if contraction is not None:
+            self._contraction.append(contraction)
+        radius = self._lesson.step.radius
+        for n, place in enumerate(self.plan.protocol.places):
+            if math.dist(position, place) <= radius:
+                self._entered.add(n)
+        if self._place in self._entered:
+            self._end(Outcome.HIT, spent_s)
+        elif contraction is None and self._left_rest():
+            self._end(Outcome.RESTED, spent_s)
+        elif spent_s >= self.plan.protocol.limit_s:
+            self._end(Outcome.TIMEOUT, spent_s)
+
+    def _left_rest(self) -> bool:
+        # Trembling on the rim of the rest corner on the way out is no return to it.
+        return bool(self._contraction) and any(
+            math.hypot(*point) > 1.25 * self.cursor.rest_radius for point in self._path
+        )
+
+    def _end(self, outcome: Outcome, spent_s: float) -> None:
+        plan, lesson, hit = self.plan, self._lesson, outcome is Outcome.HIT
+        self._time_to_target = round(spent_s, 3) if hit else None
+        path = [*self._path[:-1:WINDOW_TICKS], self._path[-1]]
+        trial = Trial(
+            self._t,
+            number=plan.done + 1,
+            stage=lesson.stage.name,
+            test=lesson.test,
+            random=lesson.place is None,
+            target=plan.protocol.places[self._place],
+            area=lesson.step.area,
+            hit=hit,
+            outcome=outcome,
+            time_to_target=self._time_to_target,
+            duration=round(spent_s, 3),
+            entered=len(self._entered),
+            places=len(plan.protocol.places),
+            path=tuple((round(x, 3), round(y, 3)) for x, y in path),
+            effort=(self.cursor.effort_x, self.cursor.effort_y),
+        )
+        self._emit(trial)
+        if hit:
+            self._emit(Cue(self._t, Tone.SENT, "Hit"))
+        self._enter(_Phase.RETURN if hit else _Phase.BREAK)
+        self.plan, score = plan.after(trial)
+        if self.plan.lesson != plan.lesson and lesson.step.needed((*plan.recent, hit)):
+            message = f"Moving on after {len(plan.recent) + 1} trials; this step was not passed."
+            self._emit(Notice(self._t, "step-not-passed", message))
+        if score:
+            self._score = score.describe()
+            self._emit(score)
+        # A person who never left rest may simply not have been trying.
+        if self._left_rest():
+            if fatigue := self._fatigue.add(self._t, self._place, np.hstack(self._contraction)):
+                self._emit(fatigue)
+            if plan.adapt and not (plan.testing or self.plan.testing or self.finished):
+                self._adapt(trial)
+
+    def _adapt(self, trial: Trial) -> None:
+        adapted = self.plan.adapted
+        # Efforts that someone has since set by hand are the new starting point.
+        start = adapted.start if adapted and adapted.now == trial.effort else trial.effort
+        effort = self._adapter.efforts(trial, start)
+        if effort != trial.effort:
+            self.cursor = replace(self.cursor, effort_x=effort[0], effort_y=effort[1])
+            self.plan = replace(self.plan, adapted=Adapted(start, effort))
+            self._emit(Adaptation(self._t, trial.effort, effort, start))
