@@ -2,5 +2,6 @@
 
 from bmci.control.quality.monitor import Monitor
 from bmci.control.quality.problems import Problem, Quality, Trust, advice
+from bmci.control.quality.verdict import Verdict, judge
 
-__all__ = ["Monitor", "Problem", "Quality", "Trust", "advice"]
+__all__ = ["Monitor", "Problem", "Quality", "Trust", "Verdict", "advice", "judge"]

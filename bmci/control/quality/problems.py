@@ -10,8 +10,8 @@ from bmci.events import Event
 class Problem(StrEnum):
     """Worst first. Hum comes last because it is removed."""
 
-    SILENT = "silent"
     ROOM_SOUND = "room-sound"
+    SILENT = "silent"
     CLIPPING = "clipping"
     HEARTBEAT = "heartbeat"
     MOVEMENT = "movement"
@@ -76,7 +76,7 @@ _ADVICE = {
 
 def worst_first(problems: Iterable[Problem]) -> tuple[Problem, ...]:
     present = set(problems)
-    return tuple(problem for problem in _ADVICE if problem in present)
+    return tuple(problem for problem in Problem if problem in present)
 
 
 def advice(problems: Iterable[Problem]) -> tuple[str, str]:

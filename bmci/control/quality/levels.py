@@ -1,0 +1,65 @@
+"""Whether the input still gives what the calibration saw, and passes the bands at all."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from bmci.control.quality.hop import BIN_HZ, FRAME, HOP_HZ, Hop
+
+_LONGEST_HOLD_S = 40
+
+
+class Gain:
+    """Tells a moved gain from a working muscle.
+
+    Gain scales the converter's hiss along with rest; a muscle leaves the hiss alone. Where there
+    is no hiss to compare, only a level that no muscle would give, or keep up, can tell.
+    """
+
+    def __init__(self, rest_rms: float, peak_rms: float) -> None:
+        self._rest, self.peak = rest_rms**2, peak_rms**2
+        self._second: deque[Hop] = deque(maxlen=HOP_HZ)
+        self._hiss: float | None = None
+        self._raised = 0
+
+    def moved(self, hop: Hop) -> bool:
+        self._second.append(hop)
+        if len(self._second) < HOP_HZ:
+            return False
+        levels = sorted(each.now.wide for each in self._second)
+        hiss = sorted(each.now.upper for each in self._second)[HOP_HZ // 2]
+        level = levels[HOP_HZ // 2]
+        gain = math.sqrt(level / self._rest)
+        if self._hiss is None and 1 / 1.4 < gain < 1.4:
+            self._hiss = hiss
+        hiss_gain = math.sqrt(hiss / self._hiss) if self._hiss else math.nan
+        scaled = 1 / 1.4 < hiss_gain / gain < 1.4 and not 1 / 1.7 < hiss_gain < 1.7
+        self._raised = self._raised + 1 if gain > 2.5 else 0
+        return (
+            (scaled and hop.now.upper < 2 * hiss)
+            or gain < 1 / 2.5
+            or level > 4 * self.peak
+            or self._raised > _LONGEST_HOLD_S * HOP_HZ
+        )
+
+
+class Passband:
+    """A muscle is at least as strong in the bands as above them; so is plain noise."""
+
+    def __init__(self, source_rate_hz: float, bands: Sequence[Sequence[float]]) -> None:
+        self._too_slow = any(2 * high >= min(source_rate_hz, FRAME * BIN_HZ) for _, high in bands)
+        self._bins = [slice(int(low / BIN_HZ), int(high / BIN_HZ) + 1) for low, high in bands]
+        self._mean = np.zeros(FRAME // 2 + 1)
+
+    def forget(self) -> None:
+        self._mean[:] = 0
+
+    def cut(self, hop: Hop) -> bool:
+        if self._too_slow:
+            return True
+        self._mean = 0.8 * self._mean + hop.spectrum
+        # The median of each 100 Hz from 160 to 760 Hz, which no line can raise.
+        above = np.sort(self._mean[40:190].reshape(-1, 25))[:, 12].max()
+        return any(16 * self._mean[bins].mean() < above for bins in self._bins)
