@@ -1,0 +1,145 @@
+"""What the commands that run on a live source share: their flags, opening it, and following it."""
+
+import argparse
+import math
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+
+from bmci.cli.options import positive
+from bmci.cli.printer import Printer
+from bmci.cli.settings import add_settings_options, calibration_for, chosen_profile
+from bmci.errors import BmciError
+from bmci.files import open_signal
+from bmci.live import Live
+from bmci.sources.choice import is_device
+
+_POLL_S = 0.05
+
+
+def add_live_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--source", help="mic, mic:NAME, serial:PORT, demo or a file (default: the profile's)"
+    )
+    parser.add_argument("--seconds", type=positive, metavar="N", help="stop after this long")
+    parser.add_argument("--fast", action="store_true", help="do not pace the simulated user")
+    parser.add_argument("--seed", type=int, help="for the simulated user and any random order")
+    parser.add_argument(
+        "--unattended",
+        action="store_true",
+        help="wait for a missing device, survive a damaged profile, and exit if frozen",
+    )
+    parser.add_argument("--quiet", action="store_true", help="make no sound")
+    add_settings_options(parser)
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--output",
+        action="append",
+        help="serial:PORT, serial, lirc, mqtt, keyboard or none (default: the profile's)",
+    )
+    parser.add_argument("--speak", action="store_true", help="say each choice aloud")
+
+
+def open_live(args: argparse.Namespace, printer: Printer, *, forgiving: bool = False) -> Live:
+    """The chosen profile on the chosen source. Make any requests, then ``follow`` it."""
+    profile = chosen_profile(args, printer, forgiving=forgiving or args.unattended)
+    stored = profile.input
+    if args.source and args.source != stored.source:
+        stored = replace(stored, source=args.source, rate_hz=0.0, channel="")
+    chosen = replace(
+        stored, rate_hz=args.rate or stored.rate_hz, channel=args.channel or stored.channel
+    )
+    profile = replace(profile, input=chosen)
+    simulated = chosen.source in ("", "demo")
+    if args.fast and not simulated:
+        raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
+    if not (simulated or is_device(chosen.source)):
+        file = open_signal(chosen.source, args.channel, args.rate)
+        profile = replace(
+            profile, calibration=calibration_for(file, profile, args, printer, strict=True)
+        )
+        for note in file.notes:
+            printer.notice("file", note)
+    elif args.mvc:
+        raise BmciError("--mvc is for a file. To calibrate a live source, run bmci calibrate.")
+    if getattr(args, "speak", False):
+        sound = replace(profile.outputs.sound, speech=True)
+        control = replace(profile.control, scan=replace(profile.control.scan, sound=True))
+        profile = replace(profile, control=control, outputs=replace(profile.outputs, sound=sound))
+    live = Live(
+        profile,
+        getattr(args, "output", None) or (),
+        seed=abs(args.seed or 0),
+        fast=args.fast,
+        sound=not (args.quiet or args.fast),
+        unattended=args.unattended,
+    )
+    if simulated:
+        printer.notice("simulated", "This is the simulated user, not a person.")
+    return live
+
+
+@contextmanager
+def _until_signalled() -> Iterator[threading.Event]:
+    """Ctrl-C and a service manager's SIGTERM both end the run in good order."""
+    asked = threading.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    old = [signal.signal(number, lambda *_: asked.set()) for number in numbers]
+    try:
+        yield asked
+    finally:
+        for number, handler in zip(numbers, old, strict=True):
+            signal.signal(number, handler)
+
+
+def follow(live: Live, args: argparse.Namespace, printer: Printer, *, frames: bool = True) -> None:
+    """Run and print until the time is up, the source or exercise ends, or we are told to stop."""
+    engine, counts = live.engine, Counter[str]()
+    engine.seconds_limit = limit_s = args.seconds or math.inf
+    # A device named on the command line is more likely mistyped than late.
+    patient = args.unattended or ":" not in (args.source or "")
+
+    def show() -> None:
+        for event in live.poll():
+            counts[event.name] += 1
+            if frames or event.name != "frame":
+                printer.event(event)
+
+    with _until_signalled() as asked:
+        try:
+            engine.outputs.require(3)
+            engine.start()
+            end = time.monotonic() + limit_s + 2
+            while not (asked.is_set() or engine.ended or engine.snapshot.view.finished):
+                time.sleep(_POLL_S)
+                snapshot = engine.snapshot
+                if snapshot.fault and not snapshot.view.t and not patient:
+                    raise BmciError(snapshot.fault)
+                # Time with no signal counts too, or a lost device would make the run endless.
+                if snapshot.fault and time.monotonic() > end:
+                    break
+                show()
+        finally:
+            live.stop()
+    show()
+    snapshot, timing = engine.snapshot, engine.timing
+    if snapshot.fault and not snapshot.view.t:
+        raise BmciError(snapshot.fault)
+    who = " of the simulated user" if engine.source.simulated else ""
+    printer.result(
+        "summary",
+        f"{snapshot.view.t:.1f} s{who}, {counts['command']} commands. {timing.describe()}.",
+        t=snapshot.view.t,
+        seconds=snapshot.view.t,
+        source=engine.source.label,
+        simulated=engine.source.simulated,
+        frames=counts["frame"],
+        commands=counts["command"],
+        **asdict(timing),
+    )

@@ -1,0 +1,127 @@
+"""List, show, change or reset profiles. Each person has one, and it is a plain text file."""
+
+import argparse
+import tomllib
+from dataclasses import replace
+from typing import Any
+
+from bmci.cli.options import add_command, add_profile_option
+from bmci.cli.printer import Printer
+from bmci.control.settings import Preset
+from bmci.errors import BmciError
+from bmci.store import profiles
+
+EXAMPLES = """\
+bmci profile list
+bmci profile set control.mode scan
+bmci profile set control.favourites.News "101 enter" --profile Sam"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(metavar="ACTION")
+    parser.set_defaults(act=_list)
+    for name, act, example in (
+        ("list", _list, "list"),
+        ("show", _show, "show --profile Sam"),
+        ("set", _set, "set control.cursor.effort_x 0.2"),
+        ("use", _use, "use Sam"),
+        ("reset", _reset, "reset"),
+        ("restore", _restore, "restore"),
+    ):
+        verb = add_command(verbs, name, act.__doc__ or "", f"bmci profile {example}")
+        verb.set_defaults(act=act)
+        if act is _use:
+            verb.add_argument("profile", metavar="NAME")
+        elif act is not _list:
+            add_profile_option(verb)
+        if act is _set:
+            verb.add_argument("key", metavar="KEY", help="sections and name, joined by dots")
+            verb.add_argument("value", metavar="VALUE")
+
+
+def run(args: argparse.Namespace, printer: Printer) -> None:
+    args.act(args, printer)
+
+
+def _announce(name: str, printer: Printer) -> None:
+    path, current = profiles.profile_path(name), name == profiles.current_name()
+    text = f"{name}{' (in use)' * current}  {path}"
+    printer.result("profile", text, name=name, path=str(path), current=current)
+
+
+def _list(args: argparse.Namespace, printer: Printer) -> None:
+    """List the profiles and their files."""
+    if not (names := profiles.profile_names()):
+        printer.notice(
+            "profile", "There is no profile yet. The window or `bmci calibrate` makes one."
+        )
+    for name in names:
+        _announce(name, printer)
+
+
+def _show(args: argparse.Namespace, printer: Printer) -> None:
+    """Print every setting, with its meaning and range."""
+    profile = profiles.load_profile(args.profile)
+    text = profiles.profile_text(profile, hide_secrets=True)
+    printer.result("profile", text, name=profile.name, settings=tomllib.loads(text))
+
+
+def _set(args: argparse.Namespace, printer: Printer) -> None:
+    """Change one setting. A goal's are reached by its number: control.cursor.goals.1.command."""
+    old = profiles.load_profile(args.profile)
+    try:
+        guesses = [tomllib.loads(f"value = {args.value}")["value"], args.value]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        guesses = [args.value]
+    errors = []
+    for value in guesses:
+        data = profiles.profile_data(old)
+        _put(data, args.key, value)
+        try:
+            new = profiles.parse_profile(data, old.name)
+            break
+        except BmciError as error:
+            errors.append(error)
+    else:
+        raise errors[0]
+    profiles.save_profile(new.with_preset(Preset(new.preset)) if args.key == "preset" else new)
+    _announce(new.name, printer)
+
+
+def _put(data: Any, key: str, value: Any) -> None:
+    *sections, last = key.split(".")
+    try:
+        for section in sections:
+            data = data[int(section) - 1] if isinstance(data, list) else data[section]
+        data[last] = value
+    except (KeyError, IndexError, TypeError, ValueError):
+        raise BmciError(f"{key} is not a setting. `bmci profile show` lists them.") from None
+
+
+def _use(args: argparse.Namespace, printer: Printer) -> None:
+    """Make a profile the one in use, creating it if need be."""
+    profiles.save_profile(profiles.load_profile(args.profile))
+    profiles.make_current(args.profile)
+    _announce(args.profile, printer)
+
+
+def _reset(args: argparse.Namespace, printer: Printer) -> None:
+    """Go back to the default settings. The hardware, calibration and recordings stay."""
+    profile = profiles.load_profile(args.profile)
+    if (path := profiles.profile_path(profile.name)).exists():
+        printer.notice("profile", f"The old settings are kept in {profiles.set_aside(path)}")
+    profiles.save_profile(profile.reset())
+    _announce(profile.name, printer)
+
+
+def _restore(args: argparse.Namespace, printer: Printer) -> None:
+    """Replace a damaged profile with the one last saved, keeping a copy of the damaged file."""
+    name = args.profile or profiles.current_name()
+    try:
+        profiles.load_profile(name)
+    except BmciError:
+        good = profiles.last_good_profile(name)
+        profiles.save_profile(good or replace(profiles.Profile(), name=name))
+        source = "the last good settings" if good else "the defaults, as no good copy was left"
+        printer.notice("profile", f"Restored {source}. The damaged file is beside it, as .old.")
+    _announce(name, printer)

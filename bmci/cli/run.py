@@ -1,0 +1,39 @@
+"""Control the television from a live signal, with no window.
+
+It runs until Ctrl-C, and goes on by itself when a lost device comes back.
+"""
+
+import argparse
+
+from bmci.cli.live import add_live_options, add_output_options, follow, open_live
+from bmci.cli.printer import Printer
+from bmci.cli.settings import add_control_options
+from bmci.control.settings import Action, Mode
+from bmci.errors import BmciError
+from bmci.requests import Choose
+
+EXAMPLES = """\
+bmci run --source demo --seconds 30
+bmci run --source mic --output serial:/dev/ttyUSB0
+bmci run --source serial:/dev/ttyACM0 --rate 1000 --mode scan --speak"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_live_options(parser)
+    add_control_options(parser)
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace, printer: Printer) -> None:
+    live = open_live(args, printer)
+    view, rate_hz = live.engine.snapshot.view, live.engine.source.rate_hz
+    if view.settings.mode is Mode.CURSOR and not view.can_steer:
+        if rate_hz and (problem := view.settings.signal.band_problem(rate_hz)):
+            live.stop()
+            raise BmciError(problem)
+        instead = "scanning is used" if view.settings.sleep.enabled else "no goal can be reached"
+        text = f"There is no calibration for these bands, so {instead}. Run `bmci calibrate`."
+        printer.notice("uncalibrated", text)
+    if args.awake:
+        live.engine.request(Choose(Action.RESUME))
+    follow(live, args, printer)

@@ -1,0 +1,159 @@
+"""An engine and its profile on disk, as a command or the window uses them from its own thread."""
+
+import faulthandler
+import logging
+import math
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from bmci.engine import Engine, Snapshot
+from bmci.errors import BmciError
+from bmci.events import Event, Notice
+from bmci.lock import Lock
+from bmci.paths import data_folder, make_private
+from bmci.requests import Configure
+from bmci.sources.choice import is_device, open_source
+from bmci.store.profiles import Profile, load_profile, save_profile
+from bmci.store.progress import save_plan
+
+_log = logging.getLogger("bmci")
+# These say what the equipment did. Other notices may say something about the person.
+_LOGGED = ("input", "sample", "stalled", "recording", "serial", "bridge", "lirc", "mqtt", "sound")
+_FROZEN_S = 30.0
+
+
+def log_path() -> Path:
+    return data_folder() / "bmci.log"
+
+
+def _start_log() -> logging.Handler:
+    handler: logging.Handler
+    try:
+        make_private(data_folder())
+        handler = RotatingFileHandler(log_path(), maxBytes=500_000, backupCount=2, encoding="utf-8")
+    except OSError:
+        handler = logging.NullHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    logging.raiseExceptions = False  # a full disk is reported once, by the recorder
+    _log.addHandler(handler)
+    _log.setLevel(logging.INFO)
+    return handler
+
+
+class Live:
+    """Runs ``profile``, and saves what the person changes: the mode, efforts and calibration.
+
+    What a simulated user or a file changes is not saved, but for the progress of training. With
+    ``unattended``, a process that freezes ends itself.
+    """
+
+    def __init__(
+        self,
+        profile: Profile,
+        outputs: Sequence[str] = (),
+        *,
+        seed: int = 0,
+        fast: bool = False,
+        sound: bool = True,
+        unattended: bool = False,
+    ) -> None:
+        self.profile = profile
+        self._outputs, self._seed, self._fast, self._sound = outputs, seed, fast, sound
+        self._rearm_at = 0.0 if unattended else math.inf
+        self._lock = Lock()
+        self._handler = _start_log()
+        try:
+            self._build(profile)
+        except BaseException:
+            self._release()
+            raise
+
+    def _build(self, profile: Profile) -> None:
+        signal, calibration = profile.control.signal, profile.calibration
+        source = open_source(profile.input, signal, seed=self._seed, fast=self._fast)
+        if source.simulated:
+            from bmci.sources.demo import calibrate_muscle
+
+            calibration = calibrate_muscle(signal)
+        elif calibration and calibration.simulated:
+            calibration = None
+        profile = replace(profile, calibration=calibration)
+        self.engine = Engine(source, profile, self._outputs, sound=self._sound)
+        self._seen = self.engine.snapshot
+
+    def poll(self) -> list[Event]:
+        events = self.engine.poll()
+        snapshot = self.engine.snapshot
+        try:
+            self._remember(self._seen, snapshot)
+        except (BmciError, OSError) as error:
+            events.append(Notice(snapshot.view.t, "profile", str(error)))
+        if snapshot is not self._seen and time.monotonic() >= self._rearm_at:
+            # If the engine or its owner freezes, even holding the interpreter, this ends the
+            # process, and whatever started it starts it again.
+            self._rearm_at = time.monotonic() + _FROZEN_S / 6
+            stream = getattr(self._handler, "stream", None) or sys.__stderr__
+            faulthandler.dump_traceback_later(_FROZEN_S, exit=True, file=stream or 2)
+        self._seen = snapshot
+        for event in events:
+            if isinstance(event, Notice) and event.topic.startswith(_LOGGED):
+                _log.info("%s: %s", event.topic, event.message)
+        return events
+
+    def change(self, profile: Profile) -> None:
+        """Save the caregiver's change and put it into effect. Changing hardware starts afresh."""
+        old, engine = self.profile, self.engine
+        retuned = engine.source.simulated and profile.control.signal != old.control.signal
+        if retuned or any(
+            getattr(profile, k) != getattr(old, k) for k in ("name", "input", "outputs")
+        ):
+            self._build(profile)  # first, so that a source that cannot be opened changes nothing
+            engine.stop()
+            self.engine.start()
+        else:
+            if profile.control != old.control:
+                engine.request(Configure(profile.control, engine.snapshot.calibration))
+            engine.recorder.configure(profile.recording)
+        self.profile = profile
+        if profile.name == old.name:
+            save_profile(profile, since=old)
+
+    def stop(self) -> None:
+        try:
+            self.engine.stop()
+        finally:
+            self._release()
+
+    def _release(self) -> None:
+        if self._rearm_at < math.inf:
+            faulthandler.cancel_dump_traceback_later()
+        _log.removeHandler(self._handler)
+        self._handler.close()
+        self._lock.release()
+
+    def _remember(self, old: Snapshot, new: Snapshot) -> None:
+        profile = self.profile
+        if new.plan and new.plan is not old.plan:
+            save_plan(profile.name, new.plan, simulated=self.engine.source.simulated)
+        if not is_device(profile.input.source):
+            return
+        if new.view.settings is not old.view.settings:
+            self.profile = replace(self.profile, control=new.view.settings)
+        if new.calibration and new.calibration is not old.calibration:
+            stored = self._stored()
+            # Bands given for this run alone must not cost the profile its own calibration.
+            if new.calibration.fits(stored.control.signal):
+                self.profile = replace(self.profile, calibration=new.calibration)
+                profile = replace(profile, input=stored.input)  # it belongs with this input
+        if self.profile is not profile and self.profile != profile:
+            save_profile(self.profile, since=profile)
+
+    def _stored(self) -> Profile:
+        try:
+            return load_profile(self.profile.name)
+        except BmciError:
+            return self.profile

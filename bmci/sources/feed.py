@@ -1,0 +1,122 @@
+"""What every live source shares: a thread that keeps trying, and a feed into the engine."""
+
+import logging
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from bmci.dsp import Ring
+from bmci.errors import BmciError
+from bmci.events import Event, Notice
+
+if TYPE_CHECKING:
+    from bmci.session import View
+
+BLOCK_S = 0.02  # each callback may wait 5 ms for the interpreter, so blocks must be longer
+_RING_S = 8.0
+_RETRY_S = 0.5
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Connected:
+    """A stream begins. Its samples are in ``ring``, to be multiplied by ``scale``."""
+
+    ring: Ring
+    rate_hz: float
+    full_scale: float | None
+    scale: float
+
+
+class Block(NamedTuple):
+    samples: int
+    lost: int  # just before these
+    at: float  # time.monotonic()
+
+
+@dataclass(frozen=True)
+class Fault:
+    """The source has no signal to give, and is trying again."""
+
+    message: str
+
+
+@dataclass(frozen=True)
+class Ended:
+    """The source has nothing more to give."""
+
+
+class Feed:
+    """One thread writes samples to the ring and tells the engine with ``post``, never waiting."""
+
+    def __init__(self, post: Callable[[object], None]) -> None:
+        self.post = post
+        # For the simulated user: what the screen shows, and who is told of each event.
+        self.view: View | None = None
+        self.listener: Callable[[Event], None] | None = None
+
+    def connect(self, rate_hz: float, full_scale: float | None, scale: float = 1.0) -> None:
+        self._ring = Ring(round(rate_hz * _RING_S))
+        self.post(Connected(self._ring, rate_hz, full_scale, scale))
+
+    def push(self, samples: ArrayLike | bytes, lost: int = 0) -> None:
+        at, dropped = time.monotonic(), self._ring.dropped
+        written = self._ring.write(samples)
+        self.post(Block(written, lost + self._ring.dropped - dropped, at))
+
+    def notice(self, topic: str, message: str) -> None:
+        self.post(Notice(0.0, topic, message))
+
+    def catch_up(self) -> None:
+        """Wait until the engine has done all that was posted."""
+        done = threading.Event()
+        self.post(done)
+        done.wait(5)
+
+
+class Source(ABC):
+    label: str
+    simulated = False
+    rate_hz: float | None = None  # where it is known before the stream begins
+
+    def __init__(self) -> None:
+        self._stop = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def start(self, feed: Feed) -> None:
+        self._thread = threading.Thread(
+            target=self._keep_streaming, args=(feed,), name="bmci-source", daemon=True
+        )
+        self._thread.start()
+
+    def stop(self, wait_s: float = 1.0) -> None:
+        """A frozen audio server blocks the thread for ever, so this does not wait for long."""
+        self._stop.set()
+        if self._thread:
+            self._thread.join(wait_s)
+
+    @abstractmethod
+    def _stream(self, feed: Feed) -> None:
+        """Feed samples until stopped or finished; raise BmciError to be tried again."""
+
+    def _keep_streaming(self, feed: Feed) -> None:
+        while not self._stop.is_set():
+            try:
+                self._stream(feed)
+                return feed.post(Ended())
+            except BmciError as error:
+                feed.post(Fault(str(error)))
+            except Exception as error:
+                _log.exception("The source failed")
+                feed.post(Fault(f"The input failed ({error!r}). Trying again."))
+            self._stop.wait(_RETRY_S)
+        return None
+
+    def _wait_until(self, moment: float) -> bool:
+        """Sleep until a time.monotonic(); False if the source was stopped."""
+        return not self._stop.wait(max(moment - time.monotonic(), 0.0))

@@ -1,0 +1,31 @@
+"""A file played in real time, as if it came from a sensor."""
+
+import time
+
+import numpy as np
+
+from bmci.errors import BmciError
+from bmci.files import Signal
+from bmci.sources.feed import BLOCK_S, Feed, Source
+
+
+class Playback(Source):
+    def __init__(self, label: str, signal: Signal) -> None:
+        super().__init__()
+        self.label, self.rate_hz, self.signal = label, signal.rate_hz, signal
+
+    def _stream(self, feed: Feed) -> None:
+        rate_hz = self.signal.rate_hz
+        feed.connect(rate_hz, self.signal.full_scale)
+        size, played, start = max(round(rate_hz * BLOCK_S), 1), 0, time.monotonic()
+        try:
+            for block in self.signal.blocks():
+                for first in range(0, len(block), size):
+                    samples = block[first : first + size, 0].astype(np.float32)
+                    played += len(samples)
+                    if not self._wait_until(start + played / rate_hz):
+                        return
+                    feed.push(samples)
+        except BmciError as error:
+            # Trying again would play the file's commands twice.
+            feed.notice("file", str(error))

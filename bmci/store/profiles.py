@@ -1,0 +1,216 @@
+"""One person's calibration and settings, in a TOML file that can be edited in Notepad."""
+
+import re
+import tomllib
+from contextlib import suppress
+from dataclasses import dataclass, fields, is_dataclass, replace
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from bmci.control.calibration import Calibration
+from bmci.control.settings import ControlSettings, Preset
+from bmci.errors import BmciError
+from bmci.files.text import decode
+from bmci.outputs.settings import OutputSettings
+from bmci.paths import data_folder, file_name, make_private, write_atomically
+from bmci.schema import from_data, setting, to_data
+from bmci.sources.choice import InputSettings
+from bmci.store.recorder import RecordingSettings
+from bmci.training.settings import TrainingSettings
+
+VERSION = 1
+_LARGEST_BYTES = 1_000_000
+
+
+class Theme(StrEnum):
+    LIGHT = "light"
+    DARK = "dark"
+
+
+@dataclass(frozen=True)
+class WindowSettings:
+    theme: Theme = setting(Theme.LIGHT, "light or dark")
+    fullscreen: bool = setting(False, "fill the screen")
+    set_up: bool = setting(False, "open ready for use, and not at the first step")
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str = "default"  # the file's name, so not written in it
+    preset: Preset = setting(Preset.HOME, "fills in whatever [control] leaves out")
+    input: InputSettings = setting(InputSettings(), "Where the signal comes from")
+    control: ControlSettings = setting(ControlSettings(), "From signal to commands")
+    outputs: OutputSettings = setting(OutputSettings(), "Where commands go")
+    training: TrainingSettings = setting(TrainingSettings(), "The steering protocol")
+    recording: RecordingSettings = setting(RecordingSettings(), "What is kept on this computer")
+    window: WindowSettings = setting(WindowSettings(), "The window")
+    calibration: Calibration | None = setting(None, "Measured; calibrate again to change it")
+
+    def with_preset(self, preset: Preset) -> "Profile":
+        return replace(self, preset=preset, control=preset.applied(self.control))
+
+    def reset(self) -> "Profile":
+        """Default settings, keeping the hardware, the calibration and the choice on recording."""
+        kept = ("name", "input", "outputs", "recording", "calibration")
+        return Profile(**{name: getattr(self, name) for name in kept})
+
+
+def profile_path(name: str) -> Path:
+    if not (name.strip() and name.isprintable() and len(file_name(name).encode()) <= 200):
+        raise BmciError(f"{name!r} cannot name a profile. Use a short name on one line.")
+    return data_folder() / "profiles" / f"{file_name(name)}.toml"
+
+
+def profile_names() -> list[str]:
+    return sorted(unquote(path.stem) for path in (data_folder() / "profiles").glob("*.toml"))
+
+
+def current_name() -> str:
+    """The profile that was last chosen."""
+    with suppress(OSError, UnicodeError):
+        if (name := (data_folder() / "current-profile").read_text("utf-8")) in profile_names():
+            return name
+    return Profile.name
+
+
+def make_current(name: str) -> None:
+    write_atomically(make_private(data_folder()) / "current-profile", name.encode())
+
+
+def load_profile(name: str | None = None) -> Profile:
+    """The profile of that name, or the current one. One that does not exist has the defaults."""
+    name = current_name() if name is None else name
+    path = profile_path(name)
+    return _read(path, name) if path.exists() else Profile(name)
+
+
+def last_good_profile(name: str) -> Profile | None:
+    """The profile as bmci last saved it, for when the file itself has been damaged."""
+    try:
+        return _read(profile_path(name).with_suffix(".good"), name)
+    except BmciError:
+        return None
+
+
+def _read(path: Path, name: str) -> Profile:
+    try:
+        return parse_profile(tomllib.loads(_text(path)), name)
+    except (BmciError, tomllib.TOMLDecodeError, OSError, RecursionError) as error:
+        cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+        raise BmciError(
+            f"The profile {path} cannot be used: {cause}. It is unchanged. Mend it in a text"
+            " editor, or run `bmci profile restore` to go back to the last good settings."
+        ) from None
+
+
+def _text(path: Path) -> str:
+    with path.open("rb") as file:
+        data = file.read(_LARGEST_BYTES + 1)
+    if len(data) > _LARGEST_BYTES:
+        raise BmciError("it is larger than 1 MB")
+    text = decode(data)
+    with suppress(tomllib.TOMLDecodeError):
+        tomllib.loads(text)
+        return text
+    # Word processors and phones curl the quotes that are typed.
+    return re.sub(r"[\u201c\u201d\u201e]", '"', text).replace("\u00a0", " ")
+
+
+def parse_profile(data: dict[str, Any], name: str) -> Profile:
+    data = {key.lower(): value for key, value in data.items()}
+    version = data.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise BmciError(f"version is {'missing' if version is None else version}, but must be 1")
+    if version > VERSION:
+        raise BmciError(f"its version is {version}, from a newer bmci than this one; update bmci")
+    preset = from_data(Profile, {"preset": data.get("preset", "home")}).preset
+    return from_data(Profile, data | {"name": name}, Profile().with_preset(preset))
+
+
+def profile_data(profile: Profile) -> dict[str, Any]:
+    data: dict[str, Any] = {"version": VERSION} | to_data(profile)
+    del data["name"]
+    return data
+
+
+def save_profile(profile: Profile, since: Profile | None = None) -> None:
+    """Write atomically, keeping the file's comments. A damaged file is first copied aside.
+
+    With ``since``, only what differs from it is written, so edits made meanwhile are kept.
+    """
+    import tomlkit  # slow to import, and only writing needs it
+
+    path = profile_path(profile.name)
+    try:
+        make_private(path.parent)
+        try:
+            stored = load_profile(profile.name)
+            document = tomlkit.parse(_text(path) if path.exists() else profile_text(stored))
+            _update(document, profile_data(since or stored), profile_data(profile))
+            text = tomlkit.dumps(document)
+            if (
+                written := parse_profile(tomllib.loads(text), profile.name)
+            ) != profile and not since:
+                raise ValueError(written)
+        except (BmciError, ValueError):
+            text = profile_text(profile)
+            if path.exists():
+                set_aside(path)
+        write_atomically(path, text.encode())
+        write_atomically(path.with_suffix(".good"), text.encode())
+    except OSError as error:
+        raise BmciError(
+            f"The profile {path} could not be saved: {error.strerror}. Check the disk and the"
+            " folder's rights."
+        ) from error
+
+
+def set_aside(path: Path) -> Path:
+    """Keep a copy of a profile that is about to be replaced."""
+    copy = path.with_suffix(f".{datetime.now():%Y-%m-%d_%H-%M-%S-%f}.old")
+    write_atomically(copy, path.read_bytes())
+    return copy
+
+
+def _update(table: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
+    written = {key.lower(): key for key in table} | {key: key for key in table}
+    for key in old.keys() - new.keys():
+        table.pop(written.get(key, key), None)
+    for key, value in new.items():
+        if isinstance(value, dict) and key in written and key in old:
+            _update(table[written[key]], old[key], value)
+        elif value != old.get(key):
+            table[written.get(key, key)] = value
+
+
+def profile_text(profile: Profile, hide_secrets: bool = False) -> str:
+    """The whole profile, with each setting explained."""
+    import tomlkit
+
+    def fill(table: Any, settings: Any) -> Any:
+        for spec in fields(settings):
+            value, about = getattr(settings, spec.name), spec.metadata.get("about")
+            if value is None or about is None:
+                continue
+            if hide_secrets and spec.metadata.get("secret") and value:
+                value = "(hidden)"
+            item = (
+                fill(tomlkit.table(), value)
+                if is_dataclass(value)
+                else tomlkit.item(to_data(value))
+            )
+            limits = spec.metadata["limits"]
+            if limits and limits[1] < 1e100:
+                about += " ({:.10g} to {:.10g})".format(*limits)
+            table[spec.name] = (
+                item.comment(about) if not isinstance(item, tomlkit.items.AoT) else item
+            )
+        return table
+
+    document = tomlkit.document()
+    document.add(tomlkit.comment("A bmci profile. Edit it while bmci is closed."))
+    document["version"] = VERSION
+    return tomlkit.dumps(fill(document, profile))
