@@ -1,0 +1,120 @@
+/* The IR bridge, for an ATmega328P at 16 MHz. docs/bridge.md has the wiring and the protocol. */
+#include <avr/interrupt.h>
+#include <avr/sleep.h>
+
+#include "infrared.h"
+#include "store.h"
+
+#define RECORDING_TICKS (15 * 250000UL)
+enum { BAUD = 9600, INBOX = 16, GARBLED = 0 };
+
+static const char UNLOCK[] = "[!]";
+static volatile uint8_t inbox[INBOX], received, taken;
+static Train train;
+
+ISR(USART_RX_vect) {
+    bool garbled = UCSR0A & (_BV(FE0) | _BV(DOR0));
+    uint8_t byte = UDR0;
+    if ((uint8_t)(received - taken) < INBOX) inbox[received++ % INBOX] = garbled ? GARBLED : byte;
+}
+
+/* Sleep until a byte, an edge or timer 1's next lap, a quarter of a second at most. */
+static void doze(void) {
+    cli();
+    if (received == taken) {
+        sei(); /* takes effect after the next instruction, so no byte slips in between */
+        sleep_cpu();
+    }
+    sei();
+}
+
+static void put(char letter) {
+    loop_until_bit_is_set(UCSR0A, UDRE0);
+    UDR0 = (uint8_t)letter;
+}
+
+static void say(const char *text) {
+    while (*text) put(*text++);
+}
+
+/* Replies hold only capitals, spaces and line ends, none of which is a command. A terminal that
+   echoes them, as Linux does until a program sets the port up, then presses no key. */
+static void reply(const char *word, uint8_t key) {
+    say(word);
+    put(' ');
+    put((char)('A' + key));
+    say("\r\n");
+}
+
+static void identify(void) {
+    say("BMCI A ");
+    for (uint8_t key = 0; key < KEYS; key++)
+        if (store_has(key)) put((char)('A' + key));
+    say("\r\n");
+}
+
+static const char *play(uint8_t key) {
+    Code code;
+    if (!store_load(key, &code)) return "EMPTY";
+    code_press(&code, &train);
+    infrared_send(&train);
+    return "DONE";
+}
+
+static const char *record(uint8_t key) {
+    Code code;
+    infrared_listen(&train);
+    reply("WAITING", key);
+    while (received == taken && !infrared_heard() && infrared_waited() < RECORDING_TICKS) doze();
+    bool heard = infrared_heard();
+    uint8_t first_frame = infrared_stop();
+    if (received != taken) return "CANCELLED";
+    if (!heard) return "TIMEOUT";
+    Packing packing = code_pack(&code, &train, first_frame);
+    if (packing != PACKED) return packing == TOO_LONG ? "TOOLONG" : "UNCLEAR";
+    return store_save(key, &code) ? "LEARNED" : "FAILED";
+}
+
+/* Vernon and Joshi's 0-9 and a-f, then y and z for the volume. KEYS for any other byte. */
+static uint8_t key_played_by(uint8_t byte) {
+    if (byte >= '0' && byte <= '9') return byte - '0';
+    if (byte >= 'a' && byte <= 'f') return byte - 'a' + 10;
+    return byte == 'y' || byte == 'z' ? byte - 'y' + 16 : KEYS;
+}
+
+static void obey(uint8_t byte) {
+    static uint8_t unlocking; /* how much of UNLOCK has just come */
+    bool unlocked = unlocking == sizeof UNLOCK - 1;
+    unlocking = !unlocked && byte == UNLOCK[unlocking] ? unlocking + 1 : byte == UNLOCK[0];
+    uint8_t key = key_played_by(byte);
+    if (key < KEYS) {
+        reply(play(key), key);
+    } else if (byte >= 'g' && byte < 'g' + KEYS) {
+        /* One stray byte, and someone changing channel, must not replace a learned key. */
+        key = byte - 'g';
+        reply(store_has(key) && !unlocked ? "LOCKED" : record(key), key);
+    } else if (byte == '?') {
+        identify();
+    } else if (!(byte >= 'A' && byte <= 'Z') && byte != ' ' && byte != '\r' && byte != '\n') {
+        say(unlocking ? "OK\r\n" : "UNKNOWN\r\n");
+    }
+}
+
+int main(void) {
+    UCSR0A = 0; /* the bootloader may have left double speed on */
+    UBRR0 = F_CPU / 16 / BAUD - 1;
+    UCSR0B = _BV(RXEN0) | _BV(TXEN0) | _BV(RXCIE0);
+    PORTD |= _BV(PD0); /* a loose wire must not read as commands */
+    infrared_init();
+    store_init();
+    sleep_enable();
+    sei();
+    identify();
+    for (;;) {
+        doze();
+        if (received == taken) continue;
+        uint8_t byte = inbox[taken % INBOX];
+        taken++;
+        obey(byte);
+    }
+}
