@@ -42,7 +42,7 @@ class Teaching:
 
 @dataclass(frozen=True)
 class _Request(Event):
-    """The caregiver's: ``code`` is a play byte, a record byte or IDENTIFY."""
+    """The caregiver's: ``code`` is a play byte, a record byte, IDENTIFY or nothing."""
 
     name = "request"
     code: bytes
@@ -63,6 +63,7 @@ class Bridge(Link):
         self._port: serial.Serial
         self._unread = b""
         self._ours = False
+        self._asked = False
         self._first_reply_s = 0.4
         self._identities = 0
         self._heard: Reply | None = None
@@ -86,7 +87,7 @@ class Bridge(Link):
 
     def cancel(self) -> None:
         """End a recording, and keep the key's old code."""
-        self._request(protocol.IDENTIFY)  # any byte does it
+        self._request(b"")  # the probe that goes before every request does it
 
     def takes(self, event: Event) -> bool:
         if isinstance(event, Command):
@@ -112,9 +113,10 @@ class Bridge(Link):
             raise BmciError(f"Cannot open {device}: {cause}. {remedy}") from error
         self.opened.set()
         self._address = address_of(device)
-        self._unread = b""
-        seen = self._identities
-        self._listen(lambda: self._identities > seen, RESET_S if self._resets(device) else 0)
+        self._unread, self._asked = b"", False
+        if self._resets(device):
+            seen = self._identities
+            self._listen(lambda: self._identities > seen or self._finished, RESET_S)
         self._probe()
 
     def _resets(self, device: str) -> bool:
@@ -125,25 +127,27 @@ class Bridge(Link):
         return False
 
     def _shut(self) -> None:
-        self._end_recording(Answer.OFFLINE)
         try:
             if not self._status.ok:
                 self._port.reset_output_buffer()  # or a stuck byte could go out late
+            elif self._recording:
+                self._port.write(protocol.IDENTIFY)  # or it would learn whatever is pressed next
         finally:
+            self._end_recording(Answer.OFFLINE)
             self._port.close()
 
     def _tend(self) -> None:
-        while self._port.in_waiting:
-            self._read()
-            if self._queue or self._closing:  # endless noise must not hold a command up
+        for _ in range(1000):  # endless noise must not hold a command up
+            if not self._port.in_waiting:
                 break
+            self._read()
         if self._recording and time.monotonic() > self._recording[1]:
             self._end_recording(Answer.TIMEOUT)
 
     def _probe(self) -> None:
         # Any byte ends a recording, so the idle heartbeat keeps out of its way.
         if self._ours and (self._queue or not self._recording) and not self._identify():
-            raise BmciError(f"The bridge has stopped answering. {self.remedy}")
+            raise TimeoutError("The bridge has stopped answering")
 
     def _identify(self) -> bool:
         seen = self._identities
@@ -162,11 +166,14 @@ class Bridge(Link):
         return Outcome.CONFIRMED if answer is Answer.DONE else Outcome.SENT, ""
 
     def _teach(self, request: _Request) -> None:
-        if not self._ours:
+        if request.code and not (self._ours or self._asked):
+            self._asked = True
             self._identify()
         if key := request.key:
-            unlock = self._ours and request.code == protocol.RECORD[key]
-            answer = self._ask(protocol.UNLOCK * unlock + request.code, key)
+            recording = request.code == protocol.RECORD[key]
+            answer = self._ask(protocol.UNLOCK * (recording and self._ours) + request.code, key)
+            if recording and answer is Answer.UNANSWERED:
+                answer = Answer.BLIND
             self._reply = Reply(answer, key)
             if answer is Answer.WAITING:
                 self._recording = key, time.monotonic() + protocol.RECORDING_S + REPLY_S
@@ -176,11 +183,11 @@ class Bridge(Link):
         self._port.write(code)
         # Over Bluetooth there is no greeting, so a reply to the first command is the first sign.
         first_s, self._first_reply_s = self._first_reply_s, 0.0
-        self._listen(lambda: self._heard is not None, REPLY_S if self._ours else first_s)
-        if not self._ours:
+        if not self._listen(lambda: self._ours, first_s):
             return Answer.UNANSWERED
+        self._listen(lambda: self._heard is not None, REPLY_S)
         if self._heard is None or self._heard.key != key:
-            raise BmciError(f"The bridge has stopped answering. {self.remedy}")
+            raise TimeoutError("The bridge has stopped answering")
         return self._heard.answer
 
     def _listen(self, enough: Callable[[], bool], seconds: float) -> bool:

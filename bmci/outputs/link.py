@@ -149,8 +149,8 @@ class Link(ABC):
                 self._show(False, self.fault_text, self._explain(error))
             with suppress(Exception):
                 self._shut()
-            retry_at = time.monotonic() + self.retry_s
-            while not self._finished and time.monotonic() < retry_at:
+            failed_at = time.monotonic()
+            while not self._finished and time.monotonic() < failed_at + self.retry_s:
                 self._drop_stale(self.fresh_s if self.waits_for_link else -1)
                 self._pause()
             if self._finished:

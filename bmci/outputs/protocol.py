@@ -27,9 +27,10 @@ class Answer(StrEnum):
     LOCKED = "locked"
     CANCELLED = "cancelled"
     FAILED = "failed"
-    # The bridge never says these three.
+    # The bridge never says these.
     ASKED = "asked"
     UNANSWERED = "unanswered"
+    BLIND = "blind"  # recording, on a bridge that gives no replies
     OFFLINE = "offline"
 
 
@@ -45,7 +46,8 @@ _WORDS = {
     Answer.CANCELLED: "Stopped. {} is unchanged.",
     Answer.FAILED: "The bridge's memory is worn out, so {} is unchanged. Replace the Arduino.",
     Answer.ASKED: "Asking the bridge about {}...",
-    Answer.UNANSWERED: "This bridge gives no replies. Only the television can show if {} works.",
+    Answer.UNANSWERED: "Sent {} to a bridge that gives no replies. Did the television obey?",
+    Answer.BLIND: "Point the remote at the bridge and press {}. It does not reply, so try it next.",
     Answer.OFFLINE: "The bridge is not connected. Check its cable, then try {} again.",
 }
 _REPLY = re.compile(rb"(%b) ([A-R])$" % "|".join(Answer).upper().encode())
@@ -60,6 +62,11 @@ class Reply:
     @property
     def final(self) -> bool:
         return self.answer not in (Answer.ASKED, Answer.WAITING)
+
+    @property
+    def ok(self) -> bool:
+        """Finished, with no fault known."""
+        return self.answer in (Answer.DONE, Answer.LEARNED, Answer.UNANSWERED, Answer.BLIND)
 
     def describe(self) -> str:
         return _WORDS[self.answer].format(KEYS[self.key])

@@ -1,0 +1,97 @@
+"""Against a real lircd, whose LED is a file."""
+
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from bmci.errors import BmciError
+from bmci.outputs import Outcome
+from tests.rigs import remotes
+from tests.rigs.outputs import Watched
+from tests.rigs.waiting import wait_for
+
+
+class Lircd:
+    def __init__(self, folder):
+        self.folder = folder
+        self.settings = {"remote": "tv", "socket": str(folder / "socket")}
+        names = ("KEY_0", "KEY_CHANNELUP", "KEY_POWER")
+        (folder / "tv.conf").write_text(remotes.configuration("nec", names))
+        plugins = next(Path("/usr/lib").glob("*/lirc/plugins"))
+        (folder / "options").write_text(f"[lircd]\nplugindir = {plugins}\n")
+        (folder / "led").touch()
+
+    def start(self):
+        words = ["-n", "-H", "file"]
+        for flag, name in zip("OdoPL", ["options", "led", "socket", "pid", "log"], strict=True):
+            words += [f"-{flag}", self.folder / name]
+        program = shutil.which("lircd") or "/usr/sbin/lircd"
+        quiet = subprocess.DEVNULL
+        self.process = subprocess.Popen([program, *words, self.folder / "tv.conf"], stderr=quiet)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def sent(self):
+        """The numbers of the keys in its list that went out."""
+        lines = (self.folder / "led").read_text().splitlines()
+        durations = [line.split()[1] for line in lines if line.startswith(("pulse", "space"))]
+        return remotes.decode("nec", durations[:-1])
+
+
+@pytest.fixture
+def lircd():
+    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
+        lircd = Lircd(Path(folder))
+        lircd.start()
+        wait_for((lircd.folder / "socket").exists)
+        yield lircd
+        lircd.kill()
+
+
+def test_keys_and_own_names_go_out_once_each(lircd):
+    with Watched(lirc=lircd.settings | {"commands": {"the lamp\n": "KEY_POWER"}}) as outputs:
+        outputs.until_up()
+        for name in ("channel-up", "the lamp\n", "0"):
+            assert outputs.command(name).outcome is Outcome.CONFIRMED
+        assert not outputs.command("0\nSEND_ONCE tv KEY_POWER").ok
+    assert lircd.sent() == ["1", "2", "0"]
+
+
+def test_a_key_that_lircd_lacks_is_reported_in_its_words(lircd):
+    with Watched(lirc=lircd.settings) as outputs:
+        outputs.until_up()
+        delivery = outputs.command("mute")
+        assert delivery.outcome is Outcome.NOT_SENT
+        assert "KEY_MUTE" in delivery.reason
+        assert outputs.statuses()[0].ok
+
+
+def test_a_remote_that_lircd_lacks_is_found_before_any_command(lircd):
+    with Watched("lirc", lirc=lircd.settings | {"remote": "telly"}) as outputs:
+        wait_for(lambda: "no remote called 'telly'" in outputs.until_down())
+        with pytest.raises(BmciError, match="telly"):
+            outputs.require(10)
+
+
+def test_the_link_outlives_a_reload_a_freeze_and_a_restart_and_sends_nothing_late(lircd):
+    with Watched(lirc=lircd.settings) as outputs:
+        outputs.until_up()
+        lircd.process.send_signal(signal.SIGHUP)
+        assert outputs.command("0").ok
+        lircd.process.send_signal(signal.SIGSTOP)
+        assert outputs.command("power").outcome is Outcome.NOT_SENT
+        lircd.process.send_signal(signal.SIGCONT)
+        outputs.until_up()
+        assert lircd.sent() == ["0"]
+        lircd.kill()
+        assert outputs.command("power", age_s=1.5).outcome is Outcome.NOT_SENT
+        lircd.start()
+        outputs.until_up()
+        assert outputs.command("channel-up").ok
+    assert lircd.sent() == ["0", "1"]

@@ -1,0 +1,177 @@
+"""Against a real mosquitto on loopback, with a password and TLS."""
+
+import getpass
+import json
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
+from bmci.errors import BmciError
+from bmci.events import Gesture, GestureKind, Help
+from bmci.outputs import Outcome
+from tests.rigs.outputs import Watched
+from tests.rigs.waiting import wait_for
+
+PASSWORD = "hünter2 #1"
+
+
+def certificate(folder, name):
+    words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+    words += f" -addext subjectAltName=IP:127.0.0.1 -keyout {name}.key -out {name}.pem"
+    subprocess.run(["openssl", *words.split()], cwd=folder, check=True, capture_output=True)
+    return str(folder / f"{name}.pem")
+
+
+class Broker:
+    def __init__(self, folder, tls):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self.port = free.getsockname()[1]
+        self.folder = folder
+        self.settings = {"host": "127.0.0.1", "port": self.port}
+        self.settings |= {"username": "me", "password": PASSWORD}
+        subprocess.run(["mosquitto_passwd", "-c", "-b", folder / "users", "me", PASSWORD])
+        lines = [f"user {getpass.getuser()}", f"password_file {folder}/users"]
+        lines += ["set_tcp_nodelay true", f"listener {self.port} 127.0.0.1"]
+        if tls:
+            self.settings |= {"tls": True, "ca_file": certificate(folder, "broker")}
+            lines += [f"certfile {folder}/broker.pem", f"keyfile {folder}/broker.key"]
+        (folder / "conf").write_text("\n".join(lines) + "\n")
+
+    def start(self):
+        program = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
+        log = self.folder / "log"
+        with log.open("w") as file:
+            self.process = subprocess.Popen([program, "-c", self.folder / "conf"], stderr=file)
+        wait_for(lambda: " running" in log.read_text())
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    @contextmanager
+    def watch(self):
+        """Yield a function that gives the messages so far under a topic."""
+        messages, ready = [], []
+        client = Client(CallbackAPIVersion.VERSION2)
+        client.username_pw_set("me", PASSWORD)
+        if "tls" in self.settings:
+            client.tls_set(self.settings["ca_file"])
+        client.on_connect = lambda *_: client.subscribe("#", qos=1)
+        client.on_subscribe = lambda *_: ready.append(True)
+        client.on_message = lambda _client, _data, message: messages.append(message)
+        client.connect("127.0.0.1", self.port)
+        client.loop_start()
+        try:
+            wait_for(lambda: ready)
+            yield lambda end: [message for message in messages if message.topic.endswith(end)]
+        finally:
+            client.disconnect()
+            client.loop_stop()
+
+
+@pytest.fixture
+def broker(tmp_path, request):
+    broker = Broker(tmp_path, tls=getattr(request, "param", "") == "tls")
+    broker.start()
+    yield broker
+    broker.kill()
+
+
+def payloads(messages):
+    return [message.payload.decode() for message in messages]
+
+
+@pytest.mark.parametrize("broker", ["plain", "tls"], indirect=True)
+def test_commands_gestures_and_help_arrive_and_only_states_are_retained(broker):
+    with broker.watch() as seen, Watched(mqtt=broker.settings) as outputs:
+        outputs.until_up()
+        assert outputs.command("mute").outcome is Outcome.SENT
+        outputs.tell(Gesture(2, 0.3, GestureKind.LONG, 9, 2.5))
+        outputs.tell(Help(3, True))
+        assert json.loads(wait_for(lambda: seen("/gesture"))[0].payload)["event_type"] == "long"
+        (command,) = seen("bmci/bedroom/command")
+        assert command.qos == 0
+        assert json.loads(command.payload) == {
+            "event": "command",
+            "t": 1.5,
+            "command": "mute",
+            "event_type": "mute",
+            "device": "bedroom",
+        }
+        outputs.close()
+        wait_for(lambda: payloads(seen("/status"))[-1] == "offline")
+        assert payloads(seen("/help")) == ["OFF", "ON"]
+    with broker.watch() as seen:
+        wait_for(lambda: len(seen("")) >= 5)
+        assert {m.topic.split("/")[-1] for m in seen("")} == {"config", "status", "help"}
+
+
+def test_users_names_stay_text_and_discovery_points_at_the_real_topics(broker):
+    settings = broker.settings | {"commands": {"lamp": 'a/#"b'}}
+    with broker.watch() as seen, Watched(mqtt=settings, device_id="Zoë/#+") as outputs:
+        outputs.until_up()
+        outputs.command("lamp")
+        (message,) = wait_for(lambda: seen("/command"))
+        assert message.topic == "bmci/Zo_eb__2f__23__2b_/command"
+        (config,) = seen("homeassistant/event/bmci_Zo_eb__2f__23__2b_/command/config")
+        config = json.loads(config.payload)
+        assert config["state_topic"] == message.topic
+        assert json.loads(message.payload)["event_type"] == 'a/#"b' in config["event_types"]
+        assert payloads(seen(config["availability_topic"]))[0] == "online"
+
+
+@pytest.mark.parametrize("broker", ["tls"], indirect=True)
+def test_after_a_restart_the_call_for_help_goes_out_and_old_commands_do_not(broker):
+    with Watched(mqtt=broker.settings) as outputs:
+        outputs.until_up()
+        broker.kill()
+        outputs.until_down()
+        outputs.tell(Help(3, True), age_s=60)
+        assert outputs.command("power").outcome is Outcome.NOT_SENT
+        broker.start()
+        with broker.watch() as seen:
+            outputs.until_up()
+            outputs.command("mute")
+            commands = wait_for(lambda: seen("/command"))
+            assert [json.loads(text)["command"] for text in payloads(commands)] == ["mute"]
+            assert payloads(seen("/help")) == ["ON"]
+        assert outputs.topics == ["mqtt-down", "mqtt-up"]
+
+
+def test_no_command_waits_in_the_socket_of_a_frozen_broker(broker, monkeypatch):
+    with broker.watch() as seen, Watched(mqtt=broker.settings) as outputs:
+        outputs.until_up()
+        broker.process.send_signal(signal.SIGSTOP)
+        with monkeypatch.context() as patch:
+            patch.setattr("bmci.outputs.mqtt._REPLY_S", 0.3)
+            assert outputs.command("power").outcome is Outcome.NOT_SENT
+        broker.process.send_signal(signal.SIGCONT)
+        outputs.until_up()
+        outputs.command("mute")
+        assert b"mute" in wait_for(lambda: seen("/command"))[0].payload
+
+
+@pytest.mark.parametrize("broker", ["tls"], indirect=True)
+def test_a_wrong_password_or_certificate_is_explained_without_the_secret(broker, tmp_path):
+    for change, words in [
+        ({"password": PASSWORD + "x"}, "username and password"),
+        ({"ca_file": certificate(tmp_path, "stranger")}, "certificate verify failed"),
+        ({"ca_file": str(tmp_path / "gone.pem")}, "ca_file"),
+    ]:
+        with Watched("mqtt", mqtt=broker.settings | change) as outputs:
+            with pytest.raises(BmciError, match=words) as error:
+                outputs.require(10)
+            assert PASSWORD not in f"{error.value} {outputs.events} {outputs.statuses()}"
+
+
+def test_a_missing_library_is_named(broker, monkeypatch):
+    monkeypatch.setitem(sys.modules, "paho.mqtt.client", None)
+    with Watched(mqtt=broker.settings) as outputs:
+        assert "pip install" in outputs.until_down()
