@@ -26,7 +26,7 @@ def numbers(raw: Bytes, kind: str) -> Block:
         return np.ascontiguousarray(raw).view(kind).astype(np.float64)
     padded = np.zeros((*raw.shape[:-1], raw.shape[-1] // 3, 4), np.uint8)
     padded[..., 1:] = raw.reshape(*padded.shape[:-1], 3)[..., :: 1 if kind[0] == "<" else -1]
-    return padded.view("<i4")[..., 0] / 256.0
+    return np.asarray(padded.view("<i4")[..., 0] >> 8, np.float64)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from bmci.files.binary import Matrix
 from bmci.files.recording import (
     Block,
     Channel,
-    Note,
     Recording,
     check_channel_count,
     cut_short,
@@ -80,7 +79,7 @@ def open_brainvision(path: Path) -> Recording:
     order = ">" if settings.get("usebigendianorder", "").upper() == "YES" else "<"
     matrix = Matrix(data, 0, order + kind, samples, count, layout == "MULTIPLEXED")
 
-    def blocks(chosen: Sequence[int], _: Note) -> Iterator[Block]:
+    def blocks(chosen: Sequence[int], *_: object) -> Iterator[Block]:
         return (block * gains[list(chosen)] for block in matrix.blocks(chosen))
 
     return Recording(channels, lambda _: 1e6 / interval_us, blocks, notes)

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,9 +18,10 @@ _TIME_OF_DAY = re.compile(
     r" ?([AP]M)? ?(?:Z|UTC|[+-]\d\d:?\d\d)?",
     re.IGNORECASE,
 )
+_NUMBER_LIKE = re.compile(r"[-+\u2212\d.,'\u2019 eE()]{1,99}")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{point}]\d+)?")
-    for mark, point in ((",", "."), (".", ","), (" '\xa0\u202f\u2019", ".,"))
+    for mark, point in ((",", "."), (".", ","), (" '\u2019", ".,"))
 }
 
 
@@ -40,22 +42,25 @@ class Dialect:
 
     def value(self, cell: str) -> float | None:
         """A number, or a time of day in seconds; NaN if marked as missing; None for other text."""
-        if self.thousands != "." and "_" not in cell:
+        if not (self.thousands and self.thousands in cell) and "_" not in cell:
             try:
-                return float(cell)
+                return float(cell.replace(",", ".")) if cell else math.nan
             except ValueError:
                 pass
         if _MISSING.fullmatch(cell):
             return math.nan
         if ":" in cell:
             return time_of_day_s(cell)
+        if not _NUMBER_LIKE.fullmatch(cell := unicodedata.normalize("NFKC", cell[:100])):
+            return None
+        # Spreadsheets can show -1 as (1) or 1-, and with a typographer's minus.
         cell = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cell.replace("\u2212", "-"))
         for marks, grouped in _GROUPED.items():
             either_way = sum(map(cell.count, ".,")) == 1 and marks in (".", ",")
             if (marks == self.thousands or not either_way) and grouped.fullmatch(cell):
                 cell = re.sub(f"[{marks}]", "", cell)
         try:
-            return None if "_" in cell else float(cell.replace(",", "."))
+            return float(cell.replace(",", "."))
         except ValueError:
             return None
 
@@ -64,7 +69,7 @@ class Dialect:
 
 
 def time_of_day_s(cell: str) -> float | None:
-    if not (match := _TIME_OF_DAY.fullmatch(cell)):
+    if not (match := _TIME_OF_DAY.fullmatch(cell.strip())):
         return None
     hours, minutes, seconds, fraction, half = match.groups("0")
     hour = int(hours) if half == "0" else int(hours) % 12 + 12 * (half.upper() == "PM")
@@ -75,7 +80,7 @@ def find_dialect(lines: Sequence[str], note: Note) -> Dialect:
     """Each line votes for the separator that makes the most of it into numbers."""
     lines = [line for line in lines if line.strip()]
     votes: Counter[str | None] = Counter()
-    sample = lines[:: 1 + len(lines) // 100]
+    sample = lines[:: 1 + len(lines) // 40]
     for line in sample:
         shares = {s: _numeric_share(line[:300], s) for s in (*"\t;,|", None) if not s or s in line}
         best = max(shares, key=shares.__getitem__)
@@ -89,9 +94,9 @@ def find_dialect(lines: Sequence[str], note: Note) -> Dialect:
 
 def _numeric_share(line: str, separator: str | None) -> float:
     dialect = Dialect(separator)
-    cells = dialect.split(line)
-    text = sum(len(cell) for cell in cells if dialect.value(cell) is None)
-    return 1 - text / len(line) if any(map(dialect.is_number, cells)) else 0.0
+    cells = [cell for cell in dialect.split(line) if cell]
+    words = [cell for cell in cells if dialect.value(cell) is None]
+    return 1 - sum(map(len, words)) / len(line) if len(words) < len(cells) else 0.0
 
 
 def _number_pairs(lines: Sequence[str]) -> list[tuple[str, str]]:
@@ -124,7 +129,7 @@ def _are_two_columns(pairs: Sequence[tuple[str, str]], lines: Sequence[str]) -> 
 
 def _thousands_mark(rows: Sequence[Sequence[str]], note: Note) -> str:
     """Whether "1,234" and "1.234" are a thousand or about one, going by the other numbers."""
-    decimal, doubtful, grouping = set(), set(), set()
+    decimal, doubtful, grouping = set[str](), set[str](), set[str]()
     for column in zip_longest(*rows, fillvalue=""):
         hundreds = sum(bool(re.fullmatch(r"-?\d{3}", cell)) for cell in column) > 1
         for cell in column:

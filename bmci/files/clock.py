@@ -13,7 +13,7 @@ from bmci.files.recording import Block, UnknownRate
 MIN_PLAIN_RATE_HZ = 20
 CONTEXT_ROWS = 4096
 
-_TIME = r"t|x|time|times|timestamps?|stamp|elapsed|clock|datetime|epoch|unix|zeit|temps|tiempo"
+_TIME = r"t|time|times|timestamps?|stamp|elapsed|clock|datetime|epoch|unix|zeit|temps|tiempo"
 _TIME += r"|tempo|tijd|tid|czas|время|时间|時間"
 _COUNTER = r"samples?|index|idx|frames?|subframe|counter|count|n?seq|sequence|packet|package|rows?"
 _COUNTER += r"|n|no|nr|num|number|id|i|unnamed|scan|ticks?"
@@ -25,6 +25,9 @@ _UNITS_S = {
     r"mins?|minutes?": 60.0,
     r"hrs?|hours?": 3600.0,
 }
+_SURELY_STAMP = (
+    rf"(times?|time ?stamps?|date( ?time)?|index|n?seq|(sub ?)?frame)( ({'|'.join(_UNITS_S)}))?"
+)
 
 
 def _words(name: str) -> list[str]:
@@ -32,51 +35,48 @@ def _words(name: str) -> list[str]:
 
 
 def time_unit_s(name: str) -> float | None:
-    """The seconds in the unit that a column's name gives: 0 for a time with none, else None."""
+    """The seconds in the unit that ends a name; 0 for a time with no unit; else None."""
     words = _words(re.sub(r"(?i)(milli|micro|nano) ?sec", r"\1sec", name))
+    timed = any(re.fullmatch(_TIME, word) for word in words)
     for pattern, seconds in _UNITS_S.items():
-        if any(re.fullmatch(pattern, word) for word in words):
+        # "deg/s" is no time, but "t/s" is.
+        if words and re.fullmatch(pattern, words[-1]) and (timed or "/" not in name):
             return seconds
-    return 0.0 if any(re.fullmatch(_TIME, word) for word in words) else None
+    return 0.0 if timed else None
 
 
-def hints_at_counter(name: str) -> bool:
-    return name == "#" or any(re.fullmatch(_COUNTER, word) for word in _words(name))
-
-
-def is_stamp_name(name: str) -> bool:
-    """Whether the name alone shows that a column is no signal."""
-    sure = rf"t|times?|time ?stamps?|date( ?time)?|index|n?seq|(sub ?)?frame|{'|'.join(_UNITS_S)}"
-    unit = rf"( ({'|'.join(_UNITS_S)}))?"
-    return not re.search(r"\d", name) and bool(
-        re.fullmatch(f"({sure}){unit}", " ".join(_words(name)))
-    )
-
-
-def rises(values: Block) -> bool:
-    steps = np.diff(values[np.isfinite(values)])
-    return bool((steps > 0).sum() > 2 * (steps < 0).sum())
+def is_stamp(name: str, values: Block) -> bool:
+    """Whether a named column numbers or times the rows. A vague name needs the values to agree."""
+    if re.fullmatch(_SURELY_STAMP, " ".join(_words(name))) and not re.search(r"\d", name):
+        return True
+    if time_unit_s(name) is not None:
+        return _rises(values)
+    numbers = name == "#" or any(re.fullmatch(_COUNTER, word) for word in _words(name))
+    return numbers and (counts(values) or rises_evenly(values))
 
 
 def rises_evenly(values: Block) -> bool:
-    """Whether the values alone show a clock or a counter. No muscle gives a straight line."""
+    """Whether the values alone show a clock or a counter. No sensor gives a straight line."""
     values = values[np.isfinite(values)]
     steps = np.diff(values)
-    if len(steps) < 7 or not rises(values):
-        return False
-    if (steps < 0).sum() > len(steps) / 100:
-        return counts(values) and np.ptp(values) >= 7
-    if np.median(steps) > 0 and np.isclose(steps, np.median(steps), rtol=0.2).mean() > 0.9:
-        return True
-    line = np.linspace(values[0], values[-1], len(values))
-    return bool((steps >= 0).all() and np.median(abs(values - line)) < np.ptp(values) / 20)
+    if (steps > 0).sum() < 8 or (steps < 0).sum() > len(steps) / 100:
+        return len(steps) >= 8 and counts(values) and bool(np.ptp(values) >= 7)
+    # Most eighths of it rise by the same amount, give or take rounding.
+    rises = np.diff(values[:: len(steps) // 8])
+    rounding = steps[steps > 0].min() if np.median(rises) > 4 * steps[steps > 0].min() else 0
+    return bool(np.median(abs(rises - np.median(rises))) < 0.02 * np.median(rises) + rounding)
+
+
+def _rises(values: Block) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return bool((steps > 0).sum() > 3 * (steps < 0).sum())
 
 
 def counts(values: Block) -> bool:
     """Whether whole numbers go up by one, apart from wrapping round and a few losses."""
     values = values[np.isfinite(values)]
     steps = np.diff(values)
-    return rises(values) and not (values % 1).any() and (steps[steps >= 0] == 1).mean() > 0.8
+    return _rises(values) and not (values % 1).any() and (steps[steps >= 0] == 1).mean() > 0.8
 
 
 class Counter:
@@ -89,6 +89,7 @@ class Counter:
     def missing(self, before: Block, values: Block) -> Block:
         """The rows lost ahead of each of ``values``, given the values ``before`` them."""
         lost = np.diff(values, prepend=before[-1] if len(before) else np.nan) - 1
+        lost[~np.isfinite(lost)] = 0
         if self._wraps:
             lost = np.where(lost < -1, lost + self._high - self._low + 1, lost)
         # One garbled number jumps away and straight back.
@@ -107,7 +108,7 @@ class Clock:
         self.step = self._error = math.nan
         if np.isfinite(start).sum() < 2:
             return
-        if rises(-start):
+        if _rises(-start):
             raise BmciError(f"its times in {name!r} run backwards. Sort the rows oldest first.")
         # Times since 1970 show their unit by their size.
         for seconds in (1.0, 1e-3, 1e-6, 1e-9):
@@ -152,7 +153,7 @@ class Clock:
             return np.zeros(len(values))
         times = _mended(times)
         lost = np.where(_jumps(times), np.rint(np.diff(times) / self.step) - 1, 0)
-        return np.r_[0.0, lost][len(before) :]
+        return np.concatenate([[0.0], lost])[len(before) :]
 
     def _rounded(self, rate_hz: float) -> float:
         """The roundest number that the times cannot tell from ``rate_hz``."""

@@ -77,11 +77,11 @@ def open_edf(path: Path) -> Recording:
         gain = (high - low) / (top - bottom)
         return gain, low - gain * bottom
 
-    def blocks(chosen: Sequence[int], note: Note) -> Iterator[Block]:
+    def blocks(chosen: Sequence[int], rate_hz: float, note: Note) -> Iterator[Block]:
         indices = [signals[channel] for channel in chosen]
         gains, zeros = np.array([scaling(index) for index in indices]).T
         length = lengths[indices[0]]
-        spreader, last_s = Spreader(length / record_s, note), math.nan
+        spreader, last_s = Spreader(rate_hz, note), math.nan
         for raw in records(path, offset, held, edges[-1], 1 + BLOCK_VALUES // sum(lengths)):
             columns = [numbers(part(raw, index), f"<i{size}").ravel() for index in indices]
             block = np.stack(columns, axis=1) * gains + zeros

@@ -89,5 +89,6 @@ def _blank(count: int, width: int) -> Iterator[tuple[int, Block]]:
         yield first, np.full((min(step, count - first), width), np.nan)
 
 
-def _after_last(mask: NDArray[np.bool_]) -> int:
+def _after_last(mask: NDArray[np.bool_] | np.bool_) -> int:
+    mask = np.asarray(mask)
     return len(mask) - int(mask[::-1].argmax()) if mask.any() else 0

@@ -1,28 +1,31 @@
 """What the lines above a table's numbers say: the columns' names, units and rates."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from bmci.files.cells import Dialect
-from bmci.files.clock import is_stamp_name, time_unit_s
+from bmci.files.clock import time_unit_s
+from bmci.files.recording import Note
 
 _UNIT = re.compile(
-    r"(?i)[(\[]?([numµμk]?(v|volts?|a|n|nm|s|secs?|g|m|pa|ohms?)|(milli|micro)?(volts?|sec(ond)?s?)"
-    r"|min|deg(rees?)?|°c?|rad|%( ?mvc)?|hz|a\.?u\.?|counts?|adc|bits?|raw|cal|(no.)?units?|-"
-    r"|\w{1,3}/\S{1,6})[)\]]?"
+    r"(?i)[(\[].*[)\]]|[numµμk]?(v|a|n|nm|s|secs?|g|m|pa|ohms?)|(milli|micro)?(volts?|sec(ond)?s?)"
+    r"|min|deg(rees?)?|°c?|rad|mmhg|bpm|%( ?mvc)?|hz|a\.?u\.?|counts?|bits?|raw|cal|(no.)?units?"
+    r"|-+|\w{1,3}/\S{1,6}"
 )
-_NUMBER = r"(\d{1,3}(?:[, ]000)+(?![\d.,])|\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
-_BETWEEN = r"""[\s"':=,;|]*"""
+# A comma is part of a number, unless one also stands before it.
+_NUMBER = r"((?<=,)\d+(?:\.\d+)?(?:e[-+]?\d+)?|\d+(?: 000\b)?(?:[.,]\d+)*(?:e[-+]?\d+)?)"
+_BETWEEN = r"""[\s"':=,;|]{0,40}"""
+_HERTZ = rf"(?:[ _]?(?:in |[(\[])?(k?)hz[)\]]?)?{_BETWEEN}(?:is |of )?{_NUMBER} ?(k(?=hz))?"
 _RATE = re.compile(
-    r"(?i)(?:sampl\w*[ _.-]*(?:rate|freq\w*)|abtast\w+|fr[eé]quence d.[eé]chantillonnage"
-    r"|frecuencia de muestreo|\b(?:fs|sfreq|srate)|^\W*(?:data |frame |analog )?(?:rate|frequency))"
-    rf"(?:[ _]*(?:in |[(\[])?(k?)hz[)\]]?)?{_BETWEEN}(?:is |of )?{_NUMBER} ?(k(?=hz))?"
+    r"(?i)(?:sampl\w{0,4}[ _.-]?(?:rate|freq\w{0,6})|sampled at|abtast(?:rate|frequenz)"
+    rf"|chantillonnage|de muestreo|\b(?:fs|sfreq|srate)){_HERTZ}"
 )
-_PER_SECOND = re.compile(rf"(?i)(?:(?<=sampled at )|(?<![\d.,])(?=[\d.,]+ ?samples/s)){_NUMBER}")
+_LIKELY_RATE = re.compile(rf"(?i)\W*(?:data |frame |analog )?(?:rate|frequency){_HERTZ}")
 _INTERVAL = re.compile(
-    rf"(?i)(?:^\W*(?:sampl\w*[ _]*)?(?:interval|period)|\bdelta[ _]?[xt]){_BETWEEN}{_NUMBER} ?(\w+)"
-    rf"|(?<![\d.,]){_NUMBER} ?(\w+)/sample"
+    r"(?i)(?:^\W*interval|sampl\w{0,4}[ _]?(?:interval|period)|\bdelta[ _]?[xt])"
+    rf"{_BETWEEN}{_NUMBER} ?(\w+)|^\W*{_NUMBER} ?(\w+)/sample"
 )
 _LIST = re.compile(
     r"""(?i)(?:^\W*|")(labels?|columns?|channel ?(?:title|name)s?|unit ?names?|units)"?\s*[:=]+"""
@@ -38,112 +41,124 @@ class Column:
     stated_hz: tuple[float, ...]  # every rate in the heading that could be this column's
 
 
-def read_heading(lines: Sequence[str], dialect: Dialect, width: int) -> list[Column]:
-    """Describe at least ``width`` columns; more if the heading names more."""
-    lines = [line for line in lines if line.strip(" \t,;|")]
+def read_heading(lines: Sequence[str], dialect: Dialect, width: int, note: Note) -> list[Column]:
+    """Describe ``width`` columns, or more if the heading names more."""
     rows = [_cells(line, dialect, width) for line in lines[-12:]]
-    unit_rows = [row for row in rows if _is_unit_row(row)]
-    named = [row for row in rows if _could_name(row, dialect, width)]
-    # The fullest row names the columns. Among equals: one that names a time, then the lowest.
-    names = max(
-        reversed(named),
-        key=lambda row: (row not in unit_rows, len(set(row) - {""}), any(map(is_stamp_name, row))),
-        default=[],
-    )
-    units = next((row for row in reversed(unit_rows) if row is not names), [])
-    if (
-        names
-        and names not in unit_rows
-        and rows.index(names) > max(map(rows.index, [units] if units else [names]))
-    ):
-        units = []  # units stand below the names
-    listed_names, listed_units = _lists(lines, dialect, width)
+    names, units = _from_rows(rows, dialect, width)
+    listed_names, listed_units = _from_lists(lines, width)
     names, units = listed_names or names, listed_units or units
-    width = max(width, len(names))
 
-    own_hz: dict[int, float] = {}
-    for row in rows:
-        found = [re.fullmatch(rf"(?i){_NUMBER} ?hz", cell) for cell in row]
-        if not any(cell and not match for cell, match in zip(row, found, strict=True)):
-            own_hz |= {index: _number(match[1]) for index, match in enumerate(found) if match}
-    stated = [(line, rate) for line in lines for rate in _rates_hz(line[:100_000]) if rate > 0]
-    if not stated and any(name.lower() == "frame" for name in names):
+    stated = [(line.casefold(), rate) for line in lines for rate in _rates_hz(line)]
+    for line in () if stated else lines:
         # Motion-capture exports put the rate alone on a line.
-        stated = [("", float(m[1])) for x in lines if (m := re.fullmatch(r"(\d+)[\s,;]*", x))]
+        alone = "frame" in map(str.lower, names) and re.fullmatch(r"()(\d+)[\s,;]*()", line)
+        if match := alone or _LIKELY_RATE.match(line):
+            stated.append(("", _hertz(match)))
+            note(f"Took {stated[-1][1]:g} Hz in the heading to be the sampling rate.")
+    own_hz = {
+        index: _number(match[1])
+        for row in rows
+        if all(re.fullmatch(rf"(?i)({_NUMBER} ?hz)?", cell) for cell in row)
+        for index, cell in enumerate(row)
+        if (match := re.match(_NUMBER, cell))
+    }
 
     columns = []
-    for index in range(width):
+    for index in range(max(width, len(names))):
         name, unit = (row[index] if index < len(row) else "" for row in (names, units))
-        if bracket := re.search(r"[(\[]([^()\[\]]{1,12})[)\]]$|[_,] ?([mµμu]?V)$", name):
-            unit = unit or bracket[1] or bracket[2]
-        rates = [rate for line, rate in stated if len(name) > 2 and f"{name} " in line]
-        rates = [own_hz[index]] if index in own_hz else rates or [rate for _, rate in stated]
-        columns.append(Column(name, unit.strip("()[]"), tuple(dict.fromkeys(rates))))
+        own = [(line, rate) for line, rate in stated if name[2:] and f"{name.casefold()} " in line]
+        rates = [own_hz[index]] if index in own_hz else [rate for _, rate in own or stated]
+        ending = re.search(r"[(\[]([^()\[\]]{1,12})[)\]]$|[_,] ?([mµμu]?V)$", name)
+        if not unit and ending and _UNIT.fullmatch(inner := ending[1] or ending[2]):
+            unit = inner
+        columns.append(Column(name, unit.strip("()[]"), tuple(dict.fromkeys(filter(None, rates)))))
     return columns
 
 
 def _cells(line: str, dialect: Dialect, width: int) -> list[str]:
     line = re.sub(r"^(#+|%|//) ?(?=\s*[\w\"])", "", line)
     cells = dialect.split(line)
-    if dialect.separator is None and len(cells) != width:  # names with blanks in them
-        spaced = re.split(r"\s{2,}|\t", line.strip())
-        return spaced if width > 1 else [line.strip(' \t,;"')]
+    if dialect.separator is None and cells and len(cells) != width:  # names with blanks in them
+        return re.split(r"\s{2,}|\t", line.strip()) if width > 1 else [line.strip(' \t,;"')]
     return cells
 
 
-def _is_unit_row(row: Sequence[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) > len(filled)
+def _from_rows(rows: list[list[str]], dialect: Dialect, width: int) -> tuple[list[str], list[str]]:
+    """The names are the lowest row of words, unless that is a row of units below another."""
+    found = [index for index, row in enumerate(rows) if _is_words(row, dialect, width)]
+    if not found:
+        return [], []
+    at, units = found.pop(), None
+    while found and _is_units(rows[at]) and all(map(any, rows[found[-1] : at])):
+        at, units = found.pop(), units or rows[at]
+    names = rows[at]
+    while not names[-1]:
+        names = names[:-1]
+    # Tell equal names apart by the sensor that stands above each group of columns.
+    groups = [row for row in rows[max(0, at - 2) : at] if "" in row and row[0][-1:] != ":"]
+    if groups and len(set(names)) < len(names):
+        padded = groups[0] + [""] * len(names)
+        above: Iterable[str] = accumulate(padded, lambda last, cell: cell or last)
+        names = [
+            f"{group}: {name}" if group and name and names.count(name) > 1 else name
+            for group, name in zip(above, names, strict=False)
+        ]
+    return names, units or next(filter(_is_units, rows[at + 1 :]), [])
 
 
-def _could_name(row: Sequence[str], dialect: Dialect, width: int) -> bool:
+def _is_units(row: Sequence[str]) -> bool:
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in row) > sum(map(bool, row))
+
+
+def _is_words(row: Sequence[str], dialect: Dialect, width: int) -> bool:
     filled = [cell for cell in row if cell]
+    numbers = list(filter(dialect.is_number, filled))
     return (
         len(row) >= width
         and 2 * len(filled) >= width
         and not row[0].endswith((":", "="))
         and not (len(filled) == 1 and re.search(r"[:=`]", filled[0]))
-        and not _rates_hz(" ".join(row[:3])[:200])
+        and not _rates_hz(" ".join(row[:2]))
         and not any(re.fullmatch(rf"(?i){_NUMBER} ?(hz|m?s|samples)", cell) for cell in filled)
-        and all(cell.isdigit() or not dialect.is_number(cell) for cell in filled)
-        and not (all(map(str.isdigit, filled)) and len(set(filled)) < width - 1)
+        # Columns may be named 1, 2, 3, but other numbers are settings or sample counts.
+        and len({cell for cell in numbers if re.fullmatch(r"\d{1,3}", cell)}) == len(numbers)
     )
 
 
-def _lists(lines: Sequence[str], dialect: Dialect, width: int) -> tuple[list[str], list[str]]:
+def _from_lists(lines: Sequence[str], width: int) -> tuple[list[str], list[str]]:
     """Names and units given as "Labels: a, b", or in a line for each channel."""
-    names: list[str] = []
-    units: list[str] = []
+    found: dict[bool, list[str]] = {}
     for match in (match for line in lines for match in _LIST.finditer(line)):
         text = (match[2] or match[3] or "").strip(" \t,;")
         for items in (re.split(r"[\t,;]", text), text.split()):
-            items = [item.strip(" \"'") for item in items]
-            # A list of channels leaves out the time column before them.
+            # A list of channels may leave out the time column before them.
             if text and ":" not in text and not text.isdigit() and width - len(items) in (0, 1):
-                found = units if match[1].lower().startswith("unit") else names
-                found[:] = (
-                    found
-                    if len(found) == width and found[0]
-                    else [""] * (width - len(items)) + items
-                )
+                items = [""] * (width - len(items)) + [item.strip(" \"'") for item in items]
+                is_units = match[1].lower().startswith("unit")
+                found[is_units] = max(found.get(is_units, items), items, key=all)
                 break
-    prose = [(match, line) for line in lines if (match := _PROSE.match(line))]
-    if prose and not names and width - len(prose) in (0, 1):
-        names, units = [""] * (width - len(prose)), [""] * (width - len(prose))
-        for match, line in prose:
-            names.append((match[1] or match[2]).strip())
-            units.append(unit[1] if (unit := re.search(r"(?i)units?: ?([^\s,;]+)", line)) else "")
-    return names, units
+    prose = [said for line in lines if (said := _PROSE.match(line))]
+    if prose and False not in found and width - len(prose) in (0, 1):
+        blank = [""] * (width - len(prose))
+        units = [re.search(r"(?i)units?: ?([^\s,;]+)", said.string) for said in prose]
+        names = [(said[1] or said[2]).strip() for said in prose]
+        return blank + names, blank + [unit[1] if unit else "" for unit in units]
+    return found.get(False, []), found.get(True, [])
 
 
 def _rates_hz(line: str) -> list[float]:
-    rates = [_number(m[2]) * (1000 if m[1] or m[3] else 1) for m in _RATE.finditer(line)]
-    rates += [_number(match[1]) for match in _PER_SECOND.finditer(line) if "kHz" not in line]
+    rates = [_hertz(match) for match in _RATE.finditer(line)]
     for match in _INTERVAL.finditer(line):
         if interval_s := _number(match[1] or match[3]) * (time_unit_s(match[2] or match[4]) or 0):
             rates.append(round(1 / interval_s, 6))
     return rates
 
 
+def _hertz(match: re.Match[str]) -> float:
+    # Nobody samples a muscle at 2.048 Hz, so that mark separates thousands.
+    thousands = match[1] or match[3] or re.fullmatch(r"[1-9]\d?[.,]\d{3}", match[2])
+    return round(_number(match[2]) * (1000 if thousands else 1), 9)
+
+
 def _number(text: str) -> float:
-    return float(re.sub(r"(?<!^0)[, ](?=000(?:[, ]000)*$)", "", text).replace(",", "."))
+    return Dialect(None).value(text) or 0.0

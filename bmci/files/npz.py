@@ -15,14 +15,13 @@ from numpy.typing import NDArray
 
 from bmci.errors import BmciError
 from bmci.files.binary import Matrix
-from bmci.files.clock import Clock, is_stamp_name, time_unit_s
+from bmci.files.clock import Clock, is_stamp, time_unit_s
 from bmci.files.recording import (
     BLOCK_VALUES,
     MAX_CHANNELS,
     MAX_MEMORY_BYTES,
     Block,
     Channel,
-    Note,
     Recording,
     UnknownRate,
     check_channel_count,
@@ -34,7 +33,6 @@ from bmci.files.text import decode
 # Smaller arrays are loaded, which also verifies their checksum.
 STREAM_FROM_BYTES = 32 << 20
 _RATE_KEYS = ("fs", "sfreq", "srate", "sr", "rate", "ratehz", "samplerate", "samplingrate")
-_RATE_KEYS += ("samplingfrequency", "fsample")
 _NAME_KEYS = ("channels", "chnames", "channelnames", "names", "labels", "columns")
 _DATA_KEYS = ("data", "x", "signal", "signals", "samples")
 
@@ -82,11 +80,26 @@ def open_npz(path: Path) -> Recording:
     if len(shape) == 2 and len(names) in shape:
         samples = shape[0] if shape[1] == len(names) else shape[1]
 
-    notes, channels, places, times = [], [], [], None
+    def columns(key: str, chosen: Sequence[int], step: int) -> Iterator[Block]:
+        array = series[key]
+        upright, count = array.shape[0] == samples, math.prod(array.shape) // samples
+        if isinstance(array, _OnDisk):
+            kind, interleaved = array.dtype.str, upright != array.fortran
+            return Matrix(path, array.offset, kind, samples, count, interleaved).blocks(
+                chosen, step
+            )
+        table = (array if upright else array.T).reshape(samples, count)
+        return (table[i : i + step, chosen].astype(np.float64) for i in range(0, samples, step))
+
+    def start(key: str) -> Block:
+        return next(columns(key, [0], BLOCK_VALUES))[:, 0]
+
+    channels: list[Channel] = []
+    notes, places, times = [], [], None
     for key, array in series.items():
         if samples not in array.shape:
             notes.append(f"{key!r} was left out: it does not have {samples} samples.")
-        elif len(array.shape) == 1 and is_stamp_name(key):
+        elif len(array.shape) == 1 and is_stamp(key, start(key)):
             times = key if time_unit_s(key) is not None else times
         else:
             count = math.prod(array.shape) // samples
@@ -99,18 +112,7 @@ def open_npz(path: Path) -> Recording:
             channels += [Channel(name) for name in own]
             places += [(key, index) for index in range(count)]
 
-    def columns(key: str, chosen: Sequence[int], step: int) -> Iterator[Block]:
-        array = series[key]
-        upright, count = array.shape[0] == samples, math.prod(array.shape) // samples
-        if isinstance(array, _OnDisk):
-            kind, interleaved = array.dtype.str, upright != array.fortran
-            return Matrix(path, array.offset, kind, samples, count, interleaved).blocks(
-                chosen, step
-            )
-        table = (array if upright else array.T).reshape(samples, count)
-        return (table[i : i + step, chosen].astype(np.float64) for i in range(0, samples, step))
-
-    def blocks(chosen: Sequence[int], _: Note) -> Iterator[Block]:
+    def blocks(chosen: Sequence[int], *_: object) -> Iterator[Block]:
         wanted: dict[str, list[int]] = {}
         for channel in sorted(chosen):
             wanted.setdefault(places[channel][0], []).append(places[channel][1])
@@ -124,8 +126,7 @@ def open_npz(path: Path) -> Recording:
                 return float(small[key].flat[0])
         if times is None:
             raise UnknownRate("it has no 'fs' array to state its sampling rate")
-        stamps = next(columns(times, [0], BLOCK_VALUES))[:, 0]
-        return Clock(times, stamps, time_unit_s(times)).rate_hz(None)
+        return Clock(times, start(times), time_unit_s(times)).rate_hz(None)
 
     return Recording(channels, rate_hz, blocks, notes)
 

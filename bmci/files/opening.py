@@ -151,7 +151,7 @@ def _signal(
             notes.append(f"The two channels of {pick.name} have different units.")
 
     def source(note: Note) -> Iterator[Block]:
-        for raw in recording.blocks(used, note):
+        for raw in recording.blocks(used, rate_hz, note):
             block = raw[:, plus]
             block[:, list(minus)] -= raw[:, list(minus.values())]
             block[np.abs(block) > MAX_VALUE] = np.nan

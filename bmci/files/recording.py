@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -35,9 +35,9 @@ class Recording:
     channels: Sequence[Channel]
     # The rate of a channel. Raises UnknownRate where the file leaves it open.
     rate_hz: Callable[[int], float]
-    # One pass over some channels of one rate: blocks (samples, channels), NaN where missing.
-    blocks: Callable[[Sequence[int], Note], Iterator[Block]]
-    notes: Sequence[str] = field(default_factory=list)
+    # One pass over some channels at the rate settled on: (samples, channels), NaN where missing.
+    blocks: Callable[[Sequence[int], float, Note], Iterator[Block]]
+    notes: Sequence[str]
     full_scale: float | None = None
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bmci.files.cells import Dialect, time_of_day_s
 from bmci.files.recording import Block, Note
 from bmci.files.text import chunks
 
+REMARKS = ("#", "%", "//", "```")
 _DAY_S = 86_400
 
 
@@ -42,21 +44,21 @@ class Body:
     def start(self, column: int, rows: int) -> Block:
         """About the first ``rows`` values of a column."""
         values = np.empty(0)
-        for block in self.blocks([column], 1, lambda _: None):
+        for block in self.blocks([column], True, lambda _: None):
             if len(values := np.r_[values, block[:, 0]]) >= rows:
                 break
         known = np.flatnonzero(~np.isnan(values))
         return values[: known[-1] + 1 if len(known) else 0]
 
-    def blocks(self, columns: Sequence[int], stamps: int, note: Note) -> Iterator[Block]:
-        """The first ``stamps`` of the columns are times or counters."""
+    def blocks(self, columns: Sequence[int], stamped: bool, note: Note) -> Iterator[Block]:
+        """``stamped`` says that a time or a counter among the columns will show lost rows."""
         flaws, line, rows, last_s = _Flaws(), 1, 0, math.nan
         for chunk in chunks(self.path):
             skip = max(0, len(self.heading) + 1 - line)
             text = chunk.split("\n", skip)[-1] if skip <= chunk.count("\n") else ""
             block = self._quickly(text, columns)
             if block is None:
-                block = self._carefully(text, columns, line + skip, stamps > 0, flaws)
+                block = self._carefully(text, columns, line + skip, stamped, flaws)
             line, rows = line + chunk.count("\n"), rows + len(block)
             if flaws.garbled > 20 + rows / 10:
                 raise BmciError(
@@ -87,7 +89,7 @@ class Body:
         if cells != self.width * len(lines):
             return None
         wanted = list(dict.fromkeys([*columns, self.key]))
-        clocks = {i: lambda cell: time_of_day_s(cell.strip()) for i in self.of_day if i in wanted}
+        clocks: dict[int | str, Any] = {i: time_of_day_s for i in self.of_day if i in wanted}
         try:
             block = np.loadtxt(
                 lines,
@@ -116,12 +118,12 @@ class Body:
             cells += [""] * (self.width - len(cells))
             row = [value(cells[column]) for column in columns]
             misaligned = short and (self.dialect.separator is None or "\n" not in text)
-            misaligned = misaligned or any(map(self.dialect.is_number, cells[self.width :]))
+            misaligned = misaligned or any(map(self.dialect.is_number, cells[self.width :][:1]))
             if None in row or misaligned or value(cells[self.key]) is None:
-                if line.startswith(("#", "%", "//", "```")):
+                if line.startswith(REMARKS):
                     continue
                 words = sum(value(cell) is None for cell in cells)
-                if self.width > 1 < words and not any(map(self.dialect.is_number, cells)):
+                if words > 1 and not short and all(c[0].isalpha() for c in cells if c):
                     flaws.next_table = number
                     break
                 if misaligned or value(cells[self.key]) is None:

@@ -10,7 +10,6 @@ from bmci.files.binary import Matrix
 from bmci.files.recording import (
     Block,
     Channel,
-    Note,
     Recording,
     check_channel_count,
     cut_short,
@@ -51,7 +50,7 @@ def open_wav(path: Path) -> Recording:
     matrix = Matrix(path, offset, order + _KINDS[tag, size], samples, count)
     zero, scale = 128 if size == 1 else 0, 1.0 if tag == _FLOAT else 2.0 ** (1 - 8 * size)
 
-    def blocks(chosen: Sequence[int], _: Note) -> Iterator[Block]:
+    def blocks(chosen: Sequence[int], *_: object) -> Iterator[Block]:
         return ((block - zero) * scale for block in matrix.blocks(chosen))
 
     names = {1: ["mono"], 2: ["left", "right"]}.get(count, [""] * count)
