@@ -9,14 +9,14 @@ enum { STANDARDS = 2, CHUNK = 256 };
 static const double NOMINAL_HZ[STANDARDS] = {50, 60};
 
 /* Offset and drift would pass for hum in so short a measurement as one cycle. */
-static const double HIGH_PASS_HZ = 15;
+static const double HIGH_PASS_HZ = 10;
 
 /* Plays one standard's predicted hum through a cycle, and measures what that leaves. Both are the
  * recurrence s[n] = 2 cos(w) s[n-1] - s[n-2]: an oscillator, and Goertzel's algorithm. */
 typedef struct {
     bmci_mains mains;
     size_t cycle, left; /* samples in a cycle, and still to come in this one */
-    double drift;
+    double drift[2];
     phasor step[BMCI_HARMONICS]; /* each harmonic's turn in one sample */
     double twice_cos[BMCI_HARMONICS];
     double played[2][BMCI_HARMONICS], heard[2][BMCI_HARMONICS]; /* newer, older */
@@ -51,7 +51,8 @@ static void end_cycle(follower *f, double rate_hz, double drift_step)
         phasor back = conjugate(f->step[k]), one = {1, 0};
         phasor sum = plus((phasor){f->heard[0][k], 0}, -f->heard[1][k], back);
         phasor zero = plus(one, -1, back), pole = plus(one, drift_step - 1, back);
-        phasor undo_high_pass = scaled(times(pole, conjugate(zero)), 1 / norm(zero));
+        phasor undo_pole = scaled(times(pole, conjugate(zero)), 1 / norm(zero));
+        phasor undo_high_pass = times(undo_pole, undo_pole);
         left[k] = scaled(times(times(sum, rewind), undo_high_pass), 2 / (double)f->cycle);
     }
     bmci_mains_update(&f->mains, left);
@@ -67,8 +68,11 @@ static void follow(follower *restrict f, double drift_step, const double *restri
         for (size_t k = 0; k < BMCI_HARMONICS; k++)
             sums[k % 4] += f->played[0][k];
         out[i] = in[i] - ((sums[0] + sums[2]) + (sums[1] + sums[3]));
-        double residual = out[i] - f->drift;
-        f->drift += drift_step * residual;
+        double residual = out[i];
+        for (size_t pole = 0; pole < 2; pole++) {
+            residual -= f->drift[pole];
+            f->drift[pole] += drift_step * residual;
+        }
         for (size_t k = 0; k < BMCI_HARMONICS; k++) {
             double played = f->twice_cos[k] * f->played[0][k] - f->played[1][k];
             double heard = f->twice_cos[k] * f->heard[0][k] + (residual - f->heard[1][k]);
@@ -124,7 +128,7 @@ void bmci_hum_process(bmci_hum *self, bmci_samples in, double *out)
         const follower *chosen = leader(self);
         for (follower *f = self->followers; f < self->followers + STANDARDS; f++) {
             if (!self->started)
-                f->drift = x[0];
+                f->drift[0] = x[0];
             follow(f, self->drift_step, x, count, f == chosen ? out : unused);
             if (!f->left)
                 end_cycle(f, self->rate_hz, self->drift_step);

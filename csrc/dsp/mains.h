@@ -1,5 +1,5 @@
 /* A model of the hum from one mains standard: an amplitude and a phase for each harmonic, all
- * turning with one clock. Once a cycle it is shown what it failed to predict, and corrects itself. */
+ * turning with one clock. Once a cycle it sees what it failed to predict, and corrects itself. */
 #ifndef BMCI_MAINS_H
 #define BMCI_MAINS_H
 
@@ -14,6 +14,7 @@ enum { BMCI_HARMONICS = 12 };
 typedef struct {
     phasor estimate;
     double variance; /* of the estimate */
+    double swell;    /* the variance that it gains in a cycle, over its power */
     double share;    /* of the estimate that is sure enough to subtract, from 0 to 1 */
     phasor seen;     /* the last measurement */
     double noise;    /* the variance of a measurement: the muscle, mostly */
@@ -22,7 +23,8 @@ typedef struct {
 
 typedef struct {
     double nominal_hz, cycle_s;
-    size_t harmonics, cycles;
+    size_t harmonics;
+    size_t repeats; /* cycles in a row with the same large error */
     bool locked;
     double offset_hz, ramp_hz_per_s;
     double covariance[3][3]; /* of the clock's phase (in turns), offset and ramp */
