@@ -14,7 +14,7 @@ _CYCLES = {50: RATE_HZ // 50, 60: round(RATE_HZ / 60)}
 
 
 def is_mains(hop: Hop) -> bool:
-    """Whether the hop repeats itself from one cycle of the mains to the next, and to the third."""
+    """Whether the hop repeats itself from one cycle of the mains to the next."""
     now = hop.wide[HOP:]
     for cycle in _CYCLES.values():
         before = hop.wide[HOP - cycle : -cycle]
@@ -30,12 +30,12 @@ def is_thump(hop: Hop) -> bool:
 
 def is_spike(hop: Hop) -> bool:
     """Whether one event of a few milliseconds, which has now ended, stands alone."""
-    blocks = (hop.wide * hop.wide).reshape(-1, _BLOCK).sum(axis=1)
+    blocks = (hop.muscle * hop.muscle).reshape(-1, _BLOCK).sum(axis=1)
     peak = int(blocks.argmax())
     if not 12 <= peak < 32:
         return False
     alone = blocks[peak - 2 : peak + 6].sum()
-    return bool(alone > 0.97 * (blocks.sum() - len(blocks) * _BLOCK * hop.rest.wide + TINY))
+    return bool(alone > 0.99 * (blocks.sum() - len(blocks) * _BLOCK * hop.rest.muscle + TINY))
 
 
 class Heart:

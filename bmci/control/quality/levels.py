@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 
@@ -62,4 +63,4 @@ class Passband:
         self._mean = 0.8 * self._mean + hop.spectrum
         # The median of each 100 Hz from 160 to 760 Hz, which no line can raise.
         above = np.sort(self._mean[40:190].reshape(-1, 25))[:, 12].max()
-        return any(16 * self._mean[bins].mean() < above for bins in self._bins)
+        return any(16 * median(self._mean[bins].tolist()) < above for bins in self._bins)

@@ -13,7 +13,7 @@ from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, Hop, Meter, Sam
 from bmci.control.quality.levels import Gain, Passband
 from bmci.control.quality.problems import Problem, Quality, Trust
 from bmci.control.quality.room import Listener, Sound
-from bmci.dsp import RATE_HZ, HumCanceller
+from bmci.dsp import RATE_HZ
 
 # A problem is named when so many hops show it within so many seconds, and stays until none has
 # shown it for so many seconds.
@@ -54,7 +54,6 @@ class Monitor:
         self._rate_hz = source_rate_hz
         self._silence = (_SILENCE * (full_scale or 0)) ** 2
         self._converter = Converter(source_rate_hz, full_scale)
-        self._canceller = HumCanceller(RATE_HZ)
         self._meter = Meter(source_rate_hz)
         # Nothing slower than this is a sound input, and it could not show a voice if it were.
         self._listener = Listener() if source_rate_hz >= RATE_HZ else None
@@ -66,7 +65,7 @@ class Monitor:
         self._resampled: list[Samples] = []
         self._trace: deque[Samples] = deque([np.zeros(HOP)] * 2 * HOP_HZ, maxlen=2 * HOP_HZ)
         self._waiting = self._hops = 0
-        self._offset = 0.0
+        self._offset = self._previous = 0.0
         self._contracted_t = self._heard_t = -math.inf
 
     def expect(self, rest_rms: float | None, peak_rms: float | None) -> None:
@@ -112,9 +111,8 @@ class Monitor:
             self._offset = float(samples[0])  # which would hit the filters as a step
         self._trace.append(samples - self._offset)
         converter.take(raw)
-        cleaned = self._canceller.process(self._trace[-1])
-        hop = self._meter.measure(converter.steps, cleaned, converter.stalled)
-        now, rest, mains_hz = hop.now, hop.rest, self._canceller.mains_hz
+        hop = self._meter.measure(converter.steps, self._trace[-1], converter.stalled)
+        now, rest, mains_hz = hop.now, hop.rest, hop.mains_hz
 
         # A coarse converter repeats itself at rest; one that was resolving the noise has stalled.
         dropout = converter.flat or (converter.stalled and rest.wide > converter.resolution() ** 2)
@@ -122,21 +120,23 @@ class Monitor:
         leak = mains and now.wide > 3 * rest.wide
         sound = Sound.NONE
         if self._listener:
-            sound = self._listener.hear(hop, mains_hz, converter.clipped)
+            sound = self._listener.hear(hop, converter.clipped)
         self._heart.feel(hop)
         only_heart = self._only_heart(t, hop)
         loud = now.wide > 50 * rest.wide and (only_heart or now.wide > 2 * self._heart.size)
-        knock = loud and (is_thump(hop) or converter.jumped())
+        tail = now.wide < 0.25 * self._previous  # the skin settles for a while after a twitch
+        self._previous = max(now.wide, 0.25 * self._previous)
+        knock = loud and ((is_thump(hop) and not tail) or converter.jumped())
 
         shown = {
-            Problem.ROOM_SOUND: sound is Sound.ROOM and not mains,
+            Problem.ROOM_SOUND: sound is Sound.ROOM and not mains and now.wide > hop.hum_power,
             Problem.SILENT: dropout or now.wide < self._silence,
             Problem.CLIPPING: converter.clipped,
             Problem.HEARTBEAT: only_heart,
             Problem.MOVEMENT: knock and not self._heart.size,
             Problem.LEVEL_CHANGED: self._gain is not None and self._gain.moved(hop),
             Problem.NO_LOW_BAND: self._passband.cut(hop),
-            Problem.HUM: self._canceller.hum_power > 0.5 * rest.wide,
+            Problem.HUM: hop.hum_power > 0.5 * rest.wide,
         }
         problems = [p for p, latch in self._latches.items() if latch.update(t, shown[p])]
         if Problem.ROOM_SOUND in problems:

@@ -53,16 +53,16 @@ class Listener:
         self._previous = np.zeros(FRAME // 2 + 1)
         self._slopes: deque[float] = deque(maxlen=3)
 
-    def hear(self, hop: Hop, mains_hz: float | None, clipped: bool) -> Sound:
+    def hear(self, hop: Hop, clipped: bool) -> Sound:
         self._hops += 1
-        now, rest, samples = hop.now, hop.rest, hop.frame[HOP:]
+        now, rest, samples = hop.now, hop.rest, hop.full[HOP:]
         squares = samples * samples
         power = float(squares.sum()) / HOP + TINY
         # Spikes seen through a wide-band amplifier are as bright as speech, and may come in trains.
         kurtosis = float(squares @ squares) / HOP / power**2
         self._slopes.append(now.slope)
-        lines = self._sounding = self._lines(hop.spectrum, mains_hz)
-        pitched = self._pitch(hop.frame) > _PITCHED
+        lines = self._sounding = self._lines(hop.spectrum, hop.mains_hz)
+        pitched = self._pitch(hop.full) > _PITCHED
         if lines or (pitched and kurtosis < 12 and not clipped):
             return Sound.ROOM
         if now.slope > 3 * rest.slope and now.slope - rest.slope > 1200**2 * power:
