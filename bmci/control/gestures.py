@@ -8,26 +8,43 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import islice
 from statistics import fmean, median
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from bmci.dsp import RATE_HZ, Deviation, FilterBank, design
 from bmci.errors import BmciError
 from bmci.events import Event, Gesture, GestureKind
 from bmci.schema import setting
 
-__all__ = ["Gesture", "GestureSettings", "Miss", "MissReason", "Recogniser"]
+__all__ = ["GestureSettings", "Miss", "MissReason", "Recogniser"]
 
-_FRAME_S = 0.0125
-_SMOOTH = 9
-_HIGH = 4.0
-_EDGE = 0.2
-_PAUSE_S = 0.2
-_SHORTEST_S = 0.07
-_REST_S = 4.0
-_ECHO = 0.3
-_ECHO_S = 1.0
+_WINDOW_S, _HOP_S = 0.2, 0.05  # the paper's sliding deviation, which here measures rest
+_FRAME_S = 0.0125  # the hop of a finer one, two frames wide, which times the contraction
+_WINDOW, _HOP, _FRAME = (round(seconds * RATE_HZ) for seconds in (_WINDOW_S, _HOP_S, _FRAME_S))
+_LAG = 4  # frames each side of a running median, which keeps edges and drops spikes
+_REST_S, _SETTLE_S = 4.0, 0.3  # rest is the lower quartile of at most, and at least, this long
+
+_HIGH = 4.0  # the paper's H, as a multiple of rest; L is its square root
+_EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong it is
+_PAUSE_S = 0.2  # the paper's beginning and end
+_SHORTEST_S = 0.065  # wider than a motor unit's discharge
+_ECHO, _ECHO_S = 0.3, 0.8  # a muscle often fires again, weakly, as it lets go
+_RECOVER_S = 0.5  # after a hold, it lets go in fits and starts
+_SILENT = 1e4  # no muscle is this many times stronger than a connected sensor's noise
+
+_CUTOFF_HZ = 70.0  # heartbeat and movement lie mostly below
+_MUSCLE = 0.3  # the least that a muscle has above the cutoff, against the band below
+_HUM = 0.8  # correlation from one mains cycle to the next
+_SLOW_HZ = 200  # a slower stream blurs heart and muscle, and may be a board's envelope
+_BEAT_S, _ENVELOPE_BEAT_S = 0.125, 0.19  # how wide a heartbeat can look in such a stream
+_BEATS_APART_S = 2.0
+_ENVELOPE = 6.0  # an envelope's height over its deviation
+_RAW_S = 60.0  # how long a swing to both sides proves that the stream is no envelope
+
+_Wave = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -73,94 +90,258 @@ class Miss(Event):
         return _ADVICE[self.reason]
 
 
+@dataclass
+class _Burst:
+    """Activity being followed. ``first`` and ``last`` are its outermost active frames."""
+
+    first: int
+    last: int
+    peak: float = 0.0
+    too_long: bool = False
+
+    @property
+    def t(self) -> float:
+        return round((self.first - _LAG + 1) * _FRAME_S, 4)
+
+    @property
+    def duration(self) -> float:
+        return round((self.last - self.first + 1) * _FRAME_S, 4)
+
+    def trails(self, other: "_Burst | None", within_s: float, under: float = math.inf) -> bool:
+        """Whether this began soon after ``other`` and is weaker than ``under`` times it."""
+        if other is None:
+            return False
+        return (self.first - other.last) * _FRAME_S < within_s and self.peak < under * other.peak
+
+
 class Recogniser:
-    """Finds gestures in a signal at 4 kHz, free of hum, that was sampled at ``source_rate_hz``."""
+    """Finds gestures in a signal at 4 kHz, free of hum, that was sampled at ``source_rate_hz``.
+
+    Times count from the first sample.
+    """
 
     def __init__(self, settings: GestureSettings, source_rate_hz: float) -> None:
-        self._settings = settings
+        self._settings, self._source_hz = settings, source_rate_hz
+        self._slow = source_rate_hz < _SLOW_HZ
         self._high = _HIGH / settings.sensitivity
         self._low = math.sqrt(self._high)
-        self._filter = FilterBank([design.highpass(RATE_HZ, min(70, source_rate_hz / 5), 4)])
-        self._window = Deviation(RATE_HZ, 2 * _FRAME_S, _FRAME_S)
-        self._recent: deque[float] = deque(maxlen=_SMOOTH)
-        self._before: deque[float] = deque(maxlen=16)
-        self._resting: deque[float] = deque(maxlen=round(_REST_S / _FRAME_S))
-        self._burst: list[float] = []
-        self._frames = 0
-        self._rest = self._now = self._peak = self._echo = 0.0
-        self._first = self._last = 0
-        self._overlong = False
+        cutoff_hz = min(_CUTOFF_HZ, source_rate_hz / 4)
+        above = design.highpass(RATE_HZ, cutoff_hz, 4)
+        self._filter = FilterBank([above])
+        self._bands = FilterBank([above, design.bandpass(RATE_HZ, cutoff_hz / 4, cutoff_hz * 0.7)])
+        self._windows = Deviation(RATE_HZ, _WINDOW_S, _HOP_S)
+        self._frames = Deviation(RATE_HZ, 2 * _FRAME_S, _FRAME_S)
+        self._pause = round(_PAUSE_S / _FRAME_S)
+        kept = round((settings.longest_s + 1) / _FRAME_S)
+        self._tape = _Tape(kept * _FRAME)
+        self._recent = deque([0.0] * (2 * _LAG + 1), 2 * _LAG + 1)
+        self._activity: deque[float] = deque(maxlen=kept)
+        self._resting: deque[float] = deque(maxlen=round(_REST_S / _HOP_S))
+        self._heights: deque[float] = deque(maxlen=round(_REST_S / _HOP_S / 2))
+        self._frame = -1
+        self._deviation = self._rest = self._baseline = self._raw_until_t = 0.0
+        self._burst: _Burst | None = None
+        self._previous: _Burst | None = None  # the last contraction
+        self._narrow: _Burst | None = None  # the last burst that could have been a heartbeat
+        self._beat: _Burst | None = None  # the last one that was taken for one
 
     @property
     def ready(self) -> bool:
-        """Whether the resting level is known."""
-        return self._rest > 0
+        """Whether the resting level is known. A board may rest on one value; a sound card never."""
+        return self._t >= _SETTLE_S and (self._rest > 0 or self._source_hz < RATE_HZ)
 
     @property
     def level(self) -> float:
         """The present deviation as a multiple of rest; 0 until ready."""
-        return self._now / self._rest if self.ready else 0.0
+        now = max(self._deviation, self._activity[-1]) if self.ready else 0.0
+        return now and now / max(self._rest, now / _SILENT)
 
     @property
     def onset_t(self) -> float | None:
         """When the contraction that is under way, and not yet resolved, began."""
-        if not self._burst or self._overlong or self._peak < self._high * self._rest:
+        burst = self._burst
+        if not burst or not self._stands_out(burst) or burst.trails(self._previous, _ECHO_S, _ECHO):
             return None
-        return self._onset_t()
+        if burst.duration < _ENVELOPE_BEAT_S and burst.trails(self._beat, _BEATS_APART_S, 1.5):
+            return None
+        return burst.t
 
     @property
     def held_s(self) -> float:
         """How long that contraction has lasted; 0 if there is none."""
-        return 0.0 if self.onset_t is None else (self._last - self._first + 1) * _FRAME_S
+        return self._burst.duration if self._burst and self.onset_t is not None else 0.0
 
     def process(self, samples: ArrayLike) -> list[Gesture | Miss]:
         """What ``samples`` resolved. Any split of the signal gives the same events."""
-        frames = self._window.process(self._filter.process(samples).ravel()).tolist()
-        return [event for frame in frames if (event := self._step(frame))]
+        wave = self._tape.add(samples)
+        above = self._filter.process(wave).ravel()
+        windows = iter(self._windows.process(wave if self._slow else above).tolist())
+        events = []
+        for frame in self._frames.process(above).tolist():
+            self._frame += 1
+            end = (self._frame + 2) * _FRAME
+            height = self._tape.at(end - _FRAME) if self._slow else 0.0
+            if end % _HOP == 0 and end >= _WINDOW:
+                self._learn_rest(next(windows), height)
+            if self._slow and end > self._raw_until_t * RATE_HZ:
+                frame = max(frame, (height - self._baseline) / _ENVELOPE)
+            self._recent.append(frame)
+            now = sorted(self._recent)[_LAG]
+            self._activity.append(now)
+            if (self._burst or now > self._low * self._rest) and (event := self._follow(now)):
+                events.append(event)
+        return events
 
-    def _onset_t(self) -> float:
-        return round((self._frames - len(self._burst) + self._first - 3) * _FRAME_S, 4)
+    @property
+    def _t(self) -> float:
+        return round((self._frame + 2) * _FRAME_S, 4)
 
-    def _step(self, frame: float) -> Gesture | Miss | None:
-        self._frames += 1
-        self._recent.append(frame)
-        self._now = now = median(self._recent)
-        self._echo *= 1 - _FRAME_S / _ECHO_S
-        if self.onset_t is None:
-            self._resting.append(now)
-            if self._frames >= 24 and self._frames % 8 == 0:
-                self._rest = sorted(self._resting)[len(self._resting) // 4]
-        low = self._low * self._rest
-        if not self._burst and not (self.ready and now > max(low, self._echo)):
-            self._before.append(now)
+    def _learn_rest(self, deviation: float, height: float) -> None:
+        self._deviation = deviation
+        if self._burst and self._stands_out(self._burst):
+            return
+        self._resting.append(deviation)
+        self._rest = sorted(self._resting)[len(self._resting) // 4]
+        if self._slow:
+            self._heights.append(height)
+            self._baseline = median(self._heights)
+
+    def _stands_out(self, burst: _Burst) -> bool:
+        return not burst.too_long and burst.peak > self._high * self._rest
+
+    def _between(self, first: int, last: int) -> list[float]:
+        return list(islice(reversed(self._activity), self._frame - last, self._frame - first + 1))
+
+    def _follow(self, now: float) -> Gesture | Miss | None:
+        """Extend the burst by one frame, and resolve it once it is over or too long."""
+        frame, burst = self._frame, self._burst
+        if burst is None:
+            if self._t < _SETTLE_S or now <= self._activity[-2]:
+                return None
+            burst = self._burst = _Burst(frame, frame)
+        burst.peak = max(burst.peak, now)
+        # After a clear twitch, a muscle that stays a little tense has still let go.
+        tense = max(self._low * self._rest, min(self._high * self._rest, burst.peak / 4))
+        edge, quiet = max(tense, _EDGE * burst.peak), max(tense, _EDGE / 2 * burst.peak)
+        if now > edge:
+            burst.last = frame
+        elif frame - burst.last >= self._pause - _LAG:
+            # The newest frames have yet to pass the median, but are as good to end on.
+            end = self._between(burst.last + 1, frame) + list(self._recent)[-_LAG:]
+            if max(end[-_LAG:]) <= edge and fmean(value <= quiet for value in end) >= 0.7:
+                self._burst = None
+                return self._resolve(burst, edge)
+            burst.last = max(burst.last, frame - self._pause)
+        if burst.too_long:
             return None
-        self._burst.append(now)
-        self._peak = max(self._peak, now)
-        edge = max(low, _EDGE * self._peak)
-        if now > edge and not (self._overlong and now < self._high * self._rest):
-            self._last = len(self._burst) - 1
-        while self._first < self._last and self._burst[self._first] <= edge:
-            self._first += 1
-        t, duration = self._onset_t(), round((self._last - self._first + 1) * _FRAME_S, 4)
-        if duration > self._settings.longest_s and not self._overlong:
-            self._overlong = True
-            return Miss(t, duration, MissReason.TOO_LONG)
-        if (len(self._burst) - 1 - self._last) * _FRAME_S < _PAUSE_S:
+        while burst.first < burst.last and self._activity[burst.first - frame - 1] <= edge:
+            burst.first += 1
+        if burst.duration <= self._settings.longest_s:
             return None
-        event: Gesture | Miss | None = None
-        strength = median(self._burst[self._first : self._last + 1]) / (self._rest or math.inf)
-        if self._overlong:
-            pass
-        elif strength < self._high:
-            event = Miss(t, duration, MissReason.TOO_WEAK)
-        elif duration < _SHORTEST_S:
-            event = Miss(t, duration, MissReason.TOO_SHORT)
-        elif fmean(self._before) > edge:
-            event = Miss(t, duration, MissReason.NO_PAUSE_BEFORE)
-        else:
-            kind = GestureKind.LONG if duration >= self._settings.long_s else GestureKind.SHORT
-            event = Gesture(t, duration, kind, strength, round((self._frames + 1) * _FRAME_S, 4))
-        self._before.extend(self._burst[-16:])
-        self._echo = _ECHO * self._peak
-        self._burst, self._peak, self._first, self._last, self._overlong = [], 0.0, 0, 0, False
-        return event
+        if not self._stands_out(burst):
+            self._burst = None
+            return None
+        burst.too_long = True
+        return Miss(burst.t, burst.duration, MissReason.TOO_LONG)
+
+    def _resolve(self, burst: _Burst, edge: float) -> Gesture | Miss | None:
+        previous = self._previous
+        if burst.too_long:
+            self._previous = burst
+            return None
+        if burst.trails(previous, _ECHO_S, _ECHO) or not (measured := self._measure(burst)):
+            return None
+        strength, width_s = measured
+        before = fmean(self._between(burst.first - self._pause, burst.first - 1))
+        after_hold = previous and previous.too_long and burst.trails(previous, _RECOVER_S)
+        if strength <= self._high:
+            if strength <= self._low or burst.duration < 2 * _SHORTEST_S:
+                return None  # rest does this much by itself
+            return Miss(burst.t, burst.duration, MissReason.TOO_WEAK)
+        if width_s < _SHORTEST_S + 3 / self._source_hz:  # few samples widen a spike
+            return Miss(burst.t, burst.duration, MissReason.TOO_SHORT)
+        self._previous = burst
+        if after_hold or before > max(self._low * self._rest, 0.75 * edge):
+            return Miss(burst.t, burst.duration, MissReason.NO_PAUSE_BEFORE)
+        kind = GestureKind.LONG if burst.duration >= self._settings.long_s else GestureKind.SHORT
+        return Gesture(burst.t, burst.duration, kind, strength, self._t)
+
+    def _measure(self, burst: _Burst) -> tuple[float, float] | None:
+        """The burst's strength and width, or None if its waveform is not a muscle's."""
+        margin = 2 * _LAG * _FRAME  # one each side, and one more for the filters to settle
+        start = max(0, (burst.first - _LAG) * _FRAME - 2 * margin)
+        wave = self._tape.cut(start, (burst.last - _LAG + 2) * _FRAME + margin)
+        rest = max(self._rest, 0.3 * _converter_step(wave, start, self._source_hz))
+        if burst.peak >= _SILENT * rest:
+            return None
+        self._bands.reset()
+        above, below = self._bands.process(wave - wave[0])[margin:, :, 0].T
+        rise = wave[margin:] - self._baseline
+        if burst.peak > self._high * rest and -rise.min() > 0.4 * rise.max():
+            self._raw_until_t = self._t + _RAW_S
+        envelope = self._slow and self._t > self._raw_until_t and _is_smooth(rise)
+        width_s = _width_s(np.maximum(rise, 0) if envelope else above, rest)
+        beat = not envelope and above.std() < _MUSCLE * below.std()
+        if self._slow and width_s < (_ENVELOPE_BEAT_S if envelope else _BEAT_S):
+            # Only company tells this from a heartbeat, which never comes alone.
+            beat |= burst.t < _BEATS_APART_S or burst.trails(self._narrow, _BEATS_APART_S, 2.5)
+            if not burst.trails(self._narrow, _BEATS_APART_S / 2, _ECHO):
+                self._narrow = burst
+        if beat:
+            self._beat = burst
+        if beat or _is_hum(above[margin + 2 * _FRAME : -margin - 2 * _FRAME]):
+            return None
+        return median(self._between(burst.first, burst.last)) / rest, width_s
+
+
+class _Tape:
+    """The last ``keep`` samples or more, addressed by their number from the start."""
+
+    def __init__(self, keep: int) -> None:
+        self._keep, self._wave, self._start, self._size = keep, np.empty(0), 0, 0
+
+    def add(self, samples: ArrayLike) -> _Wave:
+        block = np.asarray(samples)
+        if self._size + len(block) > len(self._wave):
+            old = self._wave[max(0, self._size - self._keep) : self._size]
+            self._start += self._size - len(old)
+            self._wave = np.concatenate([old, np.empty(len(block) + self._keep)])
+            self._size = len(old)
+        added = self._wave[self._size : self._size + len(block)]
+        added[:] = block
+        self._size += len(block)
+        return added
+
+    def at(self, sample: int) -> float:
+        return self._wave.item(sample - self._start)
+
+    def cut(self, start: int, stop: int) -> _Wave:
+        return self._wave[start - self._start : stop - self._start]
+
+
+def _width_s(wave: _Wave, rest: float) -> float:
+    """How long a steady burst with the same area and energy would last: little, for a spike."""
+    power = np.mean(wave.reshape(-1, _FRAME) ** 2, axis=1)
+    height = np.maximum(np.sqrt((power[1:] + power[:-1]) / 2) - rest, 0)
+    return float(height.sum() ** 2 / (height @ height or 1)) * _FRAME_S
+
+
+def _is_hum(wave: _Wave) -> bool:
+    """Whether the wave repeats itself every 50th or 60th of a second, as no muscle does."""
+    pairs = [(wave[:-lag], wave[lag:]) for lag in (round(RATE_HZ / hz) for hz in (50, 60))]
+    return any(len(a) > 2 * _FRAME and a @ b > _HUM * math.sqrt(a @ a * (b @ b)) for a, b in pairs)
+
+
+def _is_smooth(rise: _Wave) -> bool:
+    """Whether the wave climbs and falls as an envelope does. A pop or a heartbeat jumps."""
+    return bool(np.abs(rise[2 * _FRAME :] - rise[: -2 * _FRAME]).max() < 0.9 * rise.max())
+
+
+def _converter_step(wave: _Wave, start: int, source_hz: float) -> float:
+    """The least change between a board's own samples: a flicker of that size is no twitch."""
+    if source_hz >= RATE_HZ:
+        return 0.0
+    spacing = RATE_HZ / source_hz
+    instants = np.arange(-start % spacing, len(wave) - 1, spacing)
+    changes = np.abs(np.diff(np.interp(instants, np.arange(len(wave)), wave)))
+    return float(changes.min(where=changes > 0.002 * changes.max(), initial=changes.max()))
