@@ -10,8 +10,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-
-import serial
+from typing import TYPE_CHECKING
 
 from bmci.errors import BmciError
 from bmci.events import Command, Event
@@ -21,6 +20,9 @@ from bmci.outputs.link import WRITE_S, Link, Outcome, Report
 from bmci.outputs.ports import address_of, device_at
 from bmci.outputs.protocol import Answer, Reply
 from bmci.outputs.settings import BridgeSettings
+
+if TYPE_CHECKING:
+    from serial import Serial
 
 RESET_S = 2.0  # opening a USB port restarts an Arduino, whose bootloader swallows bytes
 REPLY_S = 1.5
@@ -60,7 +62,7 @@ class Bridge(Link):
         super().__init__(report)
         self._keys = {key: key for key in KEYS} | settings.commands
         self._address, self._baud = settings.port, settings.baud
-        self._port: serial.Serial
+        self._port: Serial
         self._unread = b""
         self._ours = False
         self._asked = False
@@ -101,9 +103,11 @@ class Bridge(Link):
         self.send(_Request(self._t, code, key), time.monotonic() + RESET_S)
 
     def _open(self) -> None:
+        from serial import serial_for_url
+
         device = device_at(self._address)
         try:
-            self._port = serial.serial_for_url(
+            self._port = serial_for_url(
                 device, self._baud, timeout=_READ_S, write_timeout=WRITE_S, exclusive=True
             )
         except (OSError, ValueError) as error:

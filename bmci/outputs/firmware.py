@@ -60,5 +60,6 @@ def _run(tool: str, *words: str | Path) -> str:
         return f"{tool} did not finish"
     if done.returncode == 0:
         return ""
-    line = re.search(r"^.*(error|not in sync|not responding|can't).*$", done.stderr, re.MULTILINE)
-    return line[0].strip() if line else f"{tool} failed"
+    complaints = re.findall(r"^.*(?:error|not in sync|can't).*$", done.stderr, re.MULTILINE)
+    # avrdude also complains of a port with no modem lines, and carries on.
+    return next((line.strip() for line in complaints if "ioctl" not in line), f"{tool} failed")

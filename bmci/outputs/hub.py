@@ -5,12 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bmci.errors import BmciError
-from bmci.events import Event, Switch
+from bmci.events import Event
 from bmci.outputs.bridge import Bridge
-from bmci.outputs.keyboard import Keyboard
 from bmci.outputs.link import LATE_S, Link, Outcome, Report, Status, report_delivery
-from bmci.outputs.lirc import Lirc
-from bmci.outputs.mqtt import Mqtt
 from bmci.outputs.settings import OutputSettings
 
 _CLOSE_S = LATE_S + 0.5
@@ -39,7 +36,7 @@ class Outputs:
         ]
         self._required = list(self._links) if specs else []
         self.bridge = next((link for link in self._links if isinstance(link, Bridge)), None)
-        self._no_taker = "no output maps it" if self._links else "no output is set up"
+        self._why_untaken = "no output maps it" if self._links else "no output is set up"
         if sound:
             from bmci.outputs.sound import Sound  # it needs numpy, which is slow to import
 
@@ -51,8 +48,7 @@ class Outputs:
         """Never blocks. ``made_at`` is ``time.monotonic()`` when the signal was captured."""
         taken = [link.send(event, made_at) for link in self._links]
         if not any(taken):
-            reason = "outputs.keyboard has no key on" if isinstance(event, Switch) else ""
-            report_delivery(self._report, event, "", Outcome.NOT_SENT, reason or self._no_taker)
+            report_delivery(self._report, event, "", Outcome.NOT_SENT, self._why_untaken)
 
     def statuses(self) -> tuple[Status, ...]:
         return tuple(link.status() for link in self._links)
@@ -70,6 +66,7 @@ class Outputs:
     def close(self) -> None:
         """Let fresh commands go out, report the rest as not sent, and return within 2.5 s."""
         deadline = time.monotonic() + _CLOSE_S
+        self._why_untaken = "bmci was closing"
         for link in self._links:
             link.stop()
         for link in self._links:
@@ -87,6 +84,11 @@ def _enabled(settings: OutputSettings) -> list[str]:
 
 
 def _link(spec: str, settings: OutputSettings, device_id: str, report: Report) -> Link | None:
+    # Imported here, since every command that reads a profile imports this package.
+    from bmci.outputs.keyboard import Keyboard
+    from bmci.outputs.lirc import Lirc
+    from bmci.outputs.mqtt import Mqtt
+
     kind, _, port = spec.partition(":")
     needs = {"serial": "bridge.port", "lirc": "lirc.remote", "mqtt": "mqtt.host"}
     if kind == "serial" and port:

@@ -4,6 +4,7 @@ PyAudio is left alone: the microphone restarts it whenever a device comes or goe
 """
 
 import math
+import os
 import shutil
 import subprocess
 import sys
@@ -21,7 +22,7 @@ from bmci.outputs.settings import SoundSettings
 
 _PLAYERS = (("paplay", "--latency-msec=60"), ("pw-play",), ("aplay", "-q"), ("afplay",))
 _STUCK_S = 4.0  # beyond a sound's own length
-_CHECK_EVERY_S = 60.0
+_CHECK_EVERY_S = 30.0
 
 
 class Sound(Link):
@@ -38,7 +39,8 @@ class Sound(Link):
         self._calling = False
         self._player: tuple[str, ...] = ()
         self._folder: Path
-        self._played_at = -math.inf
+        self._checked_at = -math.inf
+        self._muted = self._voiceless = False
 
     def send(self, event: Event, made_at: float) -> bool:
         if isinstance(event, Help):  # a state, which never goes stale
@@ -57,6 +59,7 @@ class Sound(Link):
         super().stop()
 
     def _open(self) -> None:
+        self._checked_at = -math.inf
         # Everything is written now, so that the alarm still sounds when the disk has filled.
         self._folder = Path(tempfile.mkdtemp(prefix="bmci-sound-"))
         self._file("alarm").write_bytes(tones.synthesise(tones.ALARM, 1))
@@ -83,12 +86,28 @@ class Sound(Link):
         while self._calling and not self._closing:
             self._play("alarm", lambda: not self._calling)
             self._drop_stale(self.fresh_s)
-        if time.monotonic() > self._played_at + _CHECK_EVERY_S:
-            self._play("silence")  # find a dead player before the alarm needs it
+        if time.monotonic() > self._checked_at + _CHECK_EVERY_S:
+            self._checked_at = time.monotonic()
+            self._check()
+        if self._muted:
+            self._show(False, "muted", "Unmute the computer, or a call for help would be silent.")
+        elif self._voiceless:
+            self._show(False, "cannot speak", "Tones stand in for speech. Install espeak-ng.")
+        else:
+            self._show(True, "ready")
+
+    def _check(self) -> None:
+        """Find a dead or muted loudspeaker before the alarm needs it."""
+        try:
+            answer = _ask(["pactl", "get-sink-mute", "@DEFAULT_SINK@"], LC_ALL="C")
+        except (OSError, subprocess.SubprocessError):
+            answer = b""
+            self._play("silence")
+        self._muted = b"yes" in answer
 
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
         assert isinstance(event, Cue)
-        if self._settings.speech and event.words and self._render(event.words):
+        if self._settings.speech and event.words.strip() and self._render(event.words):
             # The name of a key that is no longer highlighted would mislead.
             step = event.tone is Tone.STEP
             self._play("speech", lambda: self._calling or (step and bool(self._queue)))
@@ -107,24 +126,20 @@ class Sound(Link):
             command = ["say", "--data-format=LEI16@22050", "-o", path]
             words = f"[[volm {volume}]] {words}"
         try:
-            subprocess.run(
-                command, input=words.encode(), capture_output=True, timeout=_STUCK_S, check=True
-            )
+            _ask(command, words)
+            self._voiceless = False
         except (OSError, subprocess.SubprocessError):
-            self._show(False, "cannot speak", "Tones stand in for speech. Install espeak-ng.")
-            return False
-        self._show(True, "ready")
-        return True
+            self._voiceless = True
+        return not self._voiceless
 
     def _play(self, name: str, cut_short: Callable[[], bool] = lambda: False) -> None:
         path = self._file(name)
-        self._played_at = time.monotonic()
         if sys.platform == "win32":
             import winsound
 
             winsound.PlaySound(str(path), winsound.SND_FILENAME | winsound.SND_NODEFAULT)
             return
-        end = self._played_at + path.stat().st_size / (2 * tones.RATE_HZ) + _STUCK_S
+        end = time.monotonic() + path.stat().st_size / (2 * tones.RATE_HZ) + _STUCK_S
         quiet = subprocess.DEVNULL
         player = subprocess.Popen([*self._player, path], stdin=quiet, stdout=quiet, stderr=quiet)
         try:
@@ -137,3 +152,13 @@ class Sound(Link):
         finally:
             player.kill()
             player.wait()
+
+
+def _ask(command: list[str], text: str = "", **variables: str) -> bytes:
+    return subprocess.check_output(
+        command,
+        input=text.encode(),
+        stderr=subprocess.DEVNULL,
+        env=os.environ | variables,
+        timeout=_STUCK_S,
+    )

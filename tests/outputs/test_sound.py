@@ -46,7 +46,7 @@ class Room:
 def room(tmp_path, monkeypatch):
     programs = tmp_path / "bin"  # with no other player, which could reach a real loudspeaker
     programs.mkdir()
-    for name in ("paplay", "espeak-ng"):
+    for name in ("paplay", "pactl", "espeak-ng"):
         (programs / name).symlink_to(shutil.which(name))
     with VirtualMicrophone(RATE_HZ) as server:
         room = Room(server, tmp_path / "heard")
@@ -93,6 +93,15 @@ def test_the_call_for_help_resumes_when_the_sound_server_comes_back(room):
             room.listen()
         wait_for(lambda: 2500 in room.notes())
         assert outputs.topics[:2] == ["sound-down", "sound-up"]
+
+
+def test_a_muted_computer_shows_in_the_status(room, monkeypatch):
+    monkeypatch.setattr("bmci.outputs.sound._CHECK_EVERY_S", 0.2)
+    with Watched(audible=True) as outputs:
+        room.server.ask("set-sink-mute", "mic", "1")
+        assert "Unmute" in outputs.until_down()
+        room.server.ask("set-sink-mute", "mic", "0")
+        outputs.until_up()
 
 
 def test_a_frozen_player_shows_in_the_status(room, monkeypatch):
