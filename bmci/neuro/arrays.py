@@ -1,0 +1,43 @@
+"""The arrays that callers pass in, checked once at the door."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bmci.errors import BmciError
+
+Array = NDArray[Any]
+
+
+def checked(
+    values: ArrayLike, name: str, *axes: str, last_optional: bool = False, width: int | None = None
+) -> Array:
+    """Finite real numbers with one dimension for each of ``axes``, the last ``width`` long."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise BmciError(f"{name} has rows of unequal length. Cut them to one length.") from None
+    if array.dtype.kind not in "biuf":
+        raise BmciError(f"{name} holds {array.dtype.name} values. It must hold real numbers.")
+    if last_optional and array.ndim == len(axes) - 1:
+        array = array[..., None]
+    if array.ndim != len(axes) or 0 in array.shape[1:]:
+        wanted = ", ".join(f"{axis}s" for axis in axes)
+        raise BmciError(f"{name} has the shape {array.shape}. It must be ({wanted}).")
+    if width not in (None, array.shape[-1]):
+        raise BmciError(
+            f"{name} has {array.shape[-1]} {axes[-1]}s, but the model learnt from {width}. "
+            f"Give the same {axes[-1]}s, one in each column."
+        )
+    # The extremes are NaN if any value is, and finding them copies nothing.
+    if array.size and not np.isfinite([array.min(), array.max()]).all():
+        place = np.unravel_index(np.isfinite(array).argmin(), array.shape)
+        where = ", ".join(f"{axis} {i + 1}" for axis, i in zip(axes, place, strict=True))
+        raise BmciError(f"{name} holds {array[place]} at {where}. Fill it in or leave it out.")
+    return array
+
+
+def require_fit(model: object, attribute: str) -> None:
+    if not hasattr(model, attribute):
+        raise BmciError(f"This {type(model).__name__} has learnt nothing yet. Call fit first.")

@@ -1,0 +1,136 @@
+"""The pattern analysis of Ge, Pan and Al Mamun: eigenvalues, (weighted) LLE, two clusters."""
+
+import math
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bmci.errors import BmciError
+from bmci.neuro.arrays import Array, checked, require_fit
+
+_RIDGE = 1e-3  # of a neighbourhood's spread, as in scikit-learn
+_MOST_SKEW = 0.5  # b over a; at 1, their Eq. 6 divides by zero
+
+
+def eigenvalue_features(X: ArrayLike) -> Array:
+    """For each trial, the eigenvalues of their Eq. 4, largest first. No mean is taken off."""
+    trials = checked(X, "X", "trial", "channel", "sample").astype(float)
+    return np.linalg.eigvalsh(trials @ trials.transpose(0, 2, 1) / trials.shape[2])[:, ::-1]
+
+
+class LocallyLinearEmbedding:
+    """``X`` is (points, features). The embedding has zero mean and unit covariance.
+
+    ``weighted`` finds the neighbours by the cam-weighted distance instead of the plain one.
+    """
+
+    def __init__(
+        self, neighbours: int = 12, dimensions: int = 2, *, weighted: bool = False
+    ) -> None:
+        if not 0 < dimensions < neighbours:
+            raise BmciError(
+                f"{neighbours} neighbours cannot span {dimensions} dimensions. "
+                "Use more neighbours than dimensions, and at least one dimension."
+            )
+        self.neighbours, self.dimensions, self.weighted = neighbours, dimensions, weighted
+
+    def fit(self, X: ArrayLike) -> Self:
+        points = checked(X, "X", "point", "feature").astype(float)
+        if len(points) <= self.neighbours:
+            raise BmciError(
+                f"Too few trials: {len(points)} cannot each have {self.neighbours} neighbours. "
+                "Give more trials, or ask for fewer neighbours."
+            )
+        self._points, residual = points, np.eye(len(points))
+        for k, point in enumerate(points):
+            near, weights = self._reconstruct(point, itself=k)
+            residual[k, near] -= weights
+        # Adding a constant makes the constant solution costly and leaves every other as it is.
+        vectors = np.linalg.eigh(residual.T @ residual + 1 / len(points))[1]
+        self.embedding_: Array = vectors[:, : self.dimensions] * math.sqrt(len(points))
+        return self
+
+    def fit_transform(self, X: ArrayLike) -> Array:
+        return self.fit(X).embedding_
+
+    def transform(self, X: ArrayLike) -> Array:
+        """Place new points among the fitted ones."""
+        require_fit(self, "embedding_")
+        points = checked(X, "X", "point", "feature", width=self._points.shape[1])
+        placed = [
+            weights @ self.embedding_[near] for near, weights in map(self._reconstruct, points)
+        ]
+        return np.reshape(placed, (-1, self.dimensions))
+
+    def _reconstruct(self, point: Array, itself: int | None = None) -> tuple[Array, Array]:
+        offsets = self._points - point
+        distances = np.linalg.norm(offsets, axis=1)
+        if itself is not None:
+            distances[itself] = np.inf
+        near = np.argsort(distances, kind="stable")[: self.neighbours]
+        if self.weighted:
+            distances = cam_distances(offsets, distances, near, self.dimensions)
+            near = np.argsort(distances, kind="stable")[: self.neighbours]
+        gram = offsets[near] @ offsets[near].T
+        gram += np.eye(len(near)) * _RIDGE * (np.trace(gram) or 1)
+        weights = np.linalg.solve(gram, np.ones(len(near)))
+        return near, weights / weights.sum()
+
+
+def cam_distances(offsets: Array, lengths: Array, near: Array, dimensions: int) -> Array:
+    """Their Eqs. 6 to 10, with the a, b and tau of the point that the offsets start from."""
+    c2 = math.sqrt(2) * math.exp(math.lgamma((dimensions + 1) / 2) - math.lgamma(dimensions / 2))
+    c1 = c2 / dimensions
+    centre = offsets[near].mean(axis=0)
+    if not (shift := float(np.linalg.norm(centre))):
+        return lengths
+    a = lengths[near].mean() / c2
+    b = min(shift / c1, _MOST_SKEW * a)
+    cosines = offsets @ (centre / shift) / np.where(lengths, lengths, 1)
+    distances: Array = lengths / (a + b * cosines)
+    return distances
+
+
+class TwoMeans:
+    """Two clusters, 0 and 1: the tightest of several seeded starts."""
+
+    def fit(self, X: ArrayLike) -> Self:
+        points = checked(X, "X", "point", "feature").astype(float)
+        distinct, random = np.unique(points, axis=0), np.random.default_rng(0)
+        if len(distinct) < 2:
+            raise BmciError("The points are all the same. Give at least two that differ.")
+        runs = [_settle(points, random.choice(distinct, 2, replace=False)) for _ in range(20)]
+        self.centres_ = min(runs, key=lambda centres: _squares(points, centres).min(axis=1).sum())
+        return self
+
+    def predict(self, X: ArrayLike) -> Array:
+        require_fit(self, "centres_")
+        points = checked(X, "X", "point", "feature", width=self.centres_.shape[1])
+        return np.asarray(_squares(points, self.centres_).argmin(axis=1))
+
+    def fit_predict(self, X: ArrayLike) -> Array:
+        return self.fit(X).predict(X)
+
+
+def agreement(clusters: Array, classes: Array, shuffles: int = 999) -> tuple[float, float, float]:
+    """How well two clusters match two classes; what 95 % of shuffles stay under; the p-value."""
+    random = np.random.default_rng(0)
+    labels = [classes, *(random.permutation(classes) for _ in range(shuffles))]
+    hits = np.sum(np.array(labels) == clusters, axis=1)
+    shares = np.maximum(hits, len(classes) - hits) / len(classes)
+    chance = np.quantile(shares[1:], 0.95, method="higher")
+    return float(shares[0]), float(chance), float(np.mean(shares >= shares[0]))
+
+
+def _squares(points: Array, centres: Array) -> Array:
+    return np.asarray(np.sum((points[:, None] - centres) ** 2, axis=2))
+
+
+def _settle(points: Array, centres: Array) -> Array:
+    for _ in range(300):
+        nearest = _squares(points, centres).argmin(axis=1)
+        before, centres = centres, np.array([points[nearest == k].mean(axis=0) for k in (0, 1)])
+        if np.array_equal(before, centres):
+            break
+    return centres

@@ -1,0 +1,16 @@
+"""Progress bars, on standard error and only for jobs that prove long."""
+
+import sys
+from collections.abc import Iterable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def progress(steps: Iterable[T], job: str, shown: bool, total: int | None = None) -> Iterable[T]:
+    if not shown or sys.stderr is None:
+        return steps
+    from tqdm import tqdm
+
+    every_s = 0.2 if sys.stderr.isatty() else 5
+    return tqdm(steps, job, total, leave=False, delay=2, mininterval=every_s)

@@ -1,0 +1,121 @@
+"""The two papers' figures, drawn from the user's own data."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from bmci.errors import BmciError
+from bmci.figures import Chart, HeatMap, Page
+from bmci.neuro.arrays import Array
+from bmci.neuro.questions import Answers
+from bmci.neuro.study import Score, Study
+from bmci.neuro.trials import Trials
+
+_SHOWN_S = 60
+_RECORDING_SUFFIXES = (".eeg", ".vhdr", ".vmrk", ".edf", ".bdf")
+
+
+def check_outputs(outputs: Sequence[Path | None], *inputs: Path | None) -> None:
+    """Refuse before the long work, and never write one file over another that is needed."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken or path.suffix.lower() in _RECORDING_SUFFIXES:
+            raise BmciError(f"Writing {path} could destroy data. Choose another name.")
+        if path.is_dir() or not path.parent.is_dir():
+            raise BmciError(f"Cannot write {path}. Give a file name in a folder that exists.")
+        taken.add(path.resolve())
+
+
+def ecog_page(title: str, summary: str, study: Study, score: Score, answers: Answers) -> Page:
+    page = Page(title).paragraph(summary)
+    page.table(["Target", "R2", "nRMSE"], [(n, f"{a:.3f}", f"{b:.3f}") for n, a, b in score.each])
+    page.heading("Measured and predicted")
+    page.paragraph(f"Up to the first {_SHOWN_S} s. Each fold is predicted from the other four.")
+    shown = score.t <= score.t[0] + _SHOWN_S
+    t, truth, guess = score.t[shown], score.truth[shown].T, score.prediction[shown].T
+    names = study.target_names
+    for name, measured, predicted in zip(names, truth, guess, strict=True):
+        page.figure(
+            Chart(name, "Seconds").line(t, measured, "Measured").line(t, predicted, "Predicted")
+        )
+    if len(names) in (2, 3):
+        for k in range(1, len(names)):
+            chart = Chart("Trajectory", names[0], names[k], square=True)
+            chart.line(truth[0], truth[k], "Measured").line(guess[0], guess[k], "Predicted")
+            page.figure(chart)
+
+    best = int(np.argmax(list(answers.electrode_r2.values())))
+    columns = np.arange(len(study.bands)) * len(study.electrodes) + best
+    features = study.folds.features[:, columns][study.folds.usable][shown][:100].T
+    z = (features - features.mean(axis=1, keepdims=True)) / (features.std(axis=1)[:, None] + 1e-30)
+    caption, times = f"Band z-scores of {study.electrodes[best]}", [f"{s:g}" for s in t[:100]]
+    page.figure(HeatMap(caption, z, answers.band_r2, times, "Seconds"))
+
+    page.heading("Which electrodes?").figure(_bars("Each alone", "", "R2", answers.electrode_r2))
+    ranked = sorted(answers.electrode_r2.items(), key=lambda item: -item[1])[:10]
+    page.table(["Best electrodes", "R2 alone"], [(name, f"{r2:.3f}") for name, r2 in ranked])
+    counts = Chart("R2 against the number of electrodes", "Electrodes", "R2")
+    curves = {"By performance": answers.by_performance, "By location": answers.by_location}
+    for label, curve in curves.items():
+        counts.line(curve, curve.values(), label, marks=True)
+    page.heading("How many?").paragraph("By location takes them in the order of the inputs.")
+    page.figure(counts).heading("Which bands?")
+    percent = 100 * answers.weight_share
+    shares = dict(zip(answers.band_r2, percent.sum(axis=1), strict=True))
+    page.figure(_bars("Share of the weights", "Hz", "%", shares))
+    page.figure(_bars("Each alone", "Hz", "R2", answers.band_r2))
+    caption = "Share of the weights for each electrode, %"
+    return page.figure(HeatMap(caption, percent.T.round(1), study.electrodes, shares, "Hz"))
+
+
+def classify_page(
+    summary: str, trials: Trials, y: Array, guess: Array, views: Mapping[str, float]
+) -> Page:
+    labels = np.unique(y)
+    page = Page(f"EEG classification of {trials.path.name}").paragraph(summary)
+    counts = [[a, *(np.sum((y == a) & (guess == b)) for b in labels)] for a in labels]
+    page.table(["Label", *(f"Taken for {label}" for label in labels)], counts)
+    page.table(["View", "Accuracy alone"], [(name, f"{a:.1%}") for name, a in views.items()])
+    for label in labels:
+        mean = trials.X[y == label].mean(axis=0)
+        page.figure(
+            _pattern(f"Label {label}: mean change from the start", mean - mean[:, :1], trials)
+        )
+    return page
+
+
+def cluster_page(
+    summary: Sequence[str],
+    trials: Trials,
+    models: Mapping[int, Array],
+    embeddings: Mapping[str, tuple[Array, Array]],
+) -> Page:
+    """``models`` go by trial, and ``embeddings`` hold each method's points and clusters."""
+    page = Page(f"EEG patterns in {trials.path.name}")
+    for sentence in summary:
+        page.paragraph(sentence)
+    page.heading("Embeddings")
+    for method, (points, clusters) in embeddings.items():
+        for kind, groups in (("label", trials.y), ("cluster", clusters)):
+            if groups is not None:
+                chart = Chart(f"{method} by {kind}", "Dimension 1", "Dimension 2", square=True)
+                for group in np.unique(groups):
+                    x, y = points[groups.ravel() == group].T
+                    chart.points(x, y, f"{kind} {group}")
+                page.figure(chart)
+    page.heading("Trials and their models")
+    for index, model in models.items():
+        page.figure(_pattern(f"Trial {index + 1}", trials.X[index], trials))
+        page.figure(_pattern(f"Trial {index + 1}, as the RBF network models it", model, trials))
+    return page
+
+
+def _bars(title: str, x: str, y: str, values: Mapping[str, float]) -> Chart:
+    return Chart(title, x, y, categories=values).bars(values.values())
+
+
+def _pattern(title: str, trial: Array, trials: Trials) -> HeatMap:
+    parts = np.array_split(np.arange(trial.shape[1]), min(trial.shape[1], 100))
+    means = np.transpose([trial[:, part].mean(axis=1) for part in parts])
+    return HeatMap(title, means, trials.names, [part[0] + 1 for part in parts], "Sample")

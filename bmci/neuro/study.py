@@ -1,0 +1,145 @@
+"""One recording made ready for learning, and what cross-validation says about it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bmci.errors import BmciError
+from bmci.neuro.arrays import Array
+from bmci.neuro.envelopes import FRAME_HZ, SMOOTHING_FRAMES, Band, Envelopes
+from bmci.neuro.folds import FOLDS, Fit, Folds, Regression, cross_validate, nrmse, r2
+from bmci.neuro.progress import progress
+from bmci.neuro.samples import Samples
+from bmci.neuro.solvers import Solver
+
+_RINGING_FRAMES = 50  # how long the slowest filter remembers
+_HARMLESS_GAP_S = 0.1
+
+
+@dataclass(frozen=True)
+class Score:
+    """Pooled over the folds, then averaged over the targets. ``each`` is (name, r2, nrmse)."""
+
+    r2: float
+    nrmse: float
+    each: tuple[tuple[str, float, float], ...]
+    shifted_r2: tuple[float, ...]
+    t: Array
+    truth: Array
+    prediction: Array
+
+    @classmethod
+    def of(cls, names: Sequence[str], t: Array, truth: Array, guess: Array) -> "Score":
+        columns = zip(names, truth.T, guess.T, strict=True)
+        each = tuple((name, r2(a, b), nrmse(a, b)) for name, a, b in columns)
+        mean_r2, mean_nrmse = np.mean([row[1:] for row in each], axis=0).tolist()
+        return cls(mean_r2, mean_nrmse, each, (), t, truth, guess)
+
+    @property
+    def chance_r2(self) -> float:
+        """What 19 in 20 shifted targets stay under."""
+        null = self.shifted_r2 or [math.nan]
+        return float(np.quantile(null, 0.95, method="higher"))
+
+    @property
+    def p_value(self) -> float:
+        return (1 + sum(value >= self.r2 for value in self.shifted_r2)) / (1 + len(self.shifted_r2))
+
+
+class Study:
+    """The features of one recording, worked out once. ``notes`` are sentences for the user.
+
+    Frames 0.1 s apart already cover every sample, so only as many are kept as the lags need.
+    That is what lets an hour of 128 channels fit in memory.
+    """
+
+    def __init__(
+        self,
+        inputs: Samples,
+        targets: Samples,
+        bands: Sequence[Band],
+        lags: Sequence[int],
+        solver: Solver,
+        *,
+        emg: bool,
+        shown: bool,
+    ) -> None:
+        self.inputs, self.target_names, self.bands = inputs, targets.names, tuple(bands)
+        self.solver, self.shown = solver, shown
+        self.notes: list[str] = []
+        self.live = self._live_channels()
+        self.electrodes = [name for name, ok in zip(inputs.names, self.live, strict=True) if ok]
+        stride = math.gcd(SMOOTHING_FRAMES, *lags)
+        y = targets.frames(emg)[stride - 1 :: stride]
+        features = self._features(stride, len(y) * stride // FRAME_HZ + 1)
+        rows = min(len(y), len(features))
+        self.t = np.arange(1, rows + 1) * stride / FRAME_HZ
+        if abs(len(y) - len(features)) > 1:
+            seconds = rows * stride / FRAME_HZ
+            self.notes.append(f"Inputs and targets differ in length; used the first {seconds:g} s.")
+
+        reach = max(lags) + SMOOTHING_FRAMES
+        usable = np.arange(rows) * stride >= reach
+        for start_s, end_s in (*inputs.gaps, *targets.gaps):
+            if end_s - start_s > _HARMLESS_GAP_S:
+                usable &= (self.t < start_s) | (self.t > end_s + reach / FRAME_HZ)
+        gap = (max(lags) + _RINGING_FRAMES) // stride
+        if usable.sum() < 2 * FOLDS * gap:
+            raise BmciError(
+                f"The recording is too short: it has {usable.sum() * stride / FRAME_HZ:g} s to "
+                f"learn from, and {FOLDS} folds need {2 * FOLDS * gap * stride / FRAME_HZ:g} s. "
+                "Use a longer one, or shorter lags."
+            )
+        self.targets = y[:rows].T.copy()
+        check_targets(targets.names, y[:rows][usable])
+
+        # This only saves precision: each fit takes off its own training mean.
+        self.centre = features.mean(axis=0, dtype=float).astype(np.float32)
+        features -= self.centre
+        self.folds = Folds(features[:rows], [lag // stride for lag in lags], usable, gap)
+
+    def score(self, shifts: int = 19) -> Score:
+        """Cross-validate, then do it all again ``shifts`` times with the targets rolled in time."""
+        usable = self.folds.usable
+        truth = self.targets[:, usable]
+        offsets = (np.linspace(0.1, 0.9, shifts) * truth.shape[1]).astype(int)
+        scores: list[Score] = []
+        for offset in progress([0, *offsets], "Cross-validating", self.shown):
+            rolled = self.targets.copy()
+            rolled[:, usable] = np.roll(truth, offset, axis=1)
+            guess = np.array([cross_validate(self.folds, self.solver, y)[0] for y in rolled])
+            scores.append(Score.of(self.target_names, self.t[usable], rolled.T[usable], guess.T))
+        return replace(scores[0], shifted_r2=tuple(score.r2 for score in scores[1:]))
+
+    @cached_property
+    def fits(self) -> list[Fit]:
+        """Each target's model of the whole recording."""
+        targets = progress(self.targets, "Fitting", self.shown)
+        return [Regression(self.folds, self.solver, y).fit() for y in targets]
+
+    def _live_channels(self) -> Array:
+        live = self.inputs.varying()
+        if not live.any():
+            raise BmciError("Every input is flat. Choose channels that hold a signal.")
+        if not live.all():
+            flat = ", ".join(np.array(self.inputs.names)[~live])
+            self.notes.append(f"Left out, for being flat: {flat}.")
+        return live
+
+    def _features(self, stride: int, seconds: int) -> Array:
+        envelopes = Envelopes(self.inputs.rate_hz, len(self.electrodes), self.bands)
+        kept, done = [], 0
+        for block in progress(self.inputs.seconds(), "Filtering", self.shown, seconds):
+            frames = envelopes.process(block.compress(self.live, axis=1))
+            kept.append(frames[(-done - 1) % stride :: stride].astype(np.float32))
+            done += len(frames)
+        return np.concatenate(kept).reshape(-1, len(self.bands) * len(self.electrodes))
+
+
+def check_targets(names: Sequence[str], targets: Array) -> None:
+    for name, y in zip(names, targets.T, strict=True):
+        if len(y) < 2 or np.ptp(y) <= 1e-9 * np.abs(y).max():
+            raise BmciError(f"The target {name!r} is flat. Choose one that moves.")
