@@ -85,6 +85,10 @@ class Live:
         self.engine = Engine(source, profile, self._outputs, sound=self._sound)
         self._seen = self.engine.snapshot
 
+    @property
+    def has_sensor(self) -> bool:
+        return is_device(self.profile.input.source)
+
     def poll(self) -> list[Event]:
         events = self.engine.poll()
         snapshot = self.engine.snapshot
@@ -139,7 +143,7 @@ class Live:
         profile = self.profile
         if new.plan and new.plan is not old.plan:
             save_plan(profile.name, new.plan, simulated=self.engine.source.simulated)
-        if not is_device(profile.input.source):
+        if not self.has_sensor:
             return
         if new.view.settings is not old.view.settings:
             self.profile = replace(self.profile, control=new.view.settings)

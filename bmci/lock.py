@@ -9,7 +9,7 @@ from bmci.paths import data_folder, make_private
 
 
 class AlreadyRunning(BmciError):
-    pass
+    STATUS = 3  # the window's exit status, which tells a launcher not to start it again
 
 
 class Lock:

@@ -86,7 +86,7 @@ def open_live(args: argparse.Namespace, printer: Printer, *, forgiving: bool = F
 
 
 @contextmanager
-def _until_signalled() -> Iterator[threading.Event]:
+def until_signalled() -> Iterator[threading.Event]:
     """Ctrl-C and a service manager's SIGTERM both end the run in good order."""
     asked = threading.Event()
     numbers = (signal.SIGINT, signal.SIGTERM)
@@ -111,7 +111,7 @@ def follow(live: Live, args: argparse.Namespace, printer: Printer, *, frames: bo
             if frames or event.name != "frame":
                 printer.event(event)
 
-    with _until_signalled() as asked:
+    with until_signalled() as asked:
         try:
             engine.outputs.require(3)
             engine.start()
@@ -128,9 +128,14 @@ def follow(live: Live, args: argparse.Namespace, printer: Printer, *, frames: bo
         finally:
             live.stop()
     show()
+    if engine.snapshot.fault and not engine.snapshot.view.t:
+        raise BmciError(engine.snapshot.fault)
+    summarise(live, counts, printer)
+
+
+def summarise(live: Live, counts: Counter[str], printer: Printer) -> None:
+    engine = live.engine
     snapshot, timing = engine.snapshot, engine.timing
-    if snapshot.fault and not snapshot.view.t:
-        raise BmciError(snapshot.fault)
     who = " of the simulated user" if engine.source.simulated else ""
     printer.result(
         "summary",

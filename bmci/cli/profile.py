@@ -2,12 +2,9 @@
 
 import argparse
 import tomllib
-from dataclasses import replace
-from typing import Any
 
 from bmci.cli.options import add_command, add_profile_option
 from bmci.cli.printer import Printer
-from bmci.control.settings import Preset
 from bmci.errors import BmciError
 from bmci.store import profiles
 
@@ -75,27 +72,15 @@ def _set(args: argparse.Namespace, printer: Printer) -> None:
         guesses = [args.value]
     errors = []
     for value in guesses:
-        data = profiles.profile_data(old)
-        _put(data, args.key, value)
         try:
-            new = profiles.parse_profile(data, old.name)
+            new = profiles.with_value(old, args.key, value)
             break
         except BmciError as error:
             errors.append(error)
     else:
         raise errors[0]
-    profiles.save_profile(new.with_preset(Preset(new.preset)) if args.key == "preset" else new)
+    profiles.save_profile(new.with_preset(new.preset) if args.key == "preset" else new)
     _announce(new.name, printer)
-
-
-def _put(data: Any, key: str, value: Any) -> None:
-    *sections, last = key.split(".")
-    try:
-        for section in sections:
-            data = data[int(section) - 1] if isinstance(data, list) else data[section]
-        data[last] = value
-    except (KeyError, IndexError, TypeError, ValueError):
-        raise BmciError(f"{key} is not a setting. `bmci profile show` lists them.") from None
 
 
 def _use(args: argparse.Namespace, printer: Printer) -> None:
@@ -121,7 +106,7 @@ def _restore(args: argparse.Namespace, printer: Printer) -> None:
         profiles.load_profile(name)
     except BmciError:
         good = profiles.last_good_profile(name)
-        profiles.save_profile(good or replace(profiles.Profile(), name=name))
+        profiles.save_profile(good or profiles.Profile(name))
         source = "the last good settings" if good else "the defaults, as no good copy was left"
         printer.notice("profile", f"Restored {source}. The damaged file is beside it, as .old.")
     _announce(name, printer)

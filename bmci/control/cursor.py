@@ -105,7 +105,7 @@ class QuickCursor(Cursor):
         return self._frame(t, first, second, self.position)
 
     def _follow_strength(self, wide: float) -> None:
-        floor = self._rest_wide + _NEGLIGIBLE * self._peak * self.settings.effort_x
+        floor = self._rest_wide + _NEGLIGIBLE * self._peak * self.settings.effort_x + 1e-300
         wides = list(self._wides)
         for ticks, change in (_FAST_TICKS, _FAST_CHANGE), (_SLOW_TICKS, _SLOW_CHANGE):
             recent = sum(wides[-ticks:]) / ticks

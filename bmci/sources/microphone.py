@@ -18,6 +18,8 @@ from bmci.sources.feed import BLOCK_S, Feed, Source
 _RATES_HZ = (48000, 44100, 16000, 8000)
 _SILENT_S = 1.5  # with no callback for this long, the stream is opened again
 _CONTINUE, _OVERFLOW = 0, 2  # PortAudio's paContinue and paInputOverflow
+# ALSA lists its converters as if they were inputs.
+_CONVERTERS = ("lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix")
 _NO_INPUT = "No sound input was found. Plug the sensor in, or start the computer's sound service."
 # PortAudio is not thread-safe, and it looks for new devices only when nothing else has it open.
 _portaudio = threading.RLock()
@@ -29,6 +31,10 @@ class SoundInput:
     index: int  # valid only for the PyAudio instance that listed it
     rate_hz: int
     default: bool
+
+    @property
+    def label(self) -> str:
+        return "The computer's usual input" if self.name == "default" else self.name
 
 
 def _pyaudio() -> Any:
@@ -84,7 +90,7 @@ def _inputs(audio: Any) -> list[SoundInput]:
     found: dict[str, SoundInput] = {}
     for index in range(audio.get_device_count()):
         info = audio.get_device_info_by_index(index)
-        if info["maxInputChannels"] > 0:
+        if info["maxInputChannels"] > 0 and info["name"] not in _CONVERTERS:
             # ALSA's card number changes with the order of plugging in, so it is no part of a name.
             name = re.sub(r" \(hw:\d+,(\d+)\)", r" #\1", info["name"]).removesuffix(" #0")
             if name in found:
@@ -92,7 +98,7 @@ def _inputs(audio: Any) -> list[SoundInput]:
             found[name] = SoundInput(
                 name, index, round(info["defaultSampleRate"]), index == default
             )
-    return list(found.values())
+    return sorted(found.values(), key=lambda one: not one.default)
 
 
 def list_inputs() -> list[SoundInput]:
@@ -105,7 +111,7 @@ def choose_input(inputs: list[SoundInput], name: str) -> SoundInput:
     if not inputs:
         raise BmciError(f"The input {name!r} is missing. {_NO_INPUT}" if name else _NO_INPUT)
     if not name:
-        return next((found for found in inputs if found.default), inputs[0])
+        return inputs[0]
     matches = [found for found in inputs if found.name.casefold() == name.casefold()]
     matches = matches or [found for found in inputs if name.casefold() in found.name.casefold()]
     if len(matches) == 1:

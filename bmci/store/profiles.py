@@ -136,6 +136,28 @@ def profile_data(profile: Profile) -> dict[str, Any]:
     return data
 
 
+def value_of(profile: Profile, key: str) -> Any:
+    """A setting by its dotted key, such as ``control.cursor.goals.1.x``. Lists count from 1."""
+    value: Any = profile
+    for part in key.split("."):
+        value = value[int(part) - 1] if part.isdigit() else getattr(value, part)
+    return to_data(value)
+
+
+def with_value(profile: Profile, key: str, value: object) -> Profile:
+    """The profile with one setting changed, checked as if it had been read from the file."""
+    holder = data = profile_data(profile)
+    place: Any = None
+    try:
+        for part in key.split("."):
+            holder = holder if place is None else holder[place]
+            place = range(len(holder)).index(int(part) - 1) if isinstance(holder, list) else part
+        holder[place] = value
+    except (KeyError, TypeError, ValueError):
+        raise BmciError(f"{key} is not a setting. `bmci profile show` lists them.") from None
+    return parse_profile(data, profile.name)
+
+
 def save_profile(profile: Profile, since: Profile | None = None) -> None:
     """Write atomically, keeping the file's comments. A damaged file is first copied aside.
 

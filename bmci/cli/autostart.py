@@ -1,0 +1,83 @@
+"""Start bmci when the computer starts, or stop doing so.
+
+`install` adds a menu entry and a start at login: full screen, with the display kept awake and a
+restart after a crash. With --headless it adds a systemd service for a computer with no screen,
+where scanning works by sound.
+"""
+
+import argparse
+import getpass
+import signal
+import subprocess
+
+from bmci import autostart
+from bmci.cli.options import add_command, add_profile_option
+from bmci.cli.printer import Printer
+from bmci.errors import BmciError
+from bmci.launcher import keep_running
+from bmci.sources.choice import is_device
+from bmci.store.profiles import load_profile
+
+EXAMPLES = """\
+bmci autostart install
+bmci autostart install --headless --profile Sam
+bmci autostart remove"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(metavar="ACTION", required=True)
+    install, remove, launch = (
+        add_command(verbs, name, act.__doc__ or "", f"bmci autostart {name}")
+        for name, act in (("install", _install), ("remove", _remove), ("launch", _launch))
+    )
+    install.set_defaults(act=_install)
+    install.add_argument("--headless", action="store_true", help="a service, with no window")
+    add_profile_option(install)
+    remove.set_defaults(act=_remove)
+    launch.set_defaults(act=_launch)
+    launch.add_argument("--fullscreen", action="store_true", help="fill the screen")
+    add_profile_option(launch)
+
+
+def run(args: argparse.Namespace, printer: Printer) -> None:
+    args.act(args, printer)
+
+
+def _install(args: argparse.Namespace, printer: Printer) -> None:
+    """Add a menu entry and a start at login, or with --headless a service."""
+    profile = load_profile(args.profile)
+    if args.headless and not is_device(profile.input.source):
+        raise BmciError(
+            "The service needs a sensor. Run `bmci profile set input.source mic` first."
+        )
+    for path in autostart.install(headless=args.headless, profile=args.profile):
+        printer.result("installed", f"Added {path}", path=str(path))
+    if args.headless:
+        # Lingering lets the service start at boot, with nobody logged in.
+        _ask_systemd(printer, "loginctl", "enable-linger", getpass.getuser())
+        _ask_systemd(printer, "systemctl", "--user", "daemon-reload")
+        _ask_systemd(printer, "systemctl", "--user", "restart", autostart.UNIT)
+
+
+def _remove(args: argparse.Namespace, printer: Printer) -> None:
+    """Remove the menu entry, the start at login and the service."""
+    if not (removed := autostart.remove()):
+        printer.notice("autostart", "Nothing was installed.")
+    for path in removed:
+        printer.result("removed", f"Removed {path}", path=str(path))
+    if any(path.name == autostart.UNIT for path in removed):
+        _ask_systemd(printer, "systemctl", "--user", "stop", autostart.UNIT)
+
+
+def _launch(args: argparse.Namespace, printer: Printer) -> None:
+    """Open the window, keep the display awake, and open it again after a crash."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    profile = [f"--profile={args.profile}"] if args.profile else []
+    keep_running(profile + ["--fullscreen"] * args.fullscreen)
+
+
+def _ask_systemd(printer: Printer, *command: str) -> None:
+    try:
+        subprocess.run(command, capture_output=True, timeout=30, check=True)
+    except (OSError, subprocess.SubprocessError):
+        printer.notice("autostart", f"This step failed, so run it yourself: {' '.join(command)}")

@@ -1,0 +1,5 @@
+"""``python -m bmci_gui``."""
+
+from .main import main
+
+raise SystemExit(main())

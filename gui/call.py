@@ -1,0 +1,35 @@
+"""The call for help. It covers the whole window until someone answers."""
+
+from bmci.control.settings import Action
+from bmci.engine import Snapshot
+from bmci.requests import Choose
+
+from .choices import draw_grid, draw_pattern
+from .screen import Button, Screen
+from .sketch import Box
+
+
+class Page(Screen):
+    title = "Help"
+    covers_all = True
+
+    def set_up(self) -> None:
+        self.place(relwidth=1, relheight=1)
+
+    def paper(self) -> str:
+        return self.look.colours.bad
+
+    def buttons(self, snapshot: Snapshot) -> list[Button]:
+        request = self.window.live.engine.request
+        return [Button("I am here", lambda: request(Choose(Action.STOP_CALLING)), main=True)]
+
+    def draw(self, box: Box, snapshot: Snapshot) -> None:
+        ink, remote = self.look.colours.paper, snapshot.view.remote
+        self.sketch.text(box.part(bottom=0.38), "HELP NEEDED", 60, ink, bold=True)
+        words = "Please come to the person who uses this screen."
+        self.sketch.text(box.part(top=0.38, bottom=0.52), words, 22, ink)
+        if remote.scan:
+            draw_grid(self.sketch, box.part(top=0.55), remote.scan, {Action.HELP: "Keep calling"})
+        else:
+            words = "Called by mistake? Make the wake pattern."
+            draw_pattern(self.sketch, box.part(top=0.58), remote, words, ink)

@@ -1,0 +1,118 @@
+"""The control screen: asleep, the cursor and its goals, or the scanned remote."""
+
+from functools import partial
+
+from bmci.control.remote import State
+from bmci.control.scanning import label
+from bmci.control.settings import Action
+from bmci.engine import Snapshot
+from bmci.events import Command, Event
+from bmci.outputs import Delivery
+from bmci.requests import Activity, Begin, Choose
+from bmci.session import View
+
+from .calibration import draw_calibration
+from .choices import draw_grid, draw_pattern
+from .field import Field, short_label
+from .screen import Button, Screen
+from .sketch import Box
+
+_QUESTIONS = {
+    State.OFFER: "Twitch for help and options, or wait for the remote",
+    State.MENU: "Twitch when your choice is lit",
+    State.CONFIRM: "Switch the television on or off?",
+}
+
+
+class Page(Screen):
+    title = "Control"
+
+    def set_up(self) -> None:
+        self._last, self._failed = "", False
+        self.window.checking = False
+        self.after_idle(self.window.mark_set_up)
+
+    def begin(self) -> Begin:
+        return Begin(Activity.CONTROL)
+
+    def forward(self, snapshot: Snapshot) -> Button:
+        view, request = snapshot.view, self.window.live.engine.request
+        if not view.settings.sleep.enabled:
+            return Button("Check", self._check)
+        if view.remote.state is State.ASLEEP:
+            return Button("Wake", partial(request, Choose(Action.RESUME)), main=True)
+        return Button("Sleep", partial(request, Choose(Action.SLEEP)))
+
+    def buttons(self, snapshot: Snapshot) -> list[Button]:
+        asleep = snapshot.view.remote.state is State.ASLEEP
+        return [Button("Quick check of the sensor", self._check)] if asleep else []
+
+    def _check(self) -> None:
+        self.window.checking = True
+        self.window.go("signal")
+
+    def hear(self, event: Event) -> None:
+        if isinstance(event, Command):
+            verb = "Sending" if self.window.live.engine.sends else "Would send"
+            self._last, self._failed = f"{verb}: {label(event.command)}", False
+        elif isinstance(event, Delivery) and not self._failed:
+            self._failed = bool(event.output) and not event.ok
+            verb = (
+                "\u2713 Sent" if event.ok else "\u2717 Not sent" if event.output else "Would send"
+            )
+            self._last = f"{verb}: {label(event.command)}"
+            if self._failed:
+                self.window.status.say(event.describe())
+
+    def draw(self, box: Box, snapshot: Snapshot) -> None:
+        sketch, colours, view = self.sketch, self.look.colours, snapshot.view
+        remote = view.remote
+        if remote.calibration:
+            draw_calibration(sketch, box, remote.calibration, view.strength)
+        elif remote.scan and remote.state is State.SCAN:
+            self._draw_last(box.part(top=0.89), 18)
+            draw_grid(sketch, box.part(bottom=0.89), remote.scan)
+        elif remote.scan:
+            sketch.text(box.part(bottom=0.25), _QUESTIONS.get(remote.state, ""), 22, bold=True)
+            names = {Action.RESUME: "No"} if remote.state is State.CONFIRM else {}
+            draw_grid(
+                sketch, box.part(top=0.27), remote.scan, {str(k): v for k, v in names.items()}
+            )
+        elif remote.state is State.CURSOR:
+            self._draw_cursor(box, view)
+        elif remote.state is State.SWITCH:
+            sketch.text(box.part(bottom=0.35), "Working other software", 30, bold=True)
+            sketch.text(
+                box.part(top=0.35, bottom=0.6), "Hold for 2 seconds for help and options.", 20
+            )
+            held = view.held_s / view.settings.gestures.longest_s
+            sketch.meter(box.part(0.1, 0.65, 0.9, 0.77), held, colours.accent)
+            self._draw_last(box.part(top=0.82), 18)
+        else:
+            sketch.text(box.part(bottom=0.3), "Asleep", 40, colours.muted, bold=True)
+            words = "To wake: twitch twice, then once at each of two prompts."
+            draw_pattern(sketch, box.part(top=0.32), remote, words)
+
+    def _draw_cursor(self, box: Box, view: View) -> None:
+        sketch, colours, remote = self.sketch, self.look.colours, view.remote
+        field = Field(sketch, box, view.settings.cursor.rest_radius)
+        side = field.beside
+        self._draw_last(side.part(top=0.6), 22)
+        if remote.pattern >= 2:
+            draw_pattern(sketch, side.part(bottom=0.55), remote, "")
+        else:
+            words = "Steer to a goal" if view.can_steer else "Calibrate first"
+            if remote.pending:
+                words = f"Relax to choose {label(remote.pending.command)}"
+            sketch.text(side.part(bottom=0.55), words, 26, bold=True)
+        places = [(goal.x, goal.y) for goal in view.settings.cursor.goals]
+        for goal in remote.goals:
+            colour = colours.goals[places.index((goal.x, goal.y))]
+            field.goal(goal, short_label(goal.command), colour, goal == remote.pending)
+        field.cursor(view.position)
+
+    def _draw_last(self, box: Box, size: float) -> None:
+        colours = self.look.colours
+        self.sketch.text(
+            box, self._last, size, colours.bad if self._failed else colours.accent, True
+        )

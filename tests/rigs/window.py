@@ -1,0 +1,39 @@
+"""The real window on a virtual screen, worked by real clicks and keys."""
+
+import os
+import subprocess
+import time
+
+from PIL import ImageGrab
+
+from tests.rigs.program import Program
+
+
+class Window(Program):
+    def __init__(self, display, *words, env=None):
+        super().__init__(*words, module="bmci_gui", env=(env or os.environ) | {"DISPLAY": display})
+        self.id = self.xdo("search", "--sync", "--onlyvisible", "--name", "^bmci").split()[0]
+        self.xdo("windowfocus", "--sync", self.id)
+
+    def xdo(self, *words):
+        command = ["xdotool", *map(str, words)]
+        return subprocess.check_output(command, env=self.env, text=True, timeout=60)
+
+    def keys(self, *keys):
+        for key in keys:
+            self.xdo("key", key)
+            time.sleep(0.15)
+
+    def go(self, key, screen):
+        seen = len(self.lines)
+        self.keys(key)
+        self.wait("screen", after=seen, screen=screen)
+
+    def click(self, x, y):
+        self.xdo("mousemove", "--window", self.id, x, y, "click", 1)
+
+    def resize(self, width, height):
+        self.xdo("windowsize", "--sync", self.id, width, height)
+
+    def picture(self):
+        return ImageGrab.grab(xdisplay=self.env["DISPLAY"]).convert("RGB")
