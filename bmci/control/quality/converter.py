@@ -15,38 +15,35 @@ class Converter:
     def __init__(self, rate_hz: float, full_scale: float | None) -> None:
         self._fast = rate_hz >= RATE_HZ
         self._rail = 0.95 * full_scale if full_scale else math.inf
-        self._run = max(16, round(0.004 * rate_hz))
-        self._tops: deque[float] = deque(maxlen=10 * HOP_HZ)
-        self._bottoms: deque[float] = deque(maxlen=10 * HOP_HZ)
-        self._last: float | None = None
-        self.steps: Samples = np.zeros(0)
+        self._run = bytes(max(24, round(0.005 * rate_hz)))  # so many equal samples are no chance
+        self._extremes: list[deque[float]] = [deque(maxlen=10 * HOP_HZ) for _ in "+-"]
+        self._steps: Samples = np.zeros(0)
+        self.mean_step = 0.0
         self.clipped = self.flat = self.stalled = False
 
     def take(self, raw: Samples) -> None:
-        joined = np.concatenate([raw[:1] if self._last is None else [self._last], raw])
-        self.steps = joined[1:] - joined[:-1]
-        if not len(raw):
-            return
-        self._last, top, bottom = float(raw[-1]), float(raw.max()), float(raw.min())
-        self._tops.append(top)
-        self._bottoms.append(bottom)
+        """``raw`` begins with the last sample of the hop before."""
+        top, bottom = (float(raw.max()), float(raw.min())) if len(raw) else (0.0, 0.0)
+        if not math.isfinite(top - bottom):
+            raw, top, bottom = np.zeros(len(raw)), 0.0, 0.0
+        self._steps = steps = raw[1:] - raw[:-1]
+        self.mean_step = float(steps @ steps) / max(len(steps), 1)
         self.flat = top == bottom
-        moving = self.steps[: len(raw) // self._run * self._run].reshape(-1, self._run) != 0
-        self.stalled = self.flat or not moving.any(axis=1).all()
-        self.clipped = (
-            (top >= self._rail or top == max(self._tops)) and self._piled(raw, top, top - bottom)
-        ) or (
-            (-bottom >= self._rail or bottom == min(self._bottoms))
-            and self._piled(-raw, -bottom, top - bottom)
-        )
+        self.stalled = self.flat or self._run in (steps != 0).tobytes()
+        self.clipped = False
+        for sign, peak, peaks in zip((1, -1), (top, -bottom), self._extremes, strict=True):
+            peaks.append(peak)
+            if len(raw) and (peak >= self._rail or peak == max(peaks)):
+                self.clipped |= self._piled(sign * raw, peak, top - bottom)
 
     def resolution(self) -> float:
         """The smallest step in this hop, which is one count of a converter."""
-        return float(np.abs(self.steps[self.steps != 0]).min(initial=math.inf))
+        return float(np.abs(self._steps[self._steps != 0]).min(initial=math.inf))
 
     def jumped(self) -> bool:
         """Whether one step outweighs the rest. No muscle is so quick, if the rate can show it."""
-        return self._fast and bool(np.abs(self.steps).max() ** 2 > 0.3 * (self.steps @ self.steps))
+        largest = float(np.abs(self._steps).max(initial=0))
+        return self._fast and largest**2 > 0.2 * self.mean_step * len(self._steps)
 
     def _piled(self, raw: Samples, top: float, span: float) -> bool:
         """Whether samples pile up at ``top``. A true peak has more just under it than on it."""

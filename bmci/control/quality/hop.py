@@ -13,10 +13,11 @@ Samples = NDArray[np.float64]
 HOP_HZ = 8
 HOP = RATE_HZ // HOP_HZ
 FRAME = 2 * HOP
+WINDOW = np.hanning(FRAME)
 BIN_HZ = RATE_HZ // FRAME
+SURVEY_HOPS = 4
 TINY = 1e-60  # keeps ratios finite in digital silence, at any gain
 
-_WINDOW = np.hanning(FRAME)
 _BANDS_HZ = ((20, 450), (10, 40), (60, 450), (700, 1900), (20, 1900))
 
 
@@ -27,16 +28,24 @@ class Powers(NamedTuple):
     slow: float  # 10-40 Hz: the cable and the heart
     muscle: float  # 60-450 Hz
     upper: float  # 700-1900 Hz, where a surface electrode finds next to nothing
+    full: float  # 20-1900 Hz
     slope: float  # of the source's own samples, each frequency weighted by its square in Hz
 
 
 class Hop(NamedTuple):
+    """A frame is the hop before and this one.
+
+    A frame no louder than rest can fake no command, so only every ``SURVEY_HOPS``-th of those has
+    a spectrum. That spares most of the work for most of the day.
+    """
+
+    number: int
     now: Powers
     rest: Powers  # the least of each in the last 3 s
-    wide: Samples  # a frame, which is the hop before and this one, in that band
+    wide: Samples  # the frame in that band
     muscle: Samples
-    full: Samples  # 20-1900 Hz
-    spectrum: Samples  # the frame's power in bins of BIN_HZ, hum and all
+    full: Samples
+    spectrum: Samples | None  # the frame's power in bins of BIN_HZ, hum and all
     mains_hz: float | None
     hum_power: float
 
@@ -48,22 +57,29 @@ class Meter:
         self._canceller = HumCanceller(RATE_HZ)
         self._bank = FilterBank([design.bandpass(RATE_HZ, *band, order=8) for band in _BANDS_HZ])
         self._drift = FilterBank([design.highpass(RATE_HZ, 20, 2)])
-        self._before = np.zeros((len(_BANDS_HZ) + 1, HOP))
+        self._bands, self._whole = np.zeros((HOP, len(_BANDS_HZ))), np.zeros(HOP)
         self._recent: deque[Powers] = deque(maxlen=3 * HOP_HZ)
+        self._number, self._busy_until = 0, HOP_HZ
 
-    def measure(self, steps: Samples, samples: Samples, dead: bool) -> Hop:
-        """``steps`` lie between the source's samples. A ``dead`` hop says nothing about rest."""
-        frames = np.empty((len(self._before), FRAME))
-        frames[:, :HOP] = self._before
-        self._before = bands = frames[:, HOP:]
-        bands[:-1] = self._bank.process(self._canceller.process(samples)).reshape(HOP, -1).T
-        bands[-1] = self._drift.process(samples).ravel()
-        wide, slow, muscle, upper, *_ = (np.einsum("ij,ij->i", bands, bands) / HOP + TINY).tolist()
-        slope = float(steps @ steps) / max(len(steps), 1) * self._slope_scale + TINY
-        now = Powers(wide, slow, muscle, upper, slope)
+    def measure(self, samples: Samples, mean_step: float, dead: bool) -> Hop:
+        """``mean_step`` is the mean square between source samples. A ``dead`` hop is not rest."""
+        self._number += 1
+        bands = self._bank.process(self._canceller.process(samples)).reshape(HOP, -1)
+        whole = self._drift.process(samples).ravel()
+        sums = (bands.T @ bands).diagonal().tolist()
+        means = [*(total / HOP for total in sums), mean_step * self._slope_scale]
+        now = Powers(*[mean + TINY for mean in means])
         if not dead:
             self._recent.append(now)
         rest = Powers(*map(min, zip(now, *self._recent, strict=True)))
-        spectrum = np.abs(np.fft.rfft(frames[-1] * _WINDOW)) ** 2 + TINY
+        if now.muscle > 3 * rest.muscle or now.upper > 3 * rest.upper or now.slope > 3 * rest.slope:
+            self._busy_until = max(self._busy_until, self._number + 1)
+        spectrum = None
+        if self._number <= self._busy_until or self._number % SURVEY_HOPS == 0:
+            spectrum = (
+                np.abs(np.fft.rfft(np.concatenate([self._whole, whole]) * WINDOW)) ** 2 + TINY
+            )
+        wide, _, muscle, _, full = np.concatenate([self._bands, bands]).T
+        self._bands, self._whole = bands, whole
         hum = self._canceller.mains_hz, self._canceller.hum_power
-        return Hop(now, rest, frames[0], frames[2], frames[4], spectrum, *hum)
+        return Hop(self._number, now, rest, wide, muscle, full, spectrum, *hum)

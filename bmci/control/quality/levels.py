@@ -53,14 +53,17 @@ class Passband:
         self._too_slow = any(2 * high >= min(source_rate_hz, FRAME * BIN_HZ) for _, high in bands)
         self._bins = [slice(int(low / BIN_HZ), int(high / BIN_HZ) + 1) for low, high in bands]
         self._mean = np.zeros(FRAME // 2 + 1)
+        self._number = 0
+        self._cut = False
 
     def forget(self) -> None:
         self._mean[:] = 0
 
     def cut(self, hop: Hop) -> bool:
-        if self._too_slow:
-            return True
-        self._mean = 0.8 * self._mean + hop.spectrum
-        # The median of each 100 Hz from 160 to 760 Hz, which no line can raise.
-        above = np.sort(self._mean[40:190].reshape(-1, 25))[:, 12].max()
-        return any(16 * median(self._mean[bins].tolist()) < above for bins in self._bins)
+        if hop.spectrum is not None and not self._too_slow:
+            self._mean = 0.8 ** (hop.number - self._number) * self._mean + hop.spectrum
+            self._number = hop.number
+            # Medians, which no line of hum can raise: of each band, and each 100 Hz of 160-760 Hz.
+            above = np.sort(self._mean[160 // BIN_HZ : 760 // BIN_HZ].reshape(6, -1))[:, 12].max()
+            self._cut = any(16 * median(self._mean[bins].tolist()) < above for bins in self._bins)
+        return self._cut or self._too_slow

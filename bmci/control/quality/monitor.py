@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bmci.control.quality.artefacts import Heart, is_mains, is_spike, is_thump
+from bmci.control.quality.artefacts import Heart, is_mains, is_spike
 from bmci.control.quality.converter import Converter
-from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, Hop, Meter, Samples
+from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Meter, Samples
 from bmci.control.quality.levels import Gain, Passband
 from bmci.control.quality.problems import Problem, Quality, Trust
 from bmci.control.quality.room import Listener, Sound
@@ -65,8 +65,9 @@ class Monitor:
         self._resampled: list[Samples] = []
         self._trace: deque[Samples] = deque([np.zeros(HOP)] * 2 * HOP_HZ, maxlen=2 * HOP_HZ)
         self._waiting = self._hops = 0
-        self._offset = self._previous = 0.0
-        self._contracted_t = self._heard_t = -math.inf
+        self._offset = self._echo = 0.0
+        self._heard_t = -math.inf
+        self._mains_hz: int | None = None
 
     def expect(self, rest_rms: float | None, peak_rms: float | None) -> None:
         """Give the calibration's levels in 20-450 Hz, free of hum; None clears them."""
@@ -83,12 +84,12 @@ class Monitor:
         source, signal = np.concatenate(self._raw), np.concatenate(self._resampled)
         judged = []
         while len(signal) >= HOP:
-            start, end = (
-                math.ceil(n * self._rate_hz / HOP_HZ) for n in (self._hops, self._hops + 1)
-            )
+            # Each hop takes the last source sample of the one before too, to show the step between.
+            first = max(0, math.ceil(self._hops * self._rate_hz / HOP_HZ) - 1)
             self._hops += 1
-            judged.append(self._judge(np.nan_to_num(source[: end - start]), signal[:HOP]))
-            source, signal = source[end - start :], signal[HOP:]
+            count = math.ceil(self._hops * self._rate_hz / HOP_HZ) - first
+            judged.append(self._judge(source[:count], signal[:HOP]))
+            source, signal = source[count - 1 :], signal[HOP:]
         self._raw, self._resampled, self._waiting = [source], [signal], len(signal)
         return judged
 
@@ -100,70 +101,63 @@ class Monitor:
     def spectrum(self) -> tuple[Samples, Samples]:
         """Frequencies from 0 to 500 Hz, and the trace's power per hertz at each."""
         frames = np.lib.stride_tricks.sliding_window_view(self.trace(), FRAME)[::HOP]
-        window = np.hanning(FRAME)
-        spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * window)
+        spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * WINDOW)
         power = (np.abs(spectra[:, : 500 // BIN_HZ + 1]) ** 2).mean(axis=0)
-        return np.arange(len(power)) * float(BIN_HZ), power * 2 / (RATE_HZ * (window @ window))
+        return np.arange(len(power)) * float(BIN_HZ), power * 2 / (RATE_HZ * (WINDOW @ WINDOW))
 
     def _judge(self, raw: Samples, samples: Samples) -> Quality:
-        t, converter = self._hops / HOP_HZ, self._converter
+        t, converter, heart = self._hops / HOP_HZ, self._converter, self._heart
         if self._hops == 1:
             self._offset = float(samples[0])  # which would hit the filters as a step
         self._trace.append(samples - self._offset)
         converter.take(raw)
-        hop = self._meter.measure(converter.steps, self._trace[-1], converter.stalled)
-        now, rest, mains_hz = hop.now, hop.rest, hop.mains_hz
+        hop = self._meter.measure(self._trace[-1], converter.mean_step, converter.stalled)
+        now, rest = hop.now, hop.rest
+        heart.feel(hop)
+        only_heart = heart.alone(self._gain.peak if self._gain else 0)
+        sound = self._listener.hear(hop, converter.clipped) if self._listener else Sound.NONE
 
         # A coarse converter repeats itself at rest; one that was resolving the noise has stalled.
         dropout = converter.flat or (converter.stalled and rest.wide > converter.resolution() ** 2)
-        mains = is_mains(hop)
-        leak = mains and now.wide > 3 * rest.wide
-        sound = Sound.NONE
-        if self._listener:
-            sound = self._listener.hear(hop, converter.clipped)
-        self._heart.feel(hop)
-        only_heart = self._only_heart(t, hop)
-        loud = now.wide > 50 * rest.wide and (only_heart or now.wide > 2 * self._heart.size)
-        tail = now.wide < 0.25 * self._previous  # the skin settles for a while after a twitch
-        self._previous = max(now.wide, 0.25 * self._previous)
-        knock = loud and ((is_thump(hop) and not tail) or converter.jumped())
+        # What hardly stands out, or is one more beat of a heart in the background, does no harm.
+        excess = now.wide / rest.wide if only_heart or now.wide > 2 * heart.beat else 1
+        settling = now.wide < self._echo  # as the skin does for a while after a twitch
+        self._echo = 0.25 * max(now.wide, self._echo)
+        felt = excess > (25 if now.muscle > 4 * rest.muscle else 200)
+        thump = felt and now.slow > 20 * now.muscle and not settling
+        knock = thump or (excess > 3 and converter.jumped())
+        spike = excess > 50 and is_spike(hop)
+        leak = now.wide > 3 * rest.wide and is_mains(hop)
+        room = sound is Sound.ROOM and now.wide > hop.hum_power and not is_mains(hop)
 
         shown = {
-            Problem.ROOM_SOUND: sound is Sound.ROOM and not mains and now.wide > hop.hum_power,
+            Problem.ROOM_SOUND: room,
             Problem.SILENT: dropout or now.wide < self._silence,
             Problem.CLIPPING: converter.clipped,
             Problem.HEARTBEAT: only_heart,
-            Problem.MOVEMENT: knock and not self._heart.size,
+            Problem.MOVEMENT: knock and not heart.beat,
             Problem.LEVEL_CHANGED: self._gain is not None and self._gain.moved(hop),
             Problem.NO_LOW_BAND: self._passband.cut(hop),
             Problem.HUM: hop.hum_power > 0.5 * rest.wide,
         }
         problems = [p for p, latch in self._latches.items() if latch.update(t, shown[p])]
         if Problem.ROOM_SOUND in problems:
-            problems = [Problem.ROOM_SOUND]
+            problems = [Problem.ROOM_SOUND]  # the others would describe the sound, not the sensor
             self._passband.forget()
-        if sound is Sound.ROOM:
+        if room:
             self._heard_t = t
         elif sound is Sound.BRIGHT and Problem.NO_LOW_BAND in problems and t - self._heard_t > 4:
-            sound = Sound.NONE
-        spike = loud and is_spike(hop)
+            sound = Sound.NONE  # through this input, that is how a twitch looks
 
-        if (
-            Problem.ROOM_SOUND in problems
-            or sound is not Sound.NONE
-            or (dropout or converter.clipped or leak or knock or spike)
-        ):
+        foreign = sound is not Sound.NONE or Problem.ROOM_SOUND in problems
+        if foreign or dropout or converter.clipped or knock or spike or leak:
             trust = Trust.NONE
         elif Problem.NO_LOW_BAND in problems or Problem.LEVEL_CHANGED in problems:
             trust = Trust.GESTURES
         else:
             trust = Trust.ALL
-        return Quality(t, tuple(problems), round(mains_hz / 10) * 10 if mains_hz else None, trust)
-
-    def _only_heart(self, t: float, hop: Hop) -> bool:
-        """Whether beats tower over rest, with no contraction, seen or calibrated, to match them."""
-        now, size = hop.now, self._heart.size
-        if now.muscle > max(now.slow, 10 * hop.rest.muscle):
-            self._contracted_t = t
-        dwarfed = self._gain is not None and self._gain.peak > 4 * size
-        return size > 20 * hop.rest.wide and t - self._contracted_t > 30 and not dwarfed
+        if hop.mains_hz and not foreign:  # the canceller can mistake a bass note
+            self._mains_hz = round(hop.mains_hz / 10) * 10
+        elif Problem.HUM not in problems:
+            self._mains_hz = None
+        return Quality(t, tuple(problems), self._mains_hz, trust)
