@@ -66,9 +66,9 @@ def _list(folder: str | None, profile: str | None, printer: Printer) -> None:
 
 
 def _limit_mb(profile: str | None) -> float:
-    from bmci.store.recorder import RecordingSettings
+    from bmci.store.profiles import load_profile
 
-    return RecordingSettings().limit_mb
+    return load_profile(profile).recording.limit_mb
 
 
 def _show(recording: Recording, printer: Printer) -> None:

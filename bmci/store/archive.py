@@ -1,7 +1,6 @@
 """The recorder's side of the disk: open files, the size limit and erasing. One thread uses it."""
 
 import errno
-import json
 import os
 import shutil
 import tempfile
@@ -14,6 +13,7 @@ from typing import BinaryIO
 
 from bmci.paths import make_private, write_atomically
 from bmci.store import recordings
+from bmci.store.event_log import encode
 from bmci.store.recordings import (
     EVENTS,
     HEADER,
@@ -39,8 +39,7 @@ class Keeping(IntEnum):
 
 def mark(name: str, t: float) -> bytes:
     """One of the recorder's own lines in the event log."""
-    line = {"event": "mark", "t": t, "mark": name}
-    return json.dumps(line, separators=(",", ":")).encode() + b"\n"
+    return encode({"event": "mark", "t": t, "mark": name})
 
 
 def _open_private(path: Path) -> BinaryIO:

@@ -32,7 +32,10 @@ _WORDS = {
     "state": ("state",),
     "trial": ("stage", "outcome"),
 }
-_TRIAL_FIELDS = ("stage", "test", "area", "hit", "outcome", "time_to_target", "duration")
+_TRIAL_FIELDS = (
+    *("number", "stage", "test", "random", "area", "hit", "outcome"),
+    *("time_to_target", "duration", "entered", "places"),
+)
 _TRIAL_PAIRS = ("target", "effort")
 
 

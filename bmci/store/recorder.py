@@ -19,6 +19,7 @@ from bmci import __version__
 from bmci.events import Event, Notice
 from bmci.schema import setting
 from bmci.store.archive import ERASE_SAMPLES, Archive, Keeping, mark
+from bmci.store.event_log import encode
 from bmci.store.recordings import FORMAT_VERSION, RATE_HZ, SAMPLE_BYTES, recordings_folder
 
 if TYPE_CHECKING:
@@ -82,18 +83,6 @@ def _disk_trouble(error: Exception) -> _Trouble:
     return _Trouble("recording-disk", "Not recording: the disk cannot be written", advice)
 
 
-def _encode(data: dict[str, Any], indent: int | None = None) -> bytes:
-    """Strict JSON, in which NaN and infinity become null."""
-
-    def plain(value: Any) -> Any:
-        return value.tolist() if hasattr(value, "tolist") else str(value)
-
-    data = json.loads(json.dumps(data, default=plain), parse_constant=lambda name: None)
-    return (
-        json.dumps(data, indent=indent, separators=None if indent else (",", ":")).encode() + b"\n"
-    )
-
-
 class Recorder:
     """No method raises, and only ``close`` waits. Any thread may call, and may run ``report``."""
 
@@ -131,8 +120,9 @@ class Recorder:
             self._end()
             self._wanted = False
             self._first, self._start_sample = self._given, header.get("start_sample") or 0
-            data = self._encoded(ours | header | ours, indent=2)
-            if data and self._settings.enabled and not (self._closing or self._overflowed):
+            plain = self._plain(ours | header | ours)
+            if plain and self._settings.enabled and not (self._closing or self._overflowed):
+                data = json.dumps(plain, indent=2).encode() + b"\n"
                 self._open = True
                 self._asked += 1
                 name = now.strftime("%Y-%m-%d_%H-%M-%S")
@@ -157,7 +147,8 @@ class Recorder:
             self._tell(_STALLED)
 
     def event(self, line: dict[str, Any]) -> None:
-        if self._open and (data := self._encoded({"event": None} | line)):
+        if self._open and (plain := self._plain(line)):
+            data = encode(plain)
             with self._lock:
                 self._add(partial(self._archive.add_event, data), len(data))
 
@@ -226,13 +217,17 @@ class Recorder:
         since = self._busy_since
         return self._overflowed or (since is not None and time.monotonic() - since > _STALL_S)
 
-    def _encoded(self, data: dict[str, Any], indent: int | None = None) -> bytes:
+    def _plain(self, data: dict[str, Any]) -> dict[str, Any] | None:
+        """A copy that strict JSON can hold: NaN and infinity become null."""
         try:
-            return _encode(data, indent)
+            text = json.dumps(
+                data, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v)
+            )
+            return dict(json.loads(text, parse_constant=lambda name: None))
         except (TypeError, ValueError) as error:
             text = f"Something could not be recorded ({error})"
             self._tell(_Trouble("recording-fault", text, "Please report this fault."))
-            return b""
+            return None
 
     def _add(self, job: Callable[[], None], size: int) -> None:
         if self._open:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from bmci.errors import BmciError
 from bmci.paths import data_folder, write_atomically
+from bmci.store.event_log import EventLog, Line
 
 if TYPE_CHECKING:
     import numpy as np
@@ -26,7 +27,6 @@ SAMPLE_BYTES = 4
 HEADER, SIGNAL, EVENTS, NOTE = "bmci-recording.json", "signal.wav", "events.jsonl", "note.txt"
 FILES = (SIGNAL, EVENTS, NOTE, HEADER)  # in the order of deleting, so a half-deleted one opens
 
-_LONGEST_RUN_S = 1e9
 _WAV = struct.Struct("<4sI4s 4sIHHIIHHH 4sII 4sI")
 WAV_HEADER_BYTES = _WAV.size
 
@@ -73,14 +73,18 @@ class Recording:
     @cached_property
     def seconds(self) -> float:
         """How long the run was recorded, with or without its signal."""
-        marks = _parse(self._read(EVENTS, last_bytes=512), ["mark"])
-        times = [mark["t"] for mark in marks if mark.get("mark") == "end"]
-        times = times or [mark["t"] for mark in self.events(["mark"])]
-        return max([self.signal_seconds, *(round(t - self.start_t, 5) for t in times)])
+        # Only the log's tail need be read, unless the run was killed.
+        marks = list(EventLog(self._read(EVENTS, 100).partition(b"\n")[2]).events(["mark"]))
+        if not any(mark.get("mark") == "end" for mark in marks):
+            marks = list(self.events(["mark"]))
+        return max([self.signal_seconds, *(round(mark["t"] - self.start_t, 5) for mark in marks)])
 
-    def events(self, names: Collection[str] | None = None) -> Iterator[dict[str, Any]]:
+    def log(self) -> EventLog:
+        return EventLog(self._read(EVENTS))
+
+    def events(self, names: Collection[str] | None = None) -> Iterator[Line]:
         """Every whole event in order, or only those with these names, which is quicker."""
-        return _parse(self._read(EVENTS), names)
+        return self.log().events(names)
 
     def blocks(self, samples: int = 1 << 16) -> Iterator["NDArray[np.float32]"]:
         """The signal at 4 kHz, bit for bit as it was recorded."""
@@ -115,29 +119,6 @@ class Recording:
                 return file.read()
         except FileNotFoundError:
             return b""
-
-
-def _parse(data: bytes, names: Collection[str] | None) -> Iterator[dict[str, Any]]:
-    lines = data.splitlines()
-    if names is not None:
-        starts = tuple(b'{"event":"%b"' % name.encode() for name in names)
-        lines = [x for x in lines if x.startswith(starts) or not x.startswith(b'{"event":"')]
-    try:
-        values = json.loads(b"[%b]" % b",".join(lines))  # quicker than line by line
-    except (ValueError, RecursionError):
-        values = map(_parse_line, lines)
-    for event in values:
-        try:
-            whole = type(event["event"]) is str and abs(event["t"]) < _LONGEST_RUN_S
-        except (TypeError, KeyError):
-            continue
-        if whole and (names is None or event["event"] in names):
-            yield event
-
-
-def _parse_line(line: bytes) -> Any:
-    with suppress(ValueError, RecursionError):
-        return json.loads(line.strip(b"\0").decode("utf-8-sig"))
 
 
 def recordings_folder() -> Path:

@@ -4,11 +4,12 @@ import json
 
 import numpy as np
 
+from bmci.store.archive import mark
 from bmci.store.recorder import Recorder, RecordingSettings
-from bmci.store.recordings import HEADER, recordings_folder
+from bmci.store.recordings import EVENTS, HEADER, recordings_folder
 
 
-def record(events=(), samples=(), started=None, into=None, **header):
+def record(events=(), samples=(), started=None, into=None, end_t=None, **header):
     """Make one recording and return its folder, moved into ``into`` if that is given."""
     before = set(recordings_folder().glob("*"))
     recorder = Recorder(RecordingSettings(), print)
@@ -20,6 +21,9 @@ def record(events=(), samples=(), started=None, into=None, **header):
         recorder.event(event)
     recorder.close()
     [folder] = set(recordings_folder().glob("*")) - before
+    if end_t:  # a long run, without the cost of its signal
+        with (folder / EVENTS).open("ab") as log:
+            log.write(mark("end", end_t))
     if started:
         edit_header(folder, started=started)
     if into:
@@ -36,8 +40,12 @@ def trial(t, hit=True, **changes):
     return {
         "event": "trial",
         "t": t,
+        "number": 1,
         "stage": "pre-test",
         "test": True,
+        "random": True,
+        "entered": int(hit),
+        "places": 3,
         "target": [0.5, 0.5],
         "area": 0.01,
         "hit": hit,
