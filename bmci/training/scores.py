@@ -21,7 +21,7 @@ from bmci.events import Event
 __all__ = ["Chance", "Outcome", "Score", "Tally", "Trial", "chance_level", "score_trials"]
 
 # For each score. A run has several, and together they must stay under 5 %.
-ALPHA = 0.01
+ALPHA = 0.005
 
 
 class Outcome(StrEnum):
@@ -65,7 +65,7 @@ class Trial(Event):
 
 @dataclass(frozen=True)
 class Score(Event):
-    """``chance_interval`` holds the hit rate of 98 in 100 people who move so and cannot steer.
+    """``chance_interval`` holds the hit rate of 99 in 100 people who move so and cannot steer.
 
     ``p_value`` and ``above_chance`` are None unless every place was drawn at random.
     """

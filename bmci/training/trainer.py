@@ -41,6 +41,12 @@ class TrainingView:
     warning: str = ""
 
 
+def _spoken(place: Point) -> str:
+    column, row = (min(int(3 * along), 2) for along in place)
+    words = ("bottom", "", "top")[row], ("left", "", "right")[column]
+    return f"Go {' '.join(filter(None, words)) or 'to the middle'}"
+
+
 class Trainer:
     """``plan`` is where to resume, and ``cursor`` holds the present efforts."""
 
@@ -123,7 +129,7 @@ class Trainer:
         self._lesson, self._place = self.plan.next_trial()
         self._path, self._contraction, self._entered = [position], [], set(self.plan.entered)
         self._enter(_Phase.STEER)
-        self._emit(Cue(self._t, Tone.PROMPT, "Go"))
+        self._emit(Cue(self._t, Tone.PROMPT, _spoken(self.plan.protocol.places[self._place])))
 
     def _steer(self, position: Point, contraction: Samples | None, spent_s: float) -> None:
         self._path.append(position)

@@ -1,0 +1,74 @@
+"""The training figures. All are of simulated users: ``python -m bench.training [PART] [RUNS]``."""
+
+import sys
+from statistics import fmean
+
+from bmci.control.settings import Preset
+from bmci.sources.steering import Aimless, Habit, Steering
+from bmci.training.plan import Plan
+from bmci.training.scores import Score
+from tests.rigs.trainee import PAPER, PRE_TEST, Trainee, blind_walks, play, train_on_powers
+
+
+def _verdicts(label, runs):
+    runs = [[e for e in run if isinstance(e, Score) and e.p_value is not None] for run in runs]
+    called = sum(any(score.above_chance for score in run) for run in runs)
+    scores = [score for run in runs for score in run]
+    print(
+        f"  {label:28} above chance in {called:4} of {len(runs)} ({called / len(runs):6.1%});"
+        f" hit rate {fmean(s.hit_rate for s in scores):4.0%},"
+        f" chance {fmean(s.chance for s in scores):4.0%}",
+        flush=True,
+    )
+
+
+def _users(label, runs, train):
+    for preset in Preset:
+        for habit in (*Habit, None):
+            users = ((n, Aimless(habit, n) if habit else Steering()) for n in range(runs))
+            _verdicts(f"{preset}, {habit or label}", (train(preset, *user) for user in users))
+
+
+def walks(runs=500):
+    """Whole protocols of blind walks; a run counts if any of its three verdicts does"""
+    for name in blind_walks(0):
+        _verdicts(name, (play(Plan(PAPER, n), blind_walks(n)[name]) for n in range(runs)))
+
+
+def powers(runs=100):
+    """Pre-tests on simulated band powers"""
+    _users("STEERS", runs, train_on_powers)
+
+
+def signal(runs=10):
+    """Pre-tests through the whole signal path"""
+    _users("STEERS", runs, lambda *user: Trainee(*user).train(PRE_TEST))
+
+
+def fatigue(runs=5, comfort=0.3):
+    """Whole protocols through the whole signal path; tired is amplitude -40 %, spectrum -15 %"""
+    cases = [(1, 1, False), (1, 1, True), (0.6, 0.85, False), (0.6, 0.85, True)]
+    for preset in Preset:
+        for amplitude, spectrum, adapt in cases:
+            rates, warned, stuck = [], 0, 0
+            for seed in range(runs):
+                trainee = Trainee(preset, seed, Steering(comfort))
+                events = trainee.tiring(amplitude, spectrum, adapt=adapt)
+                events = [e for e in events if e.name in ("score", "fatigue", "notice")]
+                rates.append([e for e in events if e.name == "score"][-1].hit_rate)
+                warned += any(e.name == "fatigue" for e in events)
+                stuck += any(getattr(e, "topic", "") == "step-not-passed" for e in events)
+            print(
+                f"  {preset:5} {'tired' if amplitude < 1 else 'fresh'}"
+                f" {'adapting' if adapt else 'fixed':8} post-test {fmean(rates):4.0%}"
+                f" ({min(rates):.0%} to {max(rates):.0%}); of {runs} runs, {runs - stuck} passed"
+                f" every step and {warned} warned of fatigue",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    for part in (walks, powers, signal, fatigue):
+        if sys.argv[1:2] in ([], [part.__name__]):
+            print(f"Simulated. {part.__doc__}:")
+            part(*map(int, sys.argv[2:3]))

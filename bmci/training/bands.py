@@ -1,0 +1,93 @@
+"""Personal bands: the pair whose powers follow each other least while the muscle works."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bmci.control.intake import Intake, Samples
+from bmci.control.moment import WIDE_BAND_HZ
+from bmci.control.settings import Band
+from bmci.dsp import RATE_HZ, BandPower, HumCanceller
+from bmci.errors import BmciError
+
+_WIDTH_HZ = _GAP_HZ = 20  # as in the papers; closer bands would hear each other
+_STEP_HZ = _HUM_MARGIN_HZ = 5
+_LEAST_WINDOWS = 20
+_ACTIVE_RISE = 4.0
+# A band that the muscle hardly reaches follows nothing, and would otherwise always win.
+_LEAST_RISE, _LEAST_SHARE = 10.0, 0.1
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """``better`` says that the gain over the present bands is more than a search finds by luck."""
+
+    bands: tuple[Band, Band]
+    correlation: float
+    present_correlation: float
+    better: bool
+    contraction_s: float
+
+
+def suggest(
+    blocks: Iterable[Samples], rate_hz: float, mains_hz: int | None, present: tuple[Band, Band]
+) -> Suggestion:
+    """With ``mains_hz`` unknown, both 50 and 60 Hz are avoided, as hum may come later."""
+    top_hz = int(min(WIDE_BAND_HZ[1], 0.45 * rate_hz))
+    bands = [
+        (float(low), float(low + _WIDTH_HZ))
+        for low in range(int(WIDE_BAND_HZ[0]), top_hz - _WIDTH_HZ + 1, _STEP_HZ)
+        if all(_clear(low, mains) for mains in ([mains_hz] if mains_hz else [50, 60]))
+    ]
+    rest, active = _rest_and_active(_powers(blocks, rate_hz, [*bands, *present, WIDE_BAND_HZ]))
+    strong = np.quantile(active, 0.9, axis=0)[: len(bands)]
+    usable = [
+        n
+        for n, power in enumerate(strong)
+        if power > max(_LEAST_RISE * rest[n], _LEAST_SHARE * strong.max())
+    ]
+    pairs = [(a, b) for a, b in combinations(usable, 2) if bands[b][0] - bands[a][1] >= _GAP_HZ]
+    if not pairs:
+        raise BmciError(
+            f"The muscle does not stand out in two separate bands below {top_hz} Hz that are clear"
+            " of hum. Press the sensor on firmly, record at 1000 Hz or more, or use scanning."
+        )
+    # Logarithms, so that the few strongest windows do not decide alone.
+    table = np.corrcoef(np.log(active + 1e-12 * active.max()), rowvar=False).clip(-0.999, 0.999)
+    first, second = min(pairs, key=lambda pair: table[pair])
+    best, old = float(table[first, second]), float(table[-3, -2])
+    # Fisher's z of the difference; a wide margin, because the best of many pairs flatters.
+    z = (math.atanh(old) - math.atanh(best)) * math.sqrt((len(active) - 3) / 2)
+    return Suggestion((bands[first], bands[second]), best, old, z > 3, len(active) / 4)
+
+
+def _clear(low_hz: int, mains_hz: int) -> bool:
+    past_hz = low_hz % mains_hz
+    return _HUM_MARGIN_HZ <= past_hz <= mains_hz - _WIDTH_HZ - _HUM_MARGIN_HZ
+
+
+def _powers(blocks: Iterable[Samples], rate_hz: float, bands: list[Band]) -> NDArray[np.float64]:
+    intake, hum, meter = Intake(rate_hz), HumCanceller(RATE_HZ), BandPower(RATE_HZ, bands)
+    return np.concatenate([meter.process(hum.process(intake.process(block))) for block in blocks])
+
+
+def _rest_and_active(
+    powers: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Each band's power in the quietest second, and the windows that lie inside a contraction."""
+    wide = powers[:, -1]
+    rest = powers[np.argsort(wide)[:4]].mean(axis=0)
+    on = wide > max(_ACTIVE_RISE * rest[-1], np.quantile(wide, 0.95) / 100)
+    # All bands start and stop together, which says nothing about steering.
+    active = powers[1:-1][on[:-2] & on[1:-1] & on[2:]]
+    if len(active) < _LEAST_WINDOWS:
+        raise BmciError(
+            f"The recording holds {len(active) / 4:g} s of held contraction, but"
+            f" {_LEAST_WINDOWS / 4:g} s is the least that will do. Record a few seconds of rest and"
+            " then a minute of contractions, each made to feel different."
+        )
+    return rest, active
