@@ -39,13 +39,10 @@ static void release(uint8_t at) { eeprom_update_byte(address(at), FREE); }
 void store_init(void) {
     Slot slot;
     memset(slot_of, NONE, sizeof slot_of);
-    for (uint8_t at = 0; at < SLOTS; at++) {
-        if (!read_slot(at, &slot)) continue;
-        /* A second copy means that the power failed before the bridge said LEARNED. Either is
-           whole, but one must go, or it could come back after the key is next replaced. */
-        if (store_has(slot.key)) release(at);
-        else slot_of[slot.key] = at;
-    }
+    /* A key has two copies if the power failed just before LEARNED. Either is whole. The later one
+       counts as free, and saving takes the first free slot, so it never outranks a newer code. */
+    for (uint8_t at = 0; at < SLOTS; at++)
+        if (read_slot(at, &slot) && !store_has(slot.key)) slot_of[slot.key] = at;
 }
 
 bool store_has(uint8_t key) { return slot_of[key] != NONE; }
