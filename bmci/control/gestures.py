@@ -30,17 +30,17 @@ _REST_S, _SETTLE_S = 4.0, 0.3  # rest is the lower quartile of at most, and at l
 _HIGH = 4.0  # the paper's H, as a multiple of rest; L is its square root
 _EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong it is
 _PAUSE_S = 0.2  # the paper's beginning and end
-_SHORTEST_S = 0.065  # wider than a motor unit's discharge
+_SHORTEST_S = 0.06  # wider than a motor unit's discharge
 _ECHO, _ECHO_S = 0.3, 0.8  # a muscle often fires again, weakly, as it lets go
 _RECOVER_S = 0.5  # after a hold, it lets go in fits and starts
 _SILENT = 1e4  # no muscle is this many times stronger than a connected sensor's noise
 
 _CUTOFF_HZ = 70.0  # heartbeat and movement lie mostly below
 _MUSCLE = 0.3  # the least that a muscle has above the cutoff, against the band below
-_HUM = 0.8  # correlation from one mains cycle to the next
+_HUM = 0.28  # the share of a burst that repeats with the mains; a muscle's is about 0.1
 _SLOW_HZ = 200  # a slower stream blurs heart and muscle, and may be a board's envelope
-_BEAT_S, _ENVELOPE_BEAT_S = 0.125, 0.19  # how wide a heartbeat can look in such a stream
-_BEATS_APART_S = 2.0
+_BEAT_S, _ENVELOPE_BEAT_S = 0.11, 0.18  # how wide a heartbeat can look in such a stream
+_PULSE_S = 1.0  # most hearts beat within this time, and all within twice it
 _ENVELOPE = 6.0  # an envelope's height over its deviation
 _RAW_S = 60.0  # how long a swing to both sides proves that the stream is no envelope
 
@@ -130,6 +130,7 @@ class Recogniser:
         self._filter = FilterBank([above])
         self._bands = FilterBank([above, design.bandpass(RATE_HZ, cutoff_hz / 4, cutoff_hz * 0.7)])
         self._windows = Deviation(RATE_HZ, _WINDOW_S, _HOP_S)
+        self._unfiltered = Deviation(RATE_HZ, _WINDOW_S, _HOP_S)
         self._frames = Deviation(RATE_HZ, 2 * _FRAME_S, _FRAME_S)
         self._pause = round(_PAUSE_S / _FRAME_S)
         kept = round((settings.longest_s + 1) / _FRAME_S)
@@ -138,8 +139,9 @@ class Recogniser:
         self._activity: deque[float] = deque(maxlen=kept)
         self._resting: deque[float] = deque(maxlen=round(_REST_S / _HOP_S))
         self._heights: deque[float] = deque(maxlen=round(_REST_S / _HOP_S / 2))
+        self._steps: deque[float] = deque(maxlen=7)
         self._frame = -1
-        self._deviation = self._rest = self._baseline = self._raw_until_t = 0.0
+        self._deviation = self._rest = self._floor = self._baseline = self._raw_until_t = 0.0
         self._burst: _Burst | None = None
         self._previous: _Burst | None = None  # the last contraction
         self._narrow: _Burst | None = None  # the last burst that could have been a heartbeat
@@ -162,7 +164,7 @@ class Recogniser:
         burst = self._burst
         if not burst or not self._stands_out(burst) or burst.trails(self._previous, _ECHO_S, _ECHO):
             return None
-        if burst.duration < _ENVELOPE_BEAT_S and burst.trails(self._beat, _BEATS_APART_S, 1.5):
+        if burst.duration < _WINDOW_S and burst.trails(self._beat, 2 * _PULSE_S, 1.5):
             return None
         return burst.t
 
@@ -175,15 +177,21 @@ class Recogniser:
         """What ``samples`` resolved. Any split of the signal gives the same events."""
         wave = self._tape.add(samples)
         above = self._filter.process(wave).ravel()
-        windows = iter(self._windows.process(wave if self._slow else above).tolist())
+        filtered = self._windows.process(above).tolist()
+        windows = zip(
+            filtered,
+            self._unfiltered.process(wave).tolist() if self._slow else filtered,
+            strict=True,
+        )
         events = []
         for frame in self._frames.process(above).tolist():
             self._frame += 1
             end = (self._frame + 2) * _FRAME
             height = self._tape.at(end - _FRAME) if self._slow else 0.0
+            envelope = self._slow and self._t > self._raw_until_t  # for all that we know
             if end % _HOP == 0 and end >= _WINDOW:
-                self._learn_rest(next(windows), height)
-            if self._slow and end > self._raw_until_t * RATE_HZ:
+                self._learn_rest(next(windows)[envelope], height, end)
+            if envelope:
                 frame = max(frame, (height - self._baseline) / _ENVELOPE)
             self._recent.append(frame)
             now = sorted(self._recent)[_LAG]
@@ -196,15 +204,31 @@ class Recogniser:
     def _t(self) -> float:
         return round((self._frame + 2) * _FRAME_S, 4)
 
-    def _learn_rest(self, deviation: float, height: float) -> None:
+    def _learn_rest(self, deviation: float, height: float, end: int) -> None:
         self._deviation = deviation
+        if end % RATE_HZ == 0:
+            self._learn_step(end - RATE_HZ, end)
         if self._burst and self._stands_out(self._burst):
             return
         self._resting.append(deviation)
-        self._rest = sorted(self._resting)[len(self._resting) // 4]
+        self._rest = max(self._floor, sorted(self._resting)[len(self._resting) // 4])
         if self._slow:
             self._heights.append(height)
             self._baseline = median(self._heights)
+
+    def _learn_step(self, start: int, stop: int) -> None:
+        """Rest is never finer than a board's last bit, or each flicker of it would be a twitch."""
+        if self._source_hz >= RATE_HZ:
+            return
+        wave, spacing = self._tape.cut(start, stop), RATE_HZ / self._source_hz
+        instants = np.arange(-start % spacing, len(wave) - 1, spacing)  # of the board's samples
+        before = instants.astype(int)
+        values = wave[before] + (instants - before) * (wave[before + 1] - wave[before])
+        changes = np.abs(np.diff(values))
+        if (largest := changes.max()) > 0:
+            self._steps.append(float(changes[changes > 0.002 * largest].min()))
+            self._floor = 0.4 * median(self._steps)
+            self._rest = max(self._rest, self._floor)
 
     def _stands_out(self, burst: _Burst) -> bool:
         return not burst.too_long and burst.peak > self._high * self._rest
@@ -216,6 +240,8 @@ class Recogniser:
         """Extend the burst by one frame, and resolve it once it is over or too long."""
         frame, burst = self._frame, self._burst
         if burst is None:
+            if self._t < _SETTLE_S:
+                self._narrow = _Burst(frame, frame, max(self._activity))
             if self._t < _SETTLE_S or now <= self._activity[-2]:
                 return None
             burst = self._burst = _Burst(frame, frame)
@@ -254,11 +280,12 @@ class Recogniser:
         strength, width_s = measured
         before = fmean(self._between(burst.first - self._pause, burst.first - 1))
         after_hold = previous and previous.too_long and burst.trails(previous, _RECOVER_S)
-        if strength <= self._high:
-            if strength <= self._low or burst.duration < 2 * _SHORTEST_S:
-                return None  # rest does this much by itself
+        in_window = strength * math.sqrt(min(1, width_s / _WINDOW_S))  # as the paper would see it
+        if in_window <= self._low:
+            return None  # rest does this much by itself
+        if in_window <= self._high:
             return Miss(burst.t, burst.duration, MissReason.TOO_WEAK)
-        if width_s < _SHORTEST_S + 3 / self._source_hz:  # few samples widen a spike
+        if width_s < _SHORTEST_S + 2 / self._source_hz:  # few samples widen a spike
             return Miss(burst.t, burst.duration, MissReason.TOO_SHORT)
         self._previous = burst
         if after_hold or before > max(self._low * self._rest, 0.75 * edge):
@@ -270,8 +297,9 @@ class Recogniser:
         """The burst's strength and width, or None if its waveform is not a muscle's."""
         margin = 2 * _LAG * _FRAME  # one each side, and one more for the filters to settle
         start = max(0, (burst.first - _LAG) * _FRAME - 2 * margin)
-        wave = self._tape.cut(start, (burst.last - _LAG + 2) * _FRAME + margin)
-        rest = max(self._rest, 0.3 * _converter_step(wave, start, self._source_hz))
+        stop = (burst.last - _LAG + 2) * _FRAME + margin
+        self._learn_step(start, stop)
+        wave, rest = self._tape.cut(start, stop), self._rest
         if burst.peak >= _SILENT * rest:
             return None
         self._bands.reset()
@@ -280,16 +308,19 @@ class Recogniser:
         if burst.peak > self._high * rest and -rise.min() > 0.4 * rise.max():
             self._raw_until_t = self._t + _RAW_S
         envelope = self._slow and self._t > self._raw_until_t and _is_smooth(rise)
-        width_s = _width_s(np.maximum(rise, 0) if envelope else above, rest)
+        if envelope:  # squaring sinks a heartbeat's slow waves, and narrows any bell by root 2
+            width_s = _width_s(np.maximum(rise, 0) ** 2 / rise.max(), rest) * math.sqrt(2)
+        else:
+            width_s = _width_s(above, rest)
         beat = not envelope and above.std() < _MUSCLE * below.std()
         if self._slow and width_s < (_ENVELOPE_BEAT_S if envelope else _BEAT_S):
             # Only company tells this from a heartbeat, which never comes alone.
-            beat |= burst.t < _BEATS_APART_S or burst.trails(self._narrow, _BEATS_APART_S, 2.5)
-            if not burst.trails(self._narrow, _BEATS_APART_S / 2, _ECHO):
+            beat |= burst.t < _PULSE_S or burst.trails(self._narrow, 2 * _PULSE_S, 2.5)
+            if not burst.trails(self._narrow, _PULSE_S, _ECHO):
                 self._narrow = burst
         if beat:
             self._beat = burst
-        if beat or _is_hum(above[margin + 2 * _FRAME : -margin - 2 * _FRAME]):
+        if beat or (not envelope and _repeating(rise[margin:-margin]) > _HUM):
             return None
         return median(self._between(burst.first, burst.last)) / rest, width_s
 
@@ -322,26 +353,19 @@ class _Tape:
 def _width_s(wave: _Wave, rest: float) -> float:
     """How long a steady burst with the same area and energy would last: little, for a spike."""
     power = np.mean(wave.reshape(-1, _FRAME) ** 2, axis=1)
-    height = np.maximum(np.sqrt((power[1:] + power[:-1]) / 2) - rest, 0)
+    height = np.sqrt((power[1:] + power[:-1]) / 2)
+    height = np.maximum(height - max(rest, height.max() / 10), 0)  # filters ring below a tenth
     return float(height.sum() ** 2 / (height @ height or 1)) * _FRAME_S
 
 
-def _is_hum(wave: _Wave) -> bool:
-    """Whether the wave repeats itself every 50th or 60th of a second, as no muscle does."""
-    pairs = [(wave[:-lag], wave[lag:]) for lag in (round(RATE_HZ / hz) for hz in (50, 60))]
-    return any(len(a) > 2 * _FRAME and a @ b > _HUM * math.sqrt(a @ a * (b @ b)) for a, b in pairs)
+def _repeating(wave: _Wave) -> float:
+    """The share of the wave that comes again one mains cycle later, or five or six if aliased."""
+    slope = wave[8:] - wave[:-8]  # drift would repeat too
+    pairs = [(slope[:-lag], slope[lag:]) for lag in (round(RATE_HZ / hz) for hz in (50, 60, 10))]
+    alike = max(np.maximum(np.abs(a + b) / 2 - 2 * np.abs(a - b), 0).sum() for a, b in pairs)
+    return float(alike / (np.abs(slope).sum() or 1))
 
 
 def _is_smooth(rise: _Wave) -> bool:
     """Whether the wave climbs and falls as an envelope does. A pop or a heartbeat jumps."""
     return bool(np.abs(rise[2 * _FRAME :] - rise[: -2 * _FRAME]).max() < 0.9 * rise.max())
-
-
-def _converter_step(wave: _Wave, start: int, source_hz: float) -> float:
-    """The least change between a board's own samples: a flicker of that size is no twitch."""
-    if source_hz >= RATE_HZ:
-        return 0.0
-    spacing = RATE_HZ / source_hz
-    instants = np.arange(-start % spacing, len(wave) - 1, spacing)
-    changes = np.abs(np.diff(np.interp(instants, np.arange(len(wave)), wave)))
-    return float(changes.min(where=changes > 0.002 * changes.max(), initial=changes.max()))
