@@ -175,15 +175,14 @@ def test_noise_on_the_line_erases_nothing_even_while_a_remote_is_in_use(board):
         board.line.write(burst)
         board.shine(pulses("111000", 200), before_us=1_000_000)
     assert board.eeprom_writes() == []
-    assert board.line.read_all().count(b"LOCKED") >= 2 * len(KEYS)
+    board.line.write(b"[!]g")
+    assert board.line.read_until(b"WAITING A").count(b"LOCKED") >= 2 * len(KEYS)
 
 
 def test_its_own_replies_echoed_back_do_nothing(board):
     board.teach("0", pulses("01010"))
-    board.line.write(b"?1[\x00g")
-    board.wait(0.2)
-    for line in board.line.read_all().splitlines(keepends=True):
-        board.line.write(line)
+    for reply in [board.ask(bytes([byte])) for byte in b"?1[\x00g"]:
+        board.line.write(f"{reply}\r\n".encode())
         board.wait(0.1)
     assert board.ask(b"?") == "BMCI A A"
     assert board.sent() == []
