@@ -20,11 +20,22 @@ def is_mains(hop: Hop) -> bool:
     return False
 
 
-def is_spike(hop: Hop) -> bool:
-    """Whether one event of under 50 ms, which has now ended, is all that stands out of rest."""
+def is_thump(hop: Hop, excess: float) -> bool:
+    """Whether a rise of ``excess`` times rest lies almost wholly below the muscle's band."""
+    reaches_muscle = hop.now.muscle > 4 * hop.rest.muscle
+    return excess > (25 if reaches_muscle else 200) and hop.now.slow > 20 * hop.now.muscle
+
+
+def is_pop(hop: Hop) -> bool:
+    """Whether a single step, now over, is all that stands out of rest.
+
+    A lone motor unit is as brief, but swings both ways and so has less under 60 Hz.
+    """
+    if hop.wide @ hop.wide < 1.6 * (hop.muscle @ hop.muscle):
+        return False
     blocks = (hop.muscle**2).reshape(-1, _BLOCK).sum(axis=1) - _BLOCK * hop.rest.muscle
     peak = int(blocks.argmax())
-    # Each moment passes through this half of the frame once.
+    # Each moment passes once through this half of the frame.
     return 14 <= peak < 34 and bool(blocks[peak - 2 : peak + 6].sum() > 0.99 * blocks.sum())
 
 
@@ -34,17 +45,15 @@ class Heart:
     def __init__(self) -> None:
         self._recent: deque[Powers] = deque(maxlen=3)
         self._beats: deque[tuple[int, float]] = deque(maxlen=4)
-        self._number = self._steady_until = self._contracted_until = 0
-        self._rest = 0.0
+        self._steady_at = self._contracted_at = -math.inf
         self.beat = 0.0  # the power of a hop that holds a beat, in 20-450 Hz; 0 without a rhythm
 
     def feel(self, hop: Hop) -> None:
         now, rest = hop.now, hop.rest
         self._recent.append(now)
-        self._number, self._rest = hop.number, rest.wide
         if now.muscle > max(now.slow, 10 * rest.muscle):
-            self._contracted_until = hop.number + 30 * HOP_HZ
-        if hop.number > self._steady_until:
+            self._contracted_at = hop.number
+        if hop.number > self._steady_at + 20 * HOP_HZ:  # contractions hide the beats for a while
             self.beat = 0.0
         if len(self._recent) < 3:
             return
@@ -55,9 +64,12 @@ class Heart:
             gaps = [b - a for a, b in pairwise(numbers)]
             steady = len(gaps) == 3 and 3 <= min(gaps) <= max(gaps) <= min(min(gaps) + 2, 12)
             if steady and max(sizes) < 2 * min(sizes):
-                self._steady_until, self.beat = hop.number + 2 * HOP_HZ, max(sizes)
+                self._steady_at, self.beat = hop.number, max(sizes)
 
-    def alone(self, calibrated_peak: float) -> bool:
+    def is_alone(self, hop: Hop, calibrated_power: float) -> bool:
         """Whether beats tower over rest, and no contraction, recent or calibrated, over them."""
-        towering = self.beat > max(20 * self._rest, calibrated_peak / 4)
-        return towering and self._number > self._contracted_until
+        return (
+            hop.number <= self._steady_at + 2 * HOP_HZ
+            and hop.number > self._contracted_at + 30 * HOP_HZ
+            and self.beat > max(20 * hop.rest.wide, calibrated_power / 4)
+        )

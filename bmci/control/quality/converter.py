@@ -15,35 +15,42 @@ class Converter:
     def __init__(self, rate_hz: float, full_scale: float | None) -> None:
         self._fast = rate_hz >= RATE_HZ
         self._rail = 0.95 * full_scale if full_scale else math.inf
-        self._run = bytes(max(24, round(0.005 * rate_hz)))  # so many equal samples are no chance
+        self._stall = bytes(max(24, round(0.005 * rate_hz)))  # so many steps of nothing
         self._extremes: list[deque[float]] = [deque(maxlen=10 * HOP_HZ) for _ in "+-"]
-        self._steps: Samples = np.zeros(0)
+        self._steps: Samples = np.zeros(0)  # between the samples of the last hop that moved
+        self._flat_hops = HOP_HZ
         self.mean_step = 0.0
-        self.clipped = self.flat = self.stalled = False
+        self.clipped = self.dropout = False
 
-    def take(self, raw: Samples) -> None:
-        """``raw`` begins with the last sample of the hop before."""
+    def take(self, raw: Samples, rest_power: float) -> None:
         top, bottom = (float(raw.max()), float(raw.min())) if len(raw) else (0.0, 0.0)
-        if not math.isfinite(top - bottom):
-            raw, top, bottom = np.zeros(len(raw)), 0.0, 0.0
-        self._steps = steps = raw[1:] - raw[:-1]
-        self.mean_step = float(steps @ steps) / max(len(steps), 1)
-        self.flat = top == bottom
-        self.stalled = self.flat or self._run in (steps != 0).tobytes()
-        self.clipped = False
-        for sign, peak, peaks in zip((1, -1), (top, -bottom), self._extremes, strict=True):
-            peaks.append(peak)
-            if len(raw) and (peak >= self._rail or peak == max(peaks)):
-                self.clipped |= self._piled(sign * raw, peak, top - bottom)
+        self.mean_step, self.clipped, stalled = 0.0, False, True
+        if 0 < top - bottom < math.inf:
+            self._flat_hops, self._steps = 0, raw[1:] - raw[:-1]
+            self.mean_step = float(self._steps @ self._steps) / len(self._steps)
+            stalled = self._stall in (self._steps != 0).tobytes()
+            for sign, peak, peaks in zip((1, -1), (top, -bottom), self._extremes, strict=True):
+                peaks.append(peak)
+                if peak >= self._rail or peak == max(peaks):
+                    self.clipped |= self._piled(sign * raw, peak, top - bottom)
+        else:
+            self._flat_hops += 1
+        # A coarse converter repeats itself at rest; one that was resolving the noise has stopped.
+        self.dropout = self._flat_hops >= HOP_HZ or (stalled and rest_power > self._count() ** 2)
 
-    def resolution(self) -> float:
-        """The smallest step in this hop, which is one count of a converter."""
+    def jumped(self, usual_share: float) -> bool:
+        """Whether one step is all that the hop adds to the ``usual_share`` of its steps' power.
+
+        No muscle is so quick, if the rate can show it.
+        """
+        if not (self._fast and self.mean_step):
+            return False
+        share = float(np.abs(self._steps).max()) ** 2 / (self.mean_step * len(self._steps))
+        return share > max(0.2, 0.98 - 1.3 * usual_share)
+
+    def _count(self) -> float:
+        """The smallest step, which is one count of a converter."""
         return float(np.abs(self._steps[self._steps != 0]).min(initial=math.inf))
-
-    def jumped(self) -> bool:
-        """Whether one step outweighs the rest. No muscle is so quick, if the rate can show it."""
-        largest = float(np.abs(self._steps).max(initial=0))
-        return self._fast and largest**2 > 0.2 * self.mean_step * len(self._steps)
 
     def _piled(self, raw: Samples, top: float, span: float) -> bool:
         """Whether samples pile up at ``top``. A true peak has more just under it than on it."""
@@ -54,4 +61,4 @@ class Converter:
             return False
         # Below full scale, chance and coarse counts also repeat a value.
         visits = np.count_nonzero(on[1:] > on[:-1])
-        return at_rail or bool(visits >= 2 and span >= 200 * self.resolution())
+        return at_rail or bool(visits >= 2 and span >= 200 * self._count())

@@ -71,7 +71,7 @@ class Meter:
         now = Powers(*[mean + TINY for mean in means])
         if not dead:
             self._recent.append(now)
-        rest = Powers(*map(min, zip(now, *self._recent, strict=True)))
+        rest = Powers(*map(min, zip(*self._recent or [now], strict=True)))
         if now.muscle > 3 * rest.muscle or now.upper > 3 * rest.upper or now.slope > 3 * rest.slope:
             self._busy_until = max(self._busy_until, self._number + 1)
         spectrum = None

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bmci.control.quality.artefacts import Heart, is_mains, is_spike
+from bmci.control.quality.artefacts import Heart, is_mains, is_pop, is_thump
 from bmci.control.quality.converter import Converter
-from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Meter, Samples
+from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Hop, Meter, Samples
 from bmci.control.quality.levels import Gain, Passband
 from bmci.control.quality.problems import Problem, Quality, Trust
 from bmci.control.quality.room import Listener, Sound
@@ -22,11 +22,12 @@ _NAMING = {
     Problem.SILENT: (6, 2, 1),
     Problem.CLIPPING: (1, 1, 3),
     Problem.HEARTBEAT: (1, 1, 1),
-    Problem.MOVEMENT: (4, 4, 3),
-    Problem.LEVEL_CHANGED: (12, 2, 1),
+    Problem.MOVEMENT: (5, 6, 3),
+    Problem.LEVEL_CHANGED: (8, 2, 1),
     Problem.NO_LOW_BAND: (3, 1, 2),
     Problem.HUM: (2, 1, 2),
 }
+_LEAST_RATE_HZ = 200  # under this a twitch is as slow as a knock
 _SILENCE = 1.5e-5  # of full scale, in 20-450 Hz: half a count of 16 bits
 
 
@@ -65,7 +66,8 @@ class Monitor:
         self._resampled: list[Samples] = []
         self._trace: deque[Samples] = deque([np.zeros(HOP)] * 2 * HOP_HZ, maxlen=2 * HOP_HZ)
         self._waiting = self._hops = 0
-        self._offset = self._echo = 0.0
+        self._offset = self._echo = self._rest_power = 0.0
+        self._knocked = False
         self._heard_t = -math.inf
         self._mains_hz: int | None = None
 
@@ -106,51 +108,49 @@ class Monitor:
         return np.arange(len(power)) * float(BIN_HZ), power * 2 / (RATE_HZ * (WINDOW @ WINDOW))
 
     def _judge(self, raw: Samples, samples: Samples) -> Quality:
-        t, converter, heart = self._hops / HOP_HZ, self._converter, self._heart
+        t, converter, gain = self._hops / HOP_HZ, self._converter, self._gain
         if self._hops == 1:
             self._offset = float(samples[0])  # which would hit the filters as a step
         self._trace.append(samples - self._offset)
-        converter.take(raw)
-        hop = self._meter.measure(self._trace[-1], converter.mean_step, converter.stalled)
-        now, rest = hop.now, hop.rest
-        heart.feel(hop)
-        only_heart = heart.alone(self._gain.peak if self._gain else 0)
+        converter.take(raw, self._rest_power)
+        hop = self._meter.measure(self._trace[-1], converter.mean_step, converter.dropout)
+        power, self._rest_power = hop.now.wide, hop.rest.wide
+        # The skin and the filters ring for a while after a twitch. That is no fault of its own.
+        ringing, self._echo = power < self._echo, 0.4 * max(power, self._echo)
+
+        only_heart = knock = False
+        if self._rate_hz >= _LEAST_RATE_HZ:
+            self._heart.feel(hop)
+            only_heart = self._heart.is_alone(hop, gain.peak_power if gain else 0)
+            # One more beat of a heart in the background does no harm.
+            knock = (only_heart or power > 2 * self._heart.beat) and self._is_knock(hop, ringing)
+        leak = power > 3 * hop.rest.wide and is_mains(hop)
         sound = self._listener.hear(hop, converter.clipped) if self._listener else Sound.NONE
-
-        # A coarse converter repeats itself at rest; one that was resolving the noise has stalled.
-        dropout = converter.flat or (converter.stalled and rest.wide > converter.resolution() ** 2)
-        # What hardly stands out, or is one more beat of a heart in the background, does no harm.
-        excess = now.wide / rest.wide if only_heart or now.wide > 2 * heart.beat else 1
-        settling = now.wide < self._echo  # as the skin does for a while after a twitch
-        self._echo = 0.25 * max(now.wide, self._echo)
-        felt = excess > (25 if now.muscle > 4 * rest.muscle else 200)
-        thump = felt and now.slow > 20 * now.muscle and not settling
-        knock = thump or (excess > 3 and converter.jumped())
-        spike = excess > 50 and is_spike(hop)
-        leak = now.wide > 3 * rest.wide and is_mains(hop)
-        room = sound is Sound.ROOM and now.wide > hop.hum_power and not is_mains(hop)
-
+        room = sound is Sound.ROOM and power > hop.hum_power and not is_mains(hop)
+        silence = min(self._silence, gain.rest_power / 10) if gain else self._silence
         shown = {
             Problem.ROOM_SOUND: room,
-            Problem.SILENT: dropout or now.wide < self._silence,
+            Problem.SILENT: converter.dropout or power < silence,
             Problem.CLIPPING: converter.clipped,
             Problem.HEARTBEAT: only_heart,
-            Problem.MOVEMENT: knock and not heart.beat,
-            Problem.LEVEL_CHANGED: self._gain is not None and self._gain.moved(hop),
-            Problem.NO_LOW_BAND: self._passband.cut(hop),
-            Problem.HUM: hop.hum_power > 0.5 * rest.wide,
+            Problem.MOVEMENT: knock and not (self._knocked or only_heart),
+            Problem.LEVEL_CHANGED: gain is not None and gain.has_moved(hop),
+            Problem.NO_LOW_BAND: self._passband.is_cut(hop),
+            Problem.HUM: hop.hum_power > 0.5 * hop.rest.wide,
         }
+        self._knocked = knock
         problems = [p for p, latch in self._latches.items() if latch.update(t, shown[p])]
         if Problem.ROOM_SOUND in problems:
             problems = [Problem.ROOM_SOUND]  # the others would describe the sound, not the sensor
             self._passband.forget()
-        if room:
-            self._heard_t = t
-        elif sound is Sound.BRIGHT and Problem.NO_LOW_BAND in problems and t - self._heard_t > 4:
-            sound = Sound.NONE  # through this input, that is how a twitch looks
 
-        foreign = sound is not Sound.NONE or Problem.ROOM_SOUND in problems
-        if foreign or dropout or converter.clipped or knock or spike or leak:
+        # Through an input with no low band a twitch is bright too, but so is a syllable.
+        self._heard_t = t if room else self._heard_t
+        excused = ringing or (Problem.NO_LOW_BAND in problems and t - self._heard_t > 4)
+        foreign = Problem.ROOM_SOUND in problems or not (
+            sound is Sound.NONE or (sound is Sound.BRIGHT and excused)
+        )
+        if foreign or converter.dropout or converter.clipped or knock or leak:
             trust = Trust.NONE
         elif Problem.NO_LOW_BAND in problems or Problem.LEVEL_CHANGED in problems:
             trust = Trust.GESTURES
@@ -161,3 +161,10 @@ class Monitor:
         elif Problem.HUM not in problems:
             self._mains_hz = None
         return Quality(t, tuple(problems), self._mains_hz, trust)
+
+    def _is_knock(self, hop: Hop, ringing: bool) -> bool:
+        excess = hop.now.wide / hop.rest.wide
+        if excess < 3:
+            return False
+        jump = self._converter.jumped(hop.rest.slope / hop.now.slope)
+        return (not ringing and (jump or is_thump(hop, excess))) or (excess > 25 and is_pop(hop))

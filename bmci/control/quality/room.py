@@ -49,7 +49,8 @@ class Listener:
     def hear(self, hop: Hop, clipped: bool) -> Sound:
         now, rest = hop.now, hop.rest
         self._slopes.append(now.slope)
-        if hop.spectrum is None:
+        # A buzz has harmonics above those that are removed, and alone they can fake nothing.
+        if hop.spectrum is None or now.wide < min(2 * hop.hum_power, 3 * rest.wide):
             return Sound.NONE
         self._sounding = self._has_lines(hop, hop.spectrum)
         pitched = self._pitch(hop) > 0.55
@@ -81,7 +82,8 @@ class Listener:
             found |= power > ratio * np.maximum(below[: len(power)], above[: len(power)])
         bins = _LINE_BINS[found & (power > 1e-4 * sums[-1])]
         if mains_hz := hop.mains_hz:
-            bins = bins[np.abs((bins * BIN_HZ + mains_hz / 2) % mains_hz - mains_hz / 2) > 6]
+            off_hz = np.abs((bins * BIN_HZ + mains_hz / 2) % mains_hz - mains_hz / 2)
+            bins = bins[off_hz > 6 + 0.015 * bins * BIN_HZ]  # high harmonics drift further
         if not len(bins):
             return False
         if self._sounding or hop.number < HOP_HZ:
