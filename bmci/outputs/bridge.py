@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 RESET_S = 2.0  # opening a USB port restarts an Arduino, whose bootloader swallows bytes
 REPLY_S = 1.5
+_RECEIPT_S = 6.0  # once a command has gone, a late receipt is better than a doubt
 _READ_S = 0.02
 _REMEDIES = {
     errno.EACCES: "Add this user to the dialout group, then log in again.",
@@ -189,7 +190,7 @@ class Bridge(Link):
         first_s, self._first_reply_s = self._first_reply_s, 0.0
         if not self._listen(lambda: self._ours, first_s):
             return Answer.UNANSWERED
-        self._listen(lambda: self._heard is not None, REPLY_S)
+        self._listen(lambda: self._heard is not None, _RECEIPT_S)
         if self._heard is None or self._heard.key != key:
             raise TimeoutError("The bridge has stopped answering")
         return self._heard.answer
