@@ -12,6 +12,7 @@ from bmci.files.recording import Block, UnknownRate
 # A time with no unit counts seconds if that gives at least this rate. Slower, it could be ms.
 MIN_PLAIN_RATE_HZ = 20
 CONTEXT_ROWS = 4096
+EPOCH_FROM = 1e9  # seconds since 1970, in 2001
 
 _TIME = r"t|time|times|timestamps?|stamp|elapsed|clock|datetime|epoch|unix|zeit|temps|tiempo"
 _TIME += r"|tempo|tijd|tid|czas|время|时间|時間"
@@ -35,12 +36,13 @@ def _words(name: str) -> list[str]:
 
 
 def time_unit_s(name: str) -> float | None:
-    """The seconds in the unit that ends a name; 0 for a time with no unit; else None."""
+    """The seconds in the unit that a name gives; 0 for a time with no unit; else None."""
     words = _words(re.sub(r"(?i)(milli|micro|nano) ?sec", r"\1sec", name))
-    timed = any(re.fullmatch(_TIME, word) for word in words)
+    timed = [index for index, word in enumerate(words) if re.fullmatch(_TIME, word)]
+    # The unit follows the word for time, or ends the name. But "deg/s" is no time.
+    places = words[timed[0] + 1 :] if timed else [] if "/" in name else words[-1:]
     for pattern, seconds in _UNITS_S.items():
-        # "deg/s" is no time, but "t/s" is.
-        if words and re.fullmatch(pattern, words[-1]) and (timed or "/" not in name):
+        if any(re.fullmatch(pattern, word) for word in places):
             return seconds
     return 0.0 if timed else None
 
@@ -59,8 +61,10 @@ def rises_evenly(values: Block) -> bool:
     """Whether the values alone show a clock or a counter. No sensor gives a straight line."""
     values = values[np.isfinite(values)]
     steps = np.diff(values)
+    if len(np.unique(values)) >= 8 and counts(values):
+        return True
     if (steps > 0).sum() < 8 or (steps < 0).sum() > len(steps) / 100:
-        return len(steps) >= 8 and counts(values) and bool(np.ptp(values) >= 7)
+        return False
     # Most eighths of it rise by the same amount, give or take rounding.
     rises = np.diff(values[:: len(steps) // 8])
     rounding = steps[steps > 0].min() if np.median(rises) > 4 * steps[steps > 0].min() else 0
@@ -73,29 +77,32 @@ def _rises(values: Block) -> bool:
 
 
 def counts(values: Block) -> bool:
-    """Whether whole numbers go up by one, apart from wrapping round and a few losses."""
+    """Whether whole numbers go up in equal steps, apart from wrapping round and a few losses."""
     values = values[np.isfinite(values)]
     steps = np.diff(values)
-    return _rises(values) and not (values % 1).any() and (steps[steps >= 0] == 1).mean() > 0.8
+    if not _rises(values) or (values % 1).any():
+        return False
+    return bool((steps[steps >= 0] == np.median(steps[steps > 0])).mean() > 0.8)
 
 
 class Counter:
     """A column that numbers the rows, and may wrap round."""
 
     def __init__(self, start: Block) -> None:
-        self._low, self._high = np.nanmin(start), np.nanmax(start)
-        self._wraps = (np.diff(start) < 0).sum() > 1
+        start = start[np.isfinite(start)]
+        steps = np.diff(start)
+        self._step = np.median(steps[steps > 0])
+        # In rows. Going back just once may be a fresh start rather than a wrap.
+        self._period = np.ptp(start) / self._step + 1 if (steps < 0).sum() > 1 else np.inf
 
     def missing(self, before: Block, values: Block) -> Block:
         """The rows lost ahead of each of ``values``, given the values ``before`` them."""
-        lost = np.diff(values, prepend=before[-1] if len(before) else np.nan) - 1
+        lost = np.diff(values, prepend=before[-1] if len(before) else np.nan) // self._step - 1
         lost[~np.isfinite(lost)] = 0
-        if self._wraps:
-            lost = np.where(lost < -1, lost + self._high - self._low + 1, lost)
+        if np.isfinite(self._period):
+            lost[lost < -1] += self._period
         # One garbled number jumps away and straight back.
-        lone = (lost[:-1] != 0) & (lost[1:] != 0)
-        period = self._high - self._low + 1 if self._wraps else np.inf
-        lone &= (lost[:-1] + lost[1:]) % period == 0
+        lone = (lost[:-1] != 0) & ((lost[:-1] + lost[1:]) % self._period == 0)
         lost[np.r_[lone, False] | np.r_[False, lone]] = 0
         return np.where(lost > 0, lost, 0)
 
@@ -112,7 +119,7 @@ class Clock:
             raise BmciError(f"its times in {name!r} run backwards. Sort the rows oldest first.")
         # Times since 1970 show their unit by their size.
         for seconds in (1.0, 1e-3, 1e-6, 1e-9):
-            if not unit_s and 9e8 < np.nanmedian(start) * seconds < 4e9:
+            if not unit_s and EPOCH_FROM < np.nanmedian(start) * seconds < 4 * EPOCH_FROM:
                 self._unit_s = seconds
         # Fit one slope to all the unbroken runs. Rounding averages out; a median step keeps it.
         times = _mended(start)

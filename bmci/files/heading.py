@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from bmci.files.cells import Dialect
 from bmci.files.clock import time_unit_s
-from bmci.files.recording import Note
+from bmci.files.recording import MAX_CHANNELS, Note
 
 _UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|[numµμk]?(v|a|n|nm|s|secs?|g|m|pa|ohms?)|(milli|micro)?(volts?|sec(ond)?s?)"
@@ -15,21 +15,23 @@ _UNIT = re.compile(
     r"|-+|\w{1,3}/\S{1,6}"
 )
 # A comma is part of a number, unless one also stands before it.
-_NUMBER = r"((?<=,)\d+(?:\.\d+)?(?:e[-+]?\d+)?|\d+(?: 000\b)?(?:[.,]\d+)*(?:e[-+]?\d+)?)"
+# Repeats are bounded, here and below, so that a long line cannot make a search slow.
+_NUMBER = r"((?:(?<=,)\d[\d.]{0,24}|\d(?:[.,]?\d| 000\b){0,24})(?:e[-+]?\d{1,3})?)"
+_START = r"^\W{0,9}"
 _BETWEEN = r"""[\s"':=,;|]{0,40}"""
 _HERTZ = rf"(?:[ _]?(?:in |[(\[])?(k?)hz[)\]]?)?{_BETWEEN}(?:is |of )?{_NUMBER} ?(k(?=hz))?"
 _RATE = re.compile(
     r"(?i)(?:sampl\w{0,4}[ _.-]?(?:rate|freq\w{0,6})|sampled at|abtast(?:rate|frequenz)"
     rf"|chantillonnage|de muestreo|\b(?:fs|sfreq|srate)){_HERTZ}"
 )
-_LIKELY_RATE = re.compile(rf"(?i)\W*(?:data |frame |analog )?(?:rate|frequency){_HERTZ}")
+_LIKELY_RATE = re.compile(rf"(?i)\W{0, 9}(?:data |frame |analog )?(?:rate|frequency){_HERTZ}")
 _INTERVAL = re.compile(
-    r"(?i)(?:^\W*interval|sampl\w{0,4}[ _]?(?:interval|period)|\bdelta[ _]?[xt])"
-    rf"{_BETWEEN}{_NUMBER} ?(\w+)|^\W*{_NUMBER} ?(\w+)/sample"
+    r"(?i)(?:^\W{0,9}interval|sampl\w{0,4}[ _]?(?:interval|period)|\bdelta[ _]?[xt])"
+    rf"{_BETWEEN}{_NUMBER} ?(\w{1, 12})|^\W{0, 9}{_NUMBER} ?(\w{1, 12})/sample"
 )
 _LIST = re.compile(
-    r"""(?i)(?:^\W*|")(labels?|columns?|channel ?(?:title|name)s?|unit ?names?|units)"?\s*[:=]+"""
-    r"\s*(?:\[([^\]]*)\]|(.*))"
+    r"""(?i)(?:^\W{0,9}|")(labels?|columns?|channel ?(?:title|name)s?|unit ?names?|units)"?\s*[:=]+"""
+    r"\s*(?:\[([^\[\]]*)\]|(.*))"
 )
 _PROSE = re.compile(r"""(?i)\W*(?:channel|column|ch) ?\d+\s*[:=]\s*(?:['"](.+?)['"]|([^,;\t]+))""")
 
@@ -77,9 +79,10 @@ def read_heading(lines: Sequence[str], dialect: Dialect, width: int, note: Note)
 
 def _cells(line: str, dialect: Dialect, width: int) -> list[str]:
     line = re.sub(r"^(#+|%|//) ?(?=\s*[\w\"])", "", line)
-    cells = dialect.split(line)
+    cells = [cell[:200] for cell in dialect.split(line)[: 2 * MAX_CHANNELS]]
     if dialect.separator is None and cells and len(cells) != width:  # names with blanks in them
-        return re.split(r"\s{2,}|\t", line.strip()) if width > 1 else [line.strip(' \t,;"')]
+        spaced = re.split(r"\s{2,}|\t", line.strip()) if width > 1 else [line.strip(' \t,;"')]
+        return [cell[:200] for cell in spaced]
     return cells
 
 

@@ -96,6 +96,8 @@ class _Table:
             for place, stamp in enumerate(stamps.values()):
                 lost = stamp.missing(before[:, place], block[:, place])
                 missing = np.where(missing == 0, lost, np.fmax(missing, lost))
+            if not len(before):  # a log's first line is often the tail of one, so its time is wrong
+                missing[:2] = 0
             before = np.r_[before, block[:, : len(stamps)]][-clock.CONTEXT_ROWS :]
             yield from spreader.spread(block[:, len(stamps) :], missing)
 
@@ -110,7 +112,8 @@ class _Table:
         suspect = not name or (index == 0 and all(self._unit_s(i) is None for i in self.sample))
         if suspect and len(self.sample) > 1 and clock.rises_evenly(values):
             self.notes.append(f"Column {index + 1} rises evenly, so it is no channel.")
-            return "counter" if clock.counts(values) else "time"
+            dated = np.nanmin(values) > clock.EPOCH_FROM
+            return "counter" if clock.counts(values) and not dated else "time"
         return "signal" if name or np.isfinite(values).any() else "neither"
 
     def _unit_s(self, index: int) -> float | None:

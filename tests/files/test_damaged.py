@@ -58,7 +58,7 @@ def whole(request, tmp_path, wav, edf, brainvision):
 
 @pytest.mark.filterwarnings("error")
 def test_a_damaged_file_gives_samples_or_a_clear_error(whole):
-    original, outcomes = whole.read_bytes(), set()
+    original, read = whole.read_bytes(), 0
     for seed in range(ROUNDS):
         whole.write_bytes(damage(original, random.Random(seed)))
         try:
@@ -66,10 +66,9 @@ def test_a_damaged_file_gives_samples_or_a_clear_error(whole):
             samples = signal.read()
         except BmciError as error:
             assert str(error).startswith(f"Cannot read {whole}: "), seed
-            outcomes.add("refused")
         else:
             assert samples.size and np.isfinite(samples).all(), seed
             assert samples.shape[1] == len(signal.names) == len(signal.units), seed
             assert 0 < signal.rate_hz < np.inf, seed
-            outcomes.add("read")
-    assert "read" in outcomes
+            read += 1
+    assert read > 0

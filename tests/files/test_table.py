@@ -139,6 +139,18 @@ EXPORTS = {
     "pandas": ("# fs=500\n,0,1\n" + rows("{i},{a},{b}"), ("0", "1"), 500),
     "kilohertz": ("Sampled at 2.5 kHz\nSample,a,b\n" + rows("{i},{a},{b}"), ("a", "b"), 2500),
     "thousands in the rate": ("Sample rate: 2,048 Hz\na,b\n" + rows("{a},{b}"), ("a", "b"), 2048),
+    "a counter that steps by two": (
+        "%Sample Rate = 125 Hz\nSample Index, a, b\n"
+        + "".join(f"{2 * i % 256}, {a}, {b}\n" for i, (a, b) in enumerate(zip(A, B, strict=True))),
+        ("a", "b"),
+        125,
+    ),
+    "a count, a date and no names": (
+        rows("{sub}.0\t{a}\t{b}\t1700000000{i:03d}"),
+        ("channel 1", "channel 2"),
+        1000,
+    ),
+    "a unit inside a name": ("Time (ms) elapsed,a,b\n" + rows("{i},{a},{b}"), ("a", "b"), 1000),
     "a footer": (CLEAN + "\nMean,0.1,0.2\nEnd of export\n", ("Bíceps", "other"), 1000),
 }
 
@@ -176,6 +188,19 @@ def test_a_second_table_is_reported(write):
 )
 def test_numbers_are_read_as_their_writer_meant(write, content, values):
     assert open_signal(write(content), rate_hz=100).read()[:, 0].tolist() == values
+
+
+@pytest.mark.parametrize("names", ["X,Force (N),HR,class\n", ""])
+def test_slow_signals_and_labels_are_not_taken_for_time(write, names):
+    rise, ramp = np.sin(np.arange(300) / 200), np.arange(300) / 100 + A / 100
+    table = np.c_[rise, ramp, A, np.arange(300) // 100].round(4)
+    path = write(names + "".join(",".join(map(str, row)) + "\n" for row in table))
+    assert np.array_equal(open_channels(path, rate_hz=100).read(), table)
+
+
+@pytest.mark.parametrize("piece", ["1", ",", " ", '"', "rate ", '"label":['])
+def test_a_very_long_line_above_the_table_is_passed_over(write, piece):
+    assert open_signal(write(piece * (100_000 // len(piece)) + "\n" + CLEAN), "2").rate_hz == 1000
 
 
 def test_two_columns_of_counts_are_not_taken_for_decimal_commas(write):
