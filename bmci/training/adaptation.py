@@ -1,11 +1,12 @@
 """Co-adaptation: the machine's half of the learning, when the cursor keeps missing one way."""
 
+import math
 from dataclasses import dataclass
 from statistics import fmean
 
 from bmci.control.settings import Point
 from bmci.events import Event
-from bmci.training.scores import Trial
+from bmci.training.scores import Outcome, Trial
 
 _MISSES = 2  # that are judged together
 _TOLERANCE = 0.08  # of the field; a smaller error is the person's to mend
@@ -27,6 +28,14 @@ class Adaptation(Event):
         )
 
 
+def _reached(miss: Trial) -> Point:
+    """Where the person got to, without the way there or the way back."""
+    if miss.outcome is Outcome.RESTED:
+        return max(miss.path, key=lambda point: math.hypot(*point))
+    xs, ys = zip(*miss.path[len(miss.path) // 2 :], strict=True)
+    return fmean(xs), fmean(ys)
+
+
 class Adapter:
     def __init__(self) -> None:
         self._misses: list[Trial] = []
@@ -45,8 +54,7 @@ class Adapter:
 
     def _effort(self, axis: int, effort: float, start: float) -> float:
         wanted = [miss.target[axis] for miss in self._misses]
-        # The second half of a path is where the person got to; the first is the way there.
-        held = [fmean(p[axis] for p in miss.path[len(miss.path) // 2 :]) for miss in self._misses]
+        held = [_reached(miss)[axis] for miss in self._misses]
         errors = [got - aim for got, aim in zip(held, wanted, strict=True)]
         if min(errors) < _TOLERANCE and max(errors) > -_TOLERANCE:
             return effort

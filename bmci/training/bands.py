@@ -28,7 +28,7 @@ class Suggestion:
 
     bands: tuple[Band, Band]
     correlation: float
-    present_correlation: float
+    present_correlation: float | None  # None if this input cannot hold the present bands
     better: bool
     contraction_s: float
 
@@ -60,9 +60,12 @@ def suggest(
     table = np.corrcoef(np.log(active + 1e-12 * active.max()), rowvar=False).clip(-0.999, 0.999)
     first, second = min(pairs, key=lambda pair: table[pair])
     best, old = float(table[first, second]), float(table[-3, -2])
+    pair, contraction_s = (bands[first], bands[second]), len(active) / 4
+    if max(high for _, high in present) >= rate_hz / 2:
+        return Suggestion(pair, best, None, True, contraction_s)
     # Fisher's z of the difference; a wide margin, because the best of many pairs flatters.
     z = (math.atanh(old) - math.atanh(best)) * math.sqrt((len(active) - 3) / 2)
-    return Suggestion((bands[first], bands[second]), best, old, z > 3, len(active) / 4)
+    return Suggestion(pair, best, old, z > 3, contraction_s)
 
 
 def _clear(low_hz: int, mains_hz: int) -> bool:
