@@ -47,10 +47,10 @@ class Dialect:
                 return float(cell.replace(",", ".")) if cell else math.nan
             except ValueError:
                 pass
+        if ":" in cell:
+            return _time_of_day_s(cell)
         if _MISSING.fullmatch(cell):
             return math.nan
-        if ":" in cell:
-            return time_of_day_s(cell)
         if not _NUMBER_LIKE.fullmatch(cell := unicodedata.normalize("NFKC", cell[:100])):
             return None
         # Spreadsheets can show -1 as (1) or 1-, and with a typographer's minus.
@@ -68,8 +68,8 @@ class Dialect:
         return (value := self.value(cell)) is not None and not math.isnan(value)
 
 
-def time_of_day_s(cell: str) -> float | None:
-    if not (match := _TIME_OF_DAY.fullmatch(cell.strip())):
+def _time_of_day_s(cell: str) -> float | None:
+    if not (match := _TIME_OF_DAY.fullmatch(cell)):
         return None
     hours, minutes, seconds, fraction, half = match.groups("0")
     hour = int(hours) if half == "0" else int(hours) % 12 + 12 * (half.upper() == "PM")

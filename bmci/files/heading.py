@@ -24,14 +24,14 @@ _RATE = re.compile(
     r"(?i)(?:sampl\w{0,4}[ _.-]?(?:rate|freq\w{0,6})|sampled at|abtast(?:rate|frequenz)"
     rf"|chantillonnage|de muestreo|\b(?:fs|sfreq|srate)){_HERTZ}"
 )
-_LIKELY_RATE = re.compile(rf"(?i)\W{0, 9}(?:data |frame |analog )?(?:rate|frequency){_HERTZ}")
+_LIKELY_RATE = re.compile(rf"(?i){_START}(?:data |frame |analog )?(?:rate|frequency){_HERTZ}")
 _INTERVAL = re.compile(
     r"(?i)(?:^\W{0,9}interval|sampl\w{0,4}[ _]?(?:interval|period)|\bdelta[ _]?[xt])"
-    rf"{_BETWEEN}{_NUMBER} ?(\w{1, 12})|^\W{0, 9}{_NUMBER} ?(\w{1, 12})/sample"
+    rf"{_BETWEEN}{_NUMBER} ?(\w{1, 12})|{_START}{_NUMBER} ?(\w{1, 12})/sample"
 )
 _LIST = re.compile(
-    r"""(?i)(?:^\W{0,9}|")(labels?|columns?|channel ?(?:title|name)s?|unit ?names?|units)"?\s*[:=]+"""
-    r"\s*(?:\[([^\[\]]*)\]|(.*))"
+    rf"""(?i)(?:{_START}|")(labels?|columns?|channel ?(?:title|name)s?|unit ?names?|units)"?"""
+    r"\s*[:=]+\s*(?:\[([^\[\]]*)\]|(.*))"
 )
 _PROSE = re.compile(r"""(?i)\W*(?:channel|column|ch) ?\d+\s*[:=]\s*(?:['"](.+?)['"]|([^,;\t]+))""")
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bmci.errors import BmciError
-from bmci.files.cells import Dialect, time_of_day_s
+from bmci.files.cells import Dialect
 from bmci.files.recording import Block, Note
 from bmci.files.text import chunks
 
@@ -89,20 +90,28 @@ class Body:
         if cells != self.width * len(lines):
             return None
         wanted = list(dict.fromkeys([*columns, self.key]))
-        clocks: dict[int | str, Any] = {i: time_of_day_s for i in self.of_day if i in wanted}
-        try:
-            block = np.loadtxt(
-                lines,
-                delimiter=separator,
-                usecols=wanted,
-                converters=clocks,
-                comments=None,
-                quotechar='"',
-                ndmin=2,
-            )
-        except ValueError:
-            return None
-        return block[:, : len(columns)] if len(block) == len(lines) else None
+        # First with no Python for each cell, then allowing for blanks and marks such as NA.
+        clocks = {column: self._number for column in wanted if column in self.of_day}
+        attempts: tuple[Any, ...] = (clocks, self._number)
+        for converters in attempts:
+            with suppress(ValueError):
+                block = np.loadtxt(
+                    lines,
+                    delimiter=separator,
+                    usecols=wanted,
+                    converters=converters,
+                    comments=None,
+                    quotechar='"',
+                    ndmin=2,
+                )
+                if len(block) == len(lines) and not np.isnan(block).all(axis=1).any():
+                    return block[:, : len(columns)]
+        return None
+
+    def _number(self, cell: str) -> float:
+        if (value := self.dialect.value(cell.strip())) is None:
+            raise ValueError(cell)
+        return value
 
     def _carefully(
         self, text: str, columns: Sequence[int], first_line: int, stamped: bool, flaws: _Flaws
