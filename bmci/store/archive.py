@@ -102,7 +102,8 @@ class Archive:
         self.end()
         make_private(self._folder)
         self._check_disk()
-        self.count()
+        # Counting a year's recordings holds up the writing, so it needs a reason.
+        self._count(only_if_changed=self.room() is Keeping.EVERYTHING)
         room = self.room()
         if room is Keeping.NOTHING or not self._make_room(len(header) + WAV_HEADER_BYTES, 1):
             return
@@ -111,6 +112,7 @@ class Archive:
             with suppress(FileExistsError):
                 folder.mkdir(mode=0o700)
                 break
+        self._counted_at = self._folder.stat().st_mtime_ns
         try:
             write_atomically(folder / HEADER, header)
         except OSError:
@@ -189,11 +191,15 @@ class Archive:
             take = self._takes[-1]
             if not all((take.folder / name).exists() for name in take.files):
                 self.abandon()  # rather than write on into deleted files
-        if self._folder.is_dir() and self._folder.stat().st_mtime_ns != self._counted_at:
-            self.count()
+                self._counted_at = None
+        if self._folder.is_dir():
+            self._count(only_if_changed=True)
 
-    def count(self) -> None:
-        self._counted_at = self._folder.stat().st_mtime_ns
+    def _count(self, only_if_changed: bool) -> None:
+        changed_at = self._folder.stat().st_mtime_ns
+        if only_if_changed and changed_at == self._counted_at:
+            return
+        self._counted_at = changed_at
         self._sizes = recordings.sizes(self._folder)
         self.used_bytes = sum(sum(files.values()) for files in self._sizes.values())
 
@@ -208,6 +214,7 @@ class Archive:
         """Raise unless the disk would take a new recording."""
         make_private(self._folder)
         self._check_disk(headrooms=2)
+        self._counted_at = None  # what failed to be written was counted
         with tempfile.TemporaryFile(dir=self._folder) as file:
             file.write(bytes(_PROBE_BYTES))
 
@@ -220,6 +227,8 @@ class Archive:
         take = self._takes[-1]
         take.files[name].write(data)
         self._unsynced.add(name)
+        sizes = self._sizes.setdefault(take.folder.name, {})
+        sizes[name] = sizes.get(name, 0) + len(data)
         self.used_bytes += len(data)
 
     def _make_room(self, size: int, share: float) -> bool:
@@ -238,4 +247,5 @@ class Archive:
                 if self.used_bytes > most and own < (1 - _SIGNAL_SHARE) * self.limit_bytes:
                     recordings.delete(self._folder / name)
                     self.used_bytes -= sum(self._sizes.pop(name).values())
+            self._counted_at = self._folder.stat().st_mtime_ns
         return self.used_bytes <= most

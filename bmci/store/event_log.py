@@ -22,9 +22,12 @@ class EventLog:
 
     def __init__(self, data: bytes) -> None:
         self._data = b"\n" + data
-        lines = data.count(b"\n")
-        if not (self._data.endswith(b"\n") and self._data.count(_START) == lines):
-            whole = _whole(map(_parse, data.splitlines()))
+        self.damaged_lines = 0  # the last is not counted: any kill may tear it
+        if not (self._data.endswith(b"\n") and self._data.count(_START) == data.count(b"\n")):
+            lines = [line for line in data.splitlines() if line.strip()]
+            whole = list(_whole(map(_parse, lines[:-1])))
+            self.damaged_lines = len(lines[:-1]) - len(whole)
+            whole += _whole(map(_parse, lines[-1:]))
             self._data = b"\n" + b"".join(map(encode, whole))
 
     def events(self, names: Collection[str] | None = None) -> Iterator[Line]:

@@ -3,6 +3,7 @@
 import json
 import os
 import struct
+import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -234,5 +235,6 @@ def delete(folder: Path, signal_only: bool = False) -> None:
     for name in [SIGNAL] if signal_only else FILES:
         (folder / name).unlink(missing_ok=True)
     with suppress(OSError):
-        os.utime(folder.parent)  # tells a running recorder to count again
+        os.utime(folder.parent, ns=(time.time_ns(),) * 2)  # a running recorder counts again
+    with suppress(OSError):
         folder.rmdir()

@@ -84,8 +84,9 @@ def test_a_course_over_two_days_gives_the_row_of_the_papers_first_subject():
     record(numbered(trials[:100]), started="2026-03-01T10:00:00Z")
     record(numbered(trials[100:], 101), started="2026-03-03T10:00:00Z")
     page = report()
-    pre, post = ["67% (20/30)", "2.5 (1.8)"], ["83% (25/30)", "3.4 (2.6)"]
-    assert page.rows("Begun") == [["2026-03-01", *pre, *post, "112 (19 min)", "21", "76%"]]
+    pre, post = ["67% (chance 22%)", "2.5 (1.8)"], ["83% (chance 28%)", "3.4 (2.6)"]
+    training = ["112 (19 min)", "21", "76% (chance 25%)"]
+    assert page.rows("Begun") == [["2026-03-01", *pre, *post, *training]]
     assert [row[3] for row in page.rows("Stage")] == ["Yes", "-", "Yes", "Yes"]
     for title in ("Learning curve across days", "Cursor paths, post-test", "Fitts throughput"):
         assert title in page.text
@@ -123,7 +124,7 @@ def test_trials_repeated_after_a_crash_count_once_and_a_fresh_start_is_a_new_cou
 def test_a_lone_post_test_is_not_taken_for_a_pre_test_and_the_gap_is_named():
     record(numbered(stage("post-test", 0, 3), first=100))
     [row] = report().rows("Begun")
-    assert row[1:6] == ["-", "-", "0% (0/3)", "-", "0 (0 min), some not recorded"]
+    assert row[1:6] == ["-", "-", "0% (chance 0%)", "-", "0 (0 min), some not recorded"]
 
 
 def test_use_and_signal_are_timed_across_the_recordings_of_a_run_but_not_into_the_next():
@@ -167,7 +168,7 @@ def test_a_study_never_pools_two_homes_or_a_person_with_the_simulated_user(tmp_p
         record(trials, into=into, profile="default", simulated=simulated)
     page = report(tmp_path / "study")
     table = [row[:2] for row in page.rows("Person", "Pre-test hits")]
-    assert table == [["p1 / default", "33% (1/3)"], ["p2 / default", "67% (2/3)"]]
+    assert table == [["p1 / default", "33% (chance 11%)"], ["p2 / default", "67% (chance 22%)"]]
     assert "p2 / default (simulated): steering" in page.text
     assert page.text.count("SIMULATED") == 1
 
@@ -191,6 +192,14 @@ def test_a_damaged_recording_is_named_and_none_of_it_counts(damage):
     page = report()
     assert f"{bad} has damaged events" in page.text
     assert "Commands: 0." in page.text and "trials and tests: 1." in page.text
+
+
+def test_garbage_within_a_log_is_named_but_a_torn_last_line_is_no_damage():
+    torn, spoilt = (record([{"event": "command", "t": 1}]) / "events.jsonl" for _ in range(2))
+    torn.write_bytes(torn.read_bytes()[:-9])
+    spoilt.write_bytes(b"\xff\xfe\n" + spoilt.read_bytes())
+    text = report().text
+    assert "Commands: 2." in text and "left out: 1." in text and f"{spoilt.parent} counts" in text
 
 
 def test_a_clock_that_was_lost_does_not_fill_the_page_with_empty_days():

@@ -37,8 +37,8 @@ class Person:
     def label(self) -> str:
         return f"{self.name} (simulated)" if self.simulated else self.name
 
-    def add(self, recording: Recording) -> None:
-        """Add all of a recording or, if it raises, none."""
+    def add(self, recording: Recording, skip: Callable[[str], None]) -> None:
+        """Add a recording or, if this raises, nothing."""
         day, start_t = recording.started.date(), recording.start_t
         end_t = start_t + recording.seconds
         log, events = recording.log(), defaultdict(list)
@@ -80,6 +80,8 @@ class Person:
         self.trials += trials
         self.practice += practice
         self.ending = (end_t, holding)
+        if log.damaged_lines:
+            skip(f"{recording.path} counts, but for its damaged events: {log.damaged_lines}.")
 
 
 def _trial(event: Line, day: date, previous_t: float) -> Line:
@@ -112,11 +114,13 @@ def read_people(recordings: Iterable[Recording], skip: Callable[[str], None]) ->
         if key not in people:
             people[key] = Person(recording.profile or "unnamed", recording.simulated)
         try:
-            people[key].add(recording)
+            people[key].add(recording, skip)
         except OSError as error:
             skip(unreadable(error))
         except (KeyError, TypeError, ValueError, OverflowError):
-            skip(f"{recording.path} has damaged events. Restore it from a copy.")
+            skip(
+                f"{recording.path} has damaged events, and does not count. Restore it from a copy."
+            )
     people = {key: person for key, person in sorted(people.items()) if person.days}
     if len(folders := {folder for _, folder, _ in people}) > 1:
         top = os.path.commonpath([folder.absolute() for folder in folders])

@@ -24,7 +24,7 @@ def compose(people: list[Person], damaged: list[str]) -> Page:
     page = Page(f"Progress report: {people[0].label}" if alone else "Progress report")
     page.paragraph(f"{SIGNATURE} {__version__} on {date.today()}. This page holds health data.")
     if damaged:
-        page.paragraph(f"Recordings left out: {len(damaged)}. The end of this page says why.")
+        page.paragraph(f"Recordings with something left out: {len(damaged)}. See the page's end.")
     for simulated, title in ((False, "Study table"), (True, "Study table: simulated users")):
         if len(group := [person for person in people if person.simulated == simulated]) > 1:
             _add_study(page.heading(title), group)

@@ -14,7 +14,7 @@ from bmci.store.report.measures import (
     grouped,
     transfer_bits_per_min,
 )
-from bmci.training.scores import Score, score_trials
+from bmci.training.scores import ALPHA, Score, score_trials
 
 NONE = "\N{EN DASH}"
 TABLE_ONE = (
@@ -31,7 +31,7 @@ AGAINST_CHANCE = (
 )
 EXPLANATIONS = (
     "Chance is what the person's own movements would score with no aim. Luck stays within the range"
-    " 98 times in 100. Where the places came in turn and not at random, there is no verdict.",
+    f" {100 - 200 * ALPHA:g} times in 100. Where the places came in turn, there is no verdict.",
     "Time is the mean time to target of the hits, with its standard deviation. The final step is"
     " the last stage of training with its smallest targets.",
     "ITR, the information transfer rate, counts only the first place that the cursor entered, so"
@@ -53,10 +53,6 @@ def unbroken(day: date) -> str:
     return str(day).replace("-", "\N{NON-BREAKING HYPHEN}")
 
 
-def _hits(score: Score | None) -> str:
-    return f"{score.hit_rate:.0%} ({score.hits}/{score.trials})" if score else NONE
-
-
 def _time(score: Score | None) -> str:
     if not (score and score.hits):
         return NONE
@@ -68,15 +64,16 @@ def table_one(course: Course) -> list[str]:
     minutes = sum(trial["spent_s"] for trial in course.training) / 60
     training = f"{len(course.training)} ({minutes:.0f} min)"
     training += "" if course.whole else ", some not recorded"
-    final_step = [str(final.trials), f"{final.hit_rate:.0%}"] if final else [NONE] * 2
-    return [_hits(pre), _time(pre), _hits(post), _time(post), training, *final_step]
+    final_step = str(final.trials) if final else NONE
+    rates = [f"{s.hit_rate:.0%} (chance {s.chance:.0%})" if s else NONE for s in (pre, post, final)]
+    return [rates[0], _time(pre), rates[1], _time(post), training, final_step, rates[2]]
 
 
 def against_chance(trials: list[Line]) -> list[str]:
     score = _score(trials)
     low, high = score.chance_interval
     return [
-        _hits(score),
+        f"{score.hit_rate:.0%} ({score.hits}/{score.trials})",
         f"{score.chance:.0%} ({low * 100:.0f}{NONE}{high * 100:.0f})",
         {True: "Yes", False: "Not shown", None: NONE}[score.above_chance],
         _time(score),
