@@ -31,7 +31,7 @@ _HIGH = 4.0  # the paper's H, as a multiple of rest; L is its square root
 _EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong it is
 _PAUSE_S = 0.2  # the paper's beginning and end
 _SHORTEST_S = 0.06  # wider than a motor unit's discharge
-_ECHO, _ECHO_S = 0.3, 0.8  # a muscle often fires again, weakly, as it lets go
+_ECHO, _ECHO_S = 0.25, 0.8  # a muscle often fires again, weakly, as it lets go
 _RECOVER_S = 0.5  # after a hold, it lets go in fits and starts
 _SILENT = 1e4  # no muscle is this many times stronger than a connected sensor's noise
 
@@ -42,7 +42,7 @@ _SLOW_HZ = 200  # a slower stream blurs heart and muscle, and may be a board's e
 _BEAT_S, _ENVELOPE_BEAT_S = 0.11, 0.18  # how wide a heartbeat can look in such a stream
 _PULSE_S = 1.0  # most hearts beat within this time, and all within twice it
 _ENVELOPE = 6.0  # an envelope's height over its deviation
-_RAW_S = 60.0  # how long a swing to both sides proves that the stream is no envelope
+_RAW_S = 60.0  # how long fast swings to both sides prove that the stream is no envelope
 
 _Wave = NDArray[np.float64]
 
@@ -177,20 +177,18 @@ class Recogniser:
         """What ``samples`` resolved. Any split of the signal gives the same events."""
         wave = self._tape.add(samples)
         above = self._filter.process(wave).ravel()
-        filtered = self._windows.process(above).tolist()
-        windows = zip(
-            filtered,
-            self._unfiltered.process(wave).tolist() if self._slow else filtered,
-            strict=True,
-        )
+        windows = self._windows.process(above).tolist()
+        unfiltered = self._unfiltered.process(wave).tolist() if self._slow else windows
+        finished = 0
         events = []
         for frame in self._frames.process(above).tolist():
             self._frame += 1
             end = (self._frame + 2) * _FRAME
             height = self._tape.at(end - _FRAME) if self._slow else 0.0
-            envelope = self._slow and self._t > self._raw_until_t  # for all that we know
+            envelope = self._slow and self._may_be_envelope
             if end % _HOP == 0 and end >= _WINDOW:
-                self._learn_rest(next(windows)[envelope], height, end)
+                self._learn_rest((unfiltered if envelope else windows)[finished], height, end)
+                finished += 1
             if envelope:
                 frame = max(frame, (height - self._baseline) / _ENVELOPE)
             self._recent.append(frame)
@@ -203,6 +201,10 @@ class Recogniser:
     @property
     def _t(self) -> float:
         return round((self._frame + 2) * _FRAME_S, 4)
+
+    @property
+    def _may_be_envelope(self) -> bool:
+        return self._frame * _FRAME_S >= self._raw_until_t
 
     def _learn_rest(self, deviation: float, height: float, end: int) -> None:
         self._deviation = deviation
@@ -241,8 +243,8 @@ class Recogniser:
         frame, burst = self._frame, self._burst
         if burst is None:
             if self._t < _SETTLE_S:
-                self._narrow = _Burst(frame, frame, max(self._activity))
-            if self._t < _SETTLE_S or now <= self._activity[-2]:
+                self._narrow = _Burst(frame, frame, max(self._activity))  # it may have been a beat
+            if self._t < _SETTLE_S or now <= self._activity[-2]:  # a fading tail starts nothing
                 return None
             burst = self._burst = _Burst(frame, frame)
         burst.peak = max(burst.peak, now)
@@ -257,7 +259,7 @@ class Recogniser:
             if max(end[-_LAG:]) <= edge and fmean(value <= quiet for value in end) >= 0.7:
                 self._burst = None
                 return self._resolve(burst, edge)
-            burst.last = max(burst.last, frame - self._pause)
+            burst.last = max(burst.last, frame - self._pause)  # weaker, but not let go
         if burst.too_long:
             return None
         while burst.first < burst.last and self._activity[burst.first - frame - 1] <= edge:
@@ -305,24 +307,31 @@ class Recogniser:
         self._bands.reset()
         above, below = self._bands.process(wave - wave[0])[margin:, :, 0].T
         rise = wave[margin:] - self._baseline
-        if burst.peak > self._high * rest and -rise.min() > 0.4 * rise.max():
+        if -rise.min() > 0.4 * rise.max() and above.std() > max(self._low * rest, rise.std() / 4):
             self._raw_until_t = self._t + _RAW_S
-        envelope = self._slow and self._t > self._raw_until_t and _is_smooth(rise)
+        envelope = self._slow and self._may_be_envelope and _is_smooth(rise)
         if envelope:  # squaring sinks a heartbeat's slow waves, and narrows any bell by root 2
             width_s = _width_s(np.maximum(rise, 0) ** 2 / rise.max(), rest) * math.sqrt(2)
         else:
             width_s = _width_s(above, rest)
         beat = not envelope and above.std() < _MUSCLE * below.std()
-        if self._slow and width_s < (_ENVELOPE_BEAT_S if envelope else _BEAT_S):
-            # Only company tells this from a heartbeat, which never comes alone.
-            beat |= burst.t < _PULSE_S or burst.trails(self._narrow, 2 * _PULSE_S, 2.5)
-            if not burst.trails(self._narrow, _PULSE_S, _ECHO):
-                self._narrow = burst
+        if self._slow:
+            beat |= self._has_company(burst, width_s / (_ENVELOPE_BEAT_S if envelope else _BEAT_S))
         if beat:
             self._beat = burst
         if beat or (not envelope and _repeating(rise[margin:-margin]) > _HUM):
             return None
         return median(self._between(burst.first, burst.last)) / rest, width_s
+
+    def _has_company(self, burst: _Burst, beats_wide: float) -> bool:
+        """In a slow stream, a heartbeat differs from a brief twitch only in never coming alone."""
+        expected = burst.t < _PULSE_S or burst.trails(self._beat, 2 * _PULSE_S, 1.5)
+        if beats_wide > (1.5 if expected else 1):
+            return False
+        earlier = self._narrow
+        if not burst.trails(earlier, _PULSE_S, _ECHO):  # a beat's slow waves are not its company
+            self._narrow = burst
+        return expected or burst.trails(earlier, 2 * _PULSE_S, 2.5)
 
 
 class _Tape:

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from bench.gestures import in_form, muscle
+
+PLAN = [(1.5, 0.25, 20), (3, 0.9, 20), (5, 2.5, 20)]
+
+
+@pytest.fixture
+def file(tmp_path):
+    np.savetxt(tmp_path / "arm.txt", 2048 + muscle(9, PLAN, "square"), "%.3f")
+    return tmp_path / "arm.txt"
+
+
+def test_twitches_are_listed_and_counted(bmci, file):
+    outcome = bmci("gestures", file, "--rate", 1000, "--json")
+    short, long = outcome.events("gesture")
+    assert (short["kind"], long["kind"]) == ("short", "long")
+    assert (long["t"], long["duration"]) == pytest.approx((3, 0.9), abs=0.03)
+    assert outcome.events("miss") == []
+    assert outcome.events()[-1] == {
+        "event": "summary",
+        "seconds": 9,
+        "gestures": 2,
+        "short": 1,
+        "long": 1,
+        "misses": 1,
+    }
+
+
+def test_misses_are_explained_on_request(bmci, file):
+    assert "--misses says why" in bmci("gestures", file, "--rate", 1000).out
+    assert "Too long. Let go sooner." in bmci("gestures", file, "--rate", 1000, "--misses").out
+
+
+def test_a_board_at_80_hz_works(bmci, tmp_path):
+    np.savetxt(tmp_path / "board.txt", in_form("envelope", muscle(9, PLAN, "square"))[0], "%d")
+    seen = bmci("gestures", tmp_path / "board.txt", "--rate", 80, "--json").events("gesture")
+    assert [gesture["kind"] for gesture in seen] == ["short", "long"]
+
+
+def test_a_gap_in_the_file_is_reported(bmci, tmp_path):
+    wave = muscle(3)
+    wave[1500:1600] = np.nan
+    np.savetxt(tmp_path / "gap.txt", wave, "%.3f")
+    outcome = bmci("gestures", tmp_path / "gap.txt", "--rate", 1000, "--json")
+    assert any("missing" in notice["message"] for notice in outcome.events("notice"))
+    assert outcome.events("gesture") == []
+
+
+def test_a_file_with_no_rate_asks_for_one(bmci, file):
+    outcome = bmci("gestures", file)
+    assert outcome.status == 1 and "--rate" in outcome.err

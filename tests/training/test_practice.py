@@ -1,0 +1,107 @@
+import json
+from itertools import pairwise
+
+import pytest
+
+from bmci.control.gestures import Miss, MissReason
+from bmci.errors import BmciError
+from bmci.events import Cue, Gesture, GestureKind
+from bmci.training.practice import Practice
+
+
+def twitch(t, kind="short"):
+    duration = 0.9 if kind == "long" else 0.2
+    return Gesture(t, duration, GestureKind(kind), 20.0, t + duration + 0.25)
+
+
+def asked(cue):
+    return "long" if "Long" in cue.words else "short"
+
+
+def run(task, answer, seed=1, cues=6):
+    """Play a run in which ``answer(cue)`` lists what the person does. Returns all its events."""
+    practice, pending, events = Practice(task, seed, 10.0, cues), [], []
+    for tick in range(320, 32 * 200):
+        t = tick / 32
+        due = [each for each in pending if each.t + each.duration + 0.25 <= t]
+        pending = [each for each in pending if each not in due]
+        for event in practice.step(t, due, any(each.t <= t for each in pending)):
+            events.append(event)
+            if isinstance(event, Cue):
+                assert practice.view.cued and practice.view.prompt == event.words
+                pending += answer(event)
+    assert practice.finished and practice.view.result is events[-1]
+    return events
+
+
+def score(events):
+    return events[-1].recognition_rate, events[-1].kind_accuracy, events[-1].false_positives
+
+
+@pytest.mark.parametrize("task", ["generic", "short", "long", "mixed"])
+def test_a_perfect_run_scores_in_full(task):
+    events = run(task, lambda cue: [twitch(cue.t + 0.4, asked(cue))])
+    assert len(events) == 7
+    assert score(events) == (1, None if task == "generic" else 1, 0)
+    assert json.loads(json.dumps(events[-1].as_json()))["event"] == "practice"
+
+
+def test_a_run_with_no_answers_still_ends():
+    events = run("long", lambda cue: [])
+    assert score(events) == (0, None, 0)
+    assert events[-1].describe() == "Recognised 0 of 6 (0%). Twitches without a cue: 0."
+
+
+def test_a_mixed_run_asks_for_both_kinds_equally():
+    assert score(run("mixed", lambda cue: [twitch(cue.t + 0.4)])) == (1, 0.5, 0)
+
+
+def test_only_the_first_recognition_after_a_cue_counts():
+    events = run("long", lambda cue: [twitch(cue.t + 0.4), twitch(cue.t + 1.5, "long")])
+    assert score(events) == (1, 0, 0)
+
+
+def test_a_miss_leaves_the_cue_open():
+    def answer(cue):
+        return [Miss(cue.t + 0.4, 0.3, MissReason.TOO_WEAK), twitch(cue.t + 1.5)]
+
+    assert score(run("short", answer)) == (1, 1, 0)
+
+
+def test_a_twitch_begun_in_time_counts_however_late_it_ends():
+    assert score(run("long", lambda cue: [twitch(cue.t + 2.9, "long")])) == (1, 1, 0)
+
+
+def test_a_twitch_long_after_its_cue_is_a_false_positive():
+    assert score(run("short", lambda cue: [twitch(cue.t + 3.5)])) == (0, None, 5)
+
+
+def test_cues_come_at_uneven_times_that_the_seed_fixes():
+    first, again, other = (run("mixed", lambda cue: [], seed) for seed in (1, 1, 2))
+    assert first == again != other
+    gaps = [later.t - cue.t for cue, later in pairwise(first[:-1])]
+    assert min(gaps) >= 5 and max(gaps) - min(gaps) > 1
+
+
+def test_a_cue_waits_for_a_contraction_but_not_for_ever():
+    practice = Practice("generic", 1, 0.0)
+    times = [tick / 32 for tick in range(32 * 11) if practice.step(tick / 32, [], True)]
+    assert len(times) == 1 and times[0] > 5
+
+
+def test_free_practice_comments_on_each_try_and_never_ends():
+    practice = Practice("free", 1, 5.0)
+    assert practice.step(5.1, [twitch(4.5)], False) == []
+    assert practice.view.done == 0
+    practice.step(8, [Miss(6, 1.7, MissReason.TOO_LONG)], False)
+    assert (practice.view.feedback, practice.view.success) == ("Too long. Let go sooner.", False)
+    practice.step(12, [twitch(10, "long")], False)
+    assert (practice.view.feedback, practice.view.success) == ("A long twitch, 0.90 s.", True)
+    assert (practice.view.done, practice.view.recognised) == (2, 1)
+    assert practice.step(1e4, [], False) == [] and not practice.finished
+
+
+@pytest.mark.parametrize(("task", "cues", "remedy"), [("quick", 5, "mixed"), ("long", 0, "1 or")])
+def test_a_run_that_cannot_be_is_refused(task, cues, remedy):
+    with pytest.raises(BmciError, match=remedy):
+        Practice(task, 1, 0.0, cues)
