@@ -13,7 +13,7 @@ from bmci.cli.printer import Printer
 from bmci.errors import BmciError
 from bmci.files import Signal, open_channels
 from bmci.neuro.ecog import LAGS_S, EcogDecoder
-from bmci.neuro.envelopes import BANDS, FRAME_HZ, SMOOTHING_FRAMES, Band
+from bmci.neuro.envelopes import BANDS, FRAME_HZ, GAUSSIAN, Band
 from bmci.neuro.questions import Answers, answer_questions
 from bmci.neuro.reports import check_outputs, ecog_page
 from bmci.neuro.samples import Samples
@@ -109,7 +109,7 @@ def _apply(args: argparse.Namespace, printer: Printer) -> None:
         truth = Samples.of(targets, "y", targets.rate_hz).frames(decoder.emg)
         _tell(printer, *targets.notes)
         # Until the longest lag has filled, the decoder has too little to go on.
-        start = round(max(decoder.lags_s) * FRAME_HZ) + SMOOTHING_FRAMES
+        start = round(max(decoder.lags_s) * FRAME_HZ) + len(GAUSSIAN)
         kept = slice(start, min(len(truth), len(guess)))
         check_targets(targets.names, truth[kept])
         score = Score.of(targets.names, t[kept], truth[kept], guess[kept])

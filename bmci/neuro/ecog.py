@@ -9,10 +9,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bmci.dsp import design
 from bmci.errors import BmciError
 from bmci.files import Signal, load_arrays
 from bmci.neuro.arrays import Array, checked, require_fit
-from bmci.neuro.envelopes import BANDS, FRAME_HZ, Band, Envelopes, check_rate
+from bmci.neuro.envelopes import BANDS, FRAME_HZ, GAUSSIAN, Amplitudes, Band, check_rate, envelopes
 from bmci.neuro.progress import progress
 from bmci.neuro.samples import Recording, Samples, as_table
 from bmci.neuro.solvers import SOLVERS
@@ -21,6 +22,7 @@ from bmci.paths import write_atomically
 
 LAGS_S = (0.0, 0.1, 0.2, 0.3, 0.4)
 _LONGEST_LAG_S = 5
+_CACHED_VALUES = 1 << 15
 _VERSION = 1
 _SETTINGS = ("rate_hz", "method", "bands", "lags_s", "emg")
 _LEARNT = ("weights_", "intercepts_", "channels_", "units_", "live_", "targets_")
@@ -51,11 +53,14 @@ class EcogDecoder:
         edges = checked(bands, "bands", "band", "edge")
         if edges.shape[1] != 2 or not len(edges):
             raise BmciError("Give each band as its low and its high edge in Hz.")
+        for low, high in edges:
+            design.bandpass(rate_hz, low, high)  # refuses a band that does not fit
         lags = checked(lags_s, "lags", "lag") * FRAME_HZ
         whole = np.clip(lags.round(), 0, _LONGEST_LAG_S * FRAME_HZ).astype(int)
         if not len(lags) or not np.allclose(lags, whole):
             raise BmciError(f"Give lags in whole steps of 10 ms, from 0 to {_LONGEST_LAG_S} s.")
-        self.rate_hz, self.method, self.emg, self.progress = float(rate_hz), method, emg, progress
+        self.rate_hz, self.method, self.progress = float(rate_hz), method, progress
+        self.emg = bool(emg)
         self.bands = tuple((float(low), float(high)) for low, high in edges)
         self._lags: list[int] = np.unique(whole).tolist()
         self.lags_s = tuple(lag / FRAME_HZ for lag in self._lags)
@@ -63,8 +68,8 @@ class EcogDecoder:
     def transform(self, X: Recording) -> Array:
         """The features before z-scores and lags: (frames, bands, channels)."""
         inputs = Samples.of(X, "X", self.rate_hz)
-        envelopes = Envelopes(inputs.rate_hz, len(inputs.names), self.bands)
-        return np.concatenate([envelopes.process(block) for block in inputs.seconds()])
+        amplitudes = Amplitudes(inputs.rate_hz, len(inputs.names), self.bands)
+        return np.concatenate(list(envelopes(amplitudes, inputs.seconds())))
 
     def study(self, X: Recording, y: Recording) -> Study:
         """Work out the features once, for ``score``, ``answer_questions`` and ``fit_study``."""
@@ -115,8 +120,7 @@ class EcogDecoder:
     def stream(self, rate_hz: float | None = None) -> "Stream":
         """A fresh causal state, whose ``process(block)`` gives exactly what ``predict`` would."""
         require_fit(self, "weights_")
-        envelopes = Envelopes(rate_hz or self.rate_hz, int(self.live_.sum()), self.bands)
-        return Stream(envelopes, self.live_, self._lags, self.weights_, self.intercepts_)
+        return Stream(self, rate_hz or self.rate_hz)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         require_fit(self, "weights_")
@@ -131,8 +135,7 @@ class EcogDecoder:
         if isinstance(version, int) and version > _VERSION:
             raise BmciError(f"{path} was saved by a newer bmci. Update bmci, or fit it again.")
         try:
-            settings = {key: saved[key].tolist() for key in _SETTINGS}
-            decoder = cls(**settings)
+            decoder = cls(**{key: saved[key].tolist() for key in _SETTINGS})
             weights = checked(saved["weights"], "weights", "target", "lag", "band", "channel")
             targets, channels = len(weights), weights.shape[-1]
             decoder.weights_ = weights.astype(float)
@@ -142,7 +145,8 @@ class EcogDecoder:
             decoder.channels_ = tuple(map(str, saved["channels"].reshape(channels)))
             decoder.units_ = tuple(map(str, saved["units"].reshape(channels)))
             shape = (len(decoder.lags_s), len(decoder.bands))
-            if version == _VERSION and weights.shape[1:3] == shape and decoder.live_.any():
+            fits = weights.shape[1:3] == shape and saved["emg"].size == 1
+            if version == _VERSION and fits and decoder.live_.any():
                 return decoder
         except (BmciError, KeyError, TypeError, ValueError):
             pass
@@ -150,29 +154,40 @@ class EcogDecoder:
 
 
 class Stream:
-    """A decoder at work on one recording."""
+    """A decoder at work on one recording.
 
-    def __init__(
-        self, envelopes: Envelopes, live: Array, lags: list[int], weights: Array, intercepts: Array
-    ) -> None:
-        self._envelopes, self._live = envelopes, live
-        self._lags, self._intercepts = lags, intercepts
-        self._weights = weights.compress(live, axis=-1).reshape(len(weights), len(lags), -1)
-        self._recent = np.zeros((max(lags), len(lags), len(weights)))
+    All that follows the rectifier is linear, so the weights come first and the smoothing last,
+    when there are only a few numbers left to smooth.
+    """
+
+    def __init__(self, decoder: EcogDecoder, rate_hz: float) -> None:
+        self._live, self._intercepts = decoder.live_, decoder.intercepts_
+        self._amplitudes = Amplitudes(rate_hz, int(self._live.sum()), decoder.bands)
+        weights = decoder.weights_.compress(self._live, axis=-1)
+        self._weights = weights.reshape(*weights.shape[:2], -1)
+        lags = np.round(np.multiply(decoder.lags_s, FRAME_HZ)).astype(int)
+        self._recent = np.zeros((lags.max() + len(GAUSSIAN), len(lags), len(weights)))
+        # Which of the recent frames each lag's Gaussian covers, for the first new frame.
+        self._taps = len(self._recent) - lags[:, None] - np.arange(len(GAUSSIAN))
+        self._tap_lags = np.arange(len(lags))[:, None]
 
     def process(self, block: ArrayLike) -> Array:
         """(samples, channels) in; the finished frames out, as (frames, targets)."""
         samples = as_table(block, "X", len(self._live))
-        frames = self._envelopes.process(samples.compress(self._live, axis=1))
-        count, reach = len(frames), len(self._recent)
-        features = frames.reshape(count, self._weights.shape[2])
-        # Unlike a matrix product, einsum adds in the same order whatever the number of frames.
-        parts = np.concatenate([self._recent, np.einsum("nf,tlf->nlt", features, self._weights)])
-        self._recent = parts[count:]
-        total: Array = np.tile(self._intercepts, (count, 1))
-        for k, lag in enumerate(self._lags):
-            total = total + parts[reach - lag : reach - lag + count, k]
-        return total
+        step = _CACHED_VALUES // len(self._live) + 1
+        starts = range(0, len(samples) or 1, step)
+        return np.concatenate([self._step(samples[start : start + step]) for start in starts])
+
+    def _step(self, samples: Array) -> Array:
+        frames = self._amplitudes.process(samples if self._live.all() else samples[:, self._live])
+        features = frames.reshape(len(frames), self._weights.shape[2])
+        # Unlike matrix products, these sums keep their order whatever the number of frames.
+        recent = np.concatenate([self._recent, np.einsum("nf,tlf->nlt", features, self._weights)])
+        self._recent = recent[len(frames) :]
+        taps = recent[np.arange(len(frames))[:, None, None] + self._taps, self._tap_lags]
+        terms = (taps * GAUSSIAN[:, None]).reshape(len(frames), self._taps.size, len(self._weights))
+        predictions: Array = self._intercepts + terms.cumsum(axis=1)[:, -1]
+        return predictions
 
 
 def _plain_unit(unit: str) -> str:

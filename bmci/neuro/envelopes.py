@@ -1,10 +1,11 @@
 """ECoG features after Shin et al. (2014): each band's smoothed amplitude, 100 times a second."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bmci.dsp import FilterBank, design
 from bmci.errors import BmciError
@@ -17,9 +18,9 @@ Band = tuple[float, float]
 _EDGES_HZ = (1.0, 4.0, 8.0, 14.0, 20.0, 30.0, 50.0, 90.0, 120.0, 150.0)
 BANDS: tuple[Band, ...] = tuple(pairwise(_EDGES_HZ))
 
-SMOOTHING_FRAMES = 10  # their Gaussian is 0.1 s wide, with a sigma of 0.04 s
-_GAUSSIAN = np.exp(-0.5 * ((np.arange(SMOOTHING_FRAMES) - 4.5) / (0.04 * FRAME_HZ)) ** 2)
-_GAUSSIAN /= _GAUSSIAN.sum()
+# Their Gaussian is 0.1 s wide, with a sigma of 0.04 s. Ours lies wholly in the past.
+GAUSSIAN = np.exp(-0.5 * (np.arange(-4.5, 5) / (0.04 * FRAME_HZ)) ** 2)
+GAUSSIAN /= GAUSSIAN.sum()
 
 
 def check_rate(rate_hz: float) -> None:
@@ -27,8 +28,8 @@ def check_rate(rate_hz: float) -> None:
         raise BmciError(f"A rate of {rate_hz:g} Hz will not do. Use {FRAME_HZ} Hz or more.")
 
 
-class Envelopes:
-    """A causal stream. Each frame is worked out alone, so the blocks' sizes change no bit."""
+class Amplitudes:
+    """Each band's mean rectified amplitude in each frame. The blocks' sizes change no bit."""
 
     def __init__(
         self, rate_hz: float, channels: int, bands: Sequence[Band], *, common_average: bool = True
@@ -36,36 +37,50 @@ class Envelopes:
         check_rate(rate_hz)
         sections = np.array([design.bandpass(rate_hz, low, high) for low, high in bands])
         self._bank = FilterBank(sections, channels, rectify=True)
-        self._rate_hz = rate_hz
+        self._frame_samples = rate_hz / FRAME_HZ
         self._common_average = common_average and channels > 1
-        self._offset = np.zeros(channels)
+        self._offset: Array | None = None
         self._waiting = np.empty((0, channels))
-        self._recent = np.zeros((SMOOTHING_FRAMES - 1, len(bands), channels))
+        # One frame at a time stays in the cache, where a whole block would not.
+        self._rectified = np.empty((math.ceil(self._frame_samples) + 1, len(bands), channels))
         self._frames = 0
 
     def process(self, samples: Array) -> Array:
         """(samples, channels) in; the finished frames out, as (frames, bands, channels)."""
-        waiting = np.concatenate([self._waiting, samples])
-        if len(waiting) and not self._frames:
-            # Starting from the first sample's level spares the filters a step.
-            self._offset = waiting[0].copy()
-        means = []
-        while (size := self._end(self._frames + 1) - self._end(self._frames)) <= len(waiting):
-            frame, waiting = np.subtract(waiting[:size], self._offset, order="C"), waiting[size:]
-            if self._common_average:
-                frame -= np.add.reduce(frame, axis=1, keepdims=True) / frame.shape[1]
-            means.append(np.add.reduce(self._bank.process(frame), axis=0, keepdims=True) / size)
-            self._frames += 1
-        self._waiting = waiting.copy()
-        recent = np.concatenate([self._recent, *means])
-        self._recent = recent[len(means) :]
-        smooth = np.zeros_like(recent[: len(means)])
-        for k, weight in enumerate(_GAUSSIAN):
-            smooth += weight * recent[k : k + len(means)]
-        return smooth
+        waiting = np.concatenate([self._waiting, self._referenced(samples)])
+        ahead = range(self._frames, self._frames + int(len(waiting) / self._frame_samples) + 2)
+        starts = [math.ceil(frame * self._frame_samples - 1e-6) for frame in ahead]
+        edges = [start - starts[0] for start in starts if start - starts[0] <= len(waiting)]
+        means = np.empty((len(edges) - 1, *self._rectified.shape[1:]))
+        for mean, (start, end) in zip(means, pairwise(edges), strict=True):
+            rectified = self._bank.process(waiting[start:end], self._rectified[: end - start])
+            np.add.reduce(rectified, axis=0, out=mean)
+            mean *= 1 / (end - start)
+        self._waiting, self._frames = waiting[edges[-1] :].copy(), self._frames + len(means)
+        return means
 
-    def _end(self, frames: int) -> int:
-        return math.ceil(frames * self._rate_hz / FRAME_HZ)
+    def _referenced(self, samples: Array) -> Array:
+        if self._offset is None:
+            if not len(samples):
+                return samples
+            # Starting from the first sample's level spares the filters a step.
+            self._offset = samples[0].astype(float)
+        referenced: Array = np.subtract(samples, self._offset, order="C")
+        if self._common_average:
+            referenced -= np.add.reduce(referenced, axis=1, keepdims=True) / samples.shape[1]
+        return referenced
+
+
+def envelopes(amplitudes: Amplitudes, blocks: Iterable[Array], stride: int = 1) -> Iterator[Array]:
+    """The smoothed amplitudes, block by block, at the last of every ``stride`` frames."""
+    recent, done = None, 0
+    for frames in map(amplitudes.process, blocks):
+        if recent is None:
+            recent = np.zeros((len(GAUSSIAN), *frames.shape[1:]))
+        recent = np.concatenate([recent[-len(GAUSSIAN) :], frames])
+        windows = sliding_window_view(recent, len(GAUSSIAN), axis=0)[1:]
+        yield np.einsum("nbct,t->nbc", windows[(-done - 1) % stride :: stride], GAUSSIAN)
+        done += len(frames)
 
 
 def frame_means(samples: Array, rate_hz: float) -> Array:

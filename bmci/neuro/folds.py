@@ -1,14 +1,14 @@
 """Nested cross-validation over time: nothing about a held-out fold shapes its own prediction."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from bmci.neuro.arrays import Array
 from bmci.neuro.lagged import Lagged
-from bmci.neuro.solvers import Models, Solver
+from bmci.neuro.solvers import Solver
 
 FOLDS = 5
 _PATIENCE = 3  # richer models to try after the best so far
@@ -25,21 +25,22 @@ class Folds:
     def only(self, columns: Array) -> "Folds":
         return Folds(self.features.take(columns.ravel(), axis=1), self.lags, self.usable, self.gap)
 
+    def training(self, held_out: frozenset[int]) -> Array:
+        training = self.usable.copy()
+        for rows in (self.rows[k] for k in held_out):
+            training[max(rows[0] - self.gap, 0) : rows[-1] + self.gap + 1] = False
+        return training
+
     def without(self, held_out: frozenset[int]) -> Lagged:
         if held_out not in self._matrices:
-            training = self.usable.copy()
-            for rows in (self.rows[k] for k in held_out):
-                training[max(rows[0] - self.gap, 0) : rows[-1] + self.gap + 1] = False
-            self._matrices[held_out] = Lagged(self.features, self.lags, training)
+            self._matrices[held_out] = Lagged(self.features, self.lags, self.training(held_out))
         return self._matrices[held_out]
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     weights: Array  # of the features as they are, not as z-scores
     intercept: float
     prediction: Array  # for every row
-    inner_error: float  # squared, on the folds that chose the model
 
 
 class Regression:
@@ -47,45 +48,51 @@ class Regression:
 
     def __init__(self, folds: Folds, solver: Solver, target: Array) -> None:
         self._folds, self._solver, self._target = folds, solver, target
-        self._paths: dict[frozenset[int], tuple[Models, list[tuple[Array, Array]]]] = {}
+        self._paths: dict[frozenset[int], tuple[Iterator[Fit], list[Fit]]] = {}
 
-    def fit(self, *held_out: int) -> Fit:
-        """Choose how rich a model to take by the other folds, then fit it to them all."""
+    def fit(self, *held_out: int) -> tuple[Fit, float]:
+        """Leave out each other fold in turn, and take the step at which they are best predicted.
+
+        Returns the mean of those models, which on a short recording is steadier than a new fit
+        to all the folds, and the squared error that chose them.
+        """
         outer = frozenset(held_out)
-        inner = [(outer | {k}, self._folds.rows[k]) for k in range(FOLDS) if k not in outer]
-        truth = np.concatenate([self._target[rows] for _, rows in inner])
+        allowed = self._folds.training(outer)
+        others = [(k, rows) for k, rows in enumerate(self._folds.rows) if k not in outer]
+        inner = {outer | {k}: rows[allowed[rows]] for k, rows in others}
         errors: list[float] = []
         while not errors or len(errors) <= np.argmin(errors) + _PATIENCE:
-            guess = np.concatenate([self._model(out, len(errors))[1][rows] for out, rows in inner])
-            errors.append(float(np.sum((truth - guess) ** 2)))
-        weights, prediction = self._model(outer, int(np.argmin(errors)))
-        x = self._folds.without(outer)
-        raw = weights * x.scale
-        return Fit(raw, self._target[x.training].mean() - raw @ x.mean, prediction, min(errors))
+            fits = [(self._step(out, len(errors)), rows) for out, rows in inner.items()]
+            errors.append(sum(np.sum((self._target - f.prediction)[r] ** 2) for f, r in fits))
+        best = [self._step(out, int(np.argmin(errors))) for out in inner]
+        return Fit(*(np.mean(parts, axis=0) for parts in zip(*best, strict=True))), min(errors)
 
-    def _model(self, held_out: frozenset[int], step: int) -> tuple[Array, Array]:
-        """Step 0 is the training mean. A path that ends early stays at its last model."""
-        if held_out not in self._paths:
-            self._paths[held_out] = (self._path(self._folds.without(held_out)), [])
-        path, models = self._paths[held_out]
-        models += islice(path, max(step + 1 - len(models), 0))
-        return models[min(step, len(models) - 1)]
+    def _step(self, held_out: frozenset[int], step: int) -> Fit:
+        """A path that ends early stays at its last model. One with none predicts the mean."""
+        x = self._folds.without(held_out)
+        path, fits = self._paths.setdefault(held_out, (_path(self._solver, x, self._target), []))
+        fits += islice(path, max(step + 1 - len(fits), 0))
+        if not fits:
+            mean = self._target[x.training].mean()
+            return Fit(np.zeros(len(x.mean)), mean, np.full(len(self._target), mean))
+        return fits[min(step, len(fits) - 1)]
 
-    def _path(self, x: Lagged) -> Models:
-        known = self._target[x.training]
-        mean, length = known.mean(), known.std() * np.sqrt(len(known))
-        yield np.zeros(len(x.mean)), np.full(len(self._target), mean)
-        if np.ptp(known):
-            for weights, fitted in self._solver(x, (self._target - mean) / length):
-                yield weights * length, mean + fitted * length
+
+def _path(solver: Solver, x: Lagged, target: Array) -> Iterator[Fit]:
+    known = target[x.training]
+    mean, length = known.mean(), known.std() * np.sqrt(len(known))
+    if np.ptp(known):
+        for weights, fitted in solver(x, (target - mean) / length):
+            raw = weights * x.scale * length
+            yield Fit(raw, mean - raw @ x.mean, mean + fitted * length)
 
 
 def cross_validate(folds: Folds, solver: Solver, target: Array) -> tuple[Array, Array]:
     """Each usable row as predicted by the fit that never saw it, and each fit's inner error."""
     regression = Regression(folds, solver, target)
-    fits = [regression.fit(k) for k in range(FOLDS)]
+    fits, errors = zip(*(regression.fit(k) for k in range(FOLDS)), strict=True)
     parts = [fit.prediction[rows] for fit, rows in zip(fits, folds.rows, strict=True)]
-    return np.concatenate(parts), np.array([fit.inner_error for fit in fits])
+    return np.concatenate(parts), np.array(errors)
 
 
 def r2(truth: Array, prediction: Array) -> float:

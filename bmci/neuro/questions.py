@@ -40,7 +40,7 @@ def answer_questions(study: Study) -> Answers:
         guesses = []
         for k, rows in enumerate(folds.rows):
             part = folds.only(grid[:, np.sort(ranks[:count, k])])
-            fits = (Regression(part, study.solver, y).fit(k) for y in study.targets)
+            fits = (Regression(part, study.solver, y).fit(k)[0] for y in study.targets)
             guesses.append([fit.prediction[rows] for fit in fits])
         return mean_r2(list(np.concatenate(guesses, axis=1)))
 

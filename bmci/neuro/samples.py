@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bmci.files import Signal
 from bmci.neuro.arrays import Array, checked
-from bmci.neuro.envelopes import Envelopes, frame_means
+from bmci.neuro.envelopes import Amplitudes, envelopes, frame_means
 
 Recording = ArrayLike | Signal
 _MUSCLE_BAND_HZ = (20.0, 450.0)
@@ -32,12 +32,12 @@ class Samples:
         return cls(names, ("",) * len(names), rate_hz, lambda: iter([table]))
 
     def seconds(self) -> Iterator[Array]:
-        """The samples a second at a time, which keeps the work on them in the cache."""
+        """The samples a second at a time, and then what is left, even if that is nothing."""
         size, rest = round(self.rate_hz), np.empty((0, len(self.names)))
         for block in self.blocks():
             start = 0
             for end in range(size - len(rest), len(block) + 1, size):
-                yield np.concatenate([rest, block[start:end]])
+                yield np.concatenate([rest, block[start:end]]) if len(rest) else block[start:end]
                 start, rest = end, rest[:0]
             rest = np.concatenate([rest, block[start:]])
         yield rest
@@ -57,8 +57,8 @@ class Samples:
         if not emg:
             return frame_means(np.concatenate(list(self.seconds())), self.rate_hz)
         band = (_MUSCLE_BAND_HZ[0], min(_MUSCLE_BAND_HZ[1], 0.45 * self.rate_hz))
-        envelopes = Envelopes(self.rate_hz, len(self.names), [band], common_average=False)
-        return np.concatenate([envelopes.process(block)[:, 0] for block in self.seconds()])
+        amplitudes = Amplitudes(self.rate_hz, len(self.names), [band], common_average=False)
+        return np.concatenate(list(envelopes(amplitudes, self.seconds())))[:, 0]
 
 
 def as_table(values: ArrayLike, name: str, width: int | None = None) -> Array:

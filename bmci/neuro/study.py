@@ -9,7 +9,7 @@ import numpy as np
 
 from bmci.errors import BmciError
 from bmci.neuro.arrays import Array
-from bmci.neuro.envelopes import FRAME_HZ, SMOOTHING_FRAMES, Band, Envelopes
+from bmci.neuro.envelopes import FRAME_HZ, GAUSSIAN, Amplitudes, Band, envelopes
 from bmci.neuro.folds import FOLDS, Fit, Folds, Regression, cross_validate, nrmse, r2
 from bmci.neuro.progress import progress
 from bmci.neuro.samples import Samples
@@ -72,7 +72,7 @@ class Study:
         self.notes: list[str] = []
         self.live = self._live_channels()
         self.electrodes = [name for name, ok in zip(inputs.names, self.live, strict=True) if ok]
-        stride = math.gcd(SMOOTHING_FRAMES, *lags)
+        stride = math.gcd(len(GAUSSIAN), *lags)
         y = targets.frames(emg)[stride - 1 :: stride]
         features = self._features(stride, len(y) * stride // FRAME_HZ + 1)
         rows = min(len(y), len(features))
@@ -81,7 +81,7 @@ class Study:
             seconds = rows * stride / FRAME_HZ
             self.notes.append(f"Inputs and targets differ in length; used the first {seconds:g} s.")
 
-        reach = max(lags) + SMOOTHING_FRAMES
+        reach = max(lags) + len(GAUSSIAN)
         usable = np.arange(rows) * stride >= reach
         for start_s, end_s in (*inputs.gaps, *targets.gaps):
             if end_s - start_s > _HARMLESS_GAP_S:
@@ -118,7 +118,7 @@ class Study:
     def fits(self) -> list[Fit]:
         """Each target's model of the whole recording."""
         targets = progress(self.targets, "Fitting", self.shown)
-        return [Regression(self.folds, self.solver, y).fit() for y in targets]
+        return [Regression(self.folds, self.solver, y).fit()[0] for y in targets]
 
     def _live_channels(self) -> Array:
         live = self.inputs.varying()
@@ -130,12 +130,10 @@ class Study:
         return live
 
     def _features(self, stride: int, seconds: int) -> Array:
-        envelopes = Envelopes(self.inputs.rate_hz, len(self.electrodes), self.bands)
-        kept, done = [], 0
-        for block in progress(self.inputs.seconds(), "Filtering", self.shown, seconds):
-            frames = envelopes.process(block.compress(self.live, axis=1))
-            kept.append(frames[(-done - 1) % stride :: stride].astype(np.float32))
-            done += len(frames)
+        amplitudes = Amplitudes(self.inputs.rate_hz, len(self.electrodes), self.bands)
+        blocks = progress(self.inputs.seconds(), "Filtering", self.shown, seconds)
+        live = blocks if self.live.all() else (block[:, self.live] for block in blocks)
+        kept = [frames.astype(np.float32) for frames in envelopes(amplitudes, live, stride)]
         return np.concatenate(kept).reshape(-1, len(self.bands) * len(self.electrodes))
 
 

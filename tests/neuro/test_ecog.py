@@ -1,0 +1,143 @@
+import numpy as np
+import pytest
+from sklearn.metrics import r2_score
+
+from bmci import BmciError
+from bmci.neuro import EcogDecoder
+from bmci.neuro.questions import answer_questions
+from tests.neuro import planted
+
+METHODS = ("pls", "sparse")
+
+
+@pytest.fixture(scope="module")
+def recording():
+    return planted.ecog(60, 6, [(2, (55, 85)), (4, (21, 29))])
+
+
+@pytest.fixture(scope="module")
+def decoder(recording):
+    return EcogDecoder(500).fit(*recording)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_planted_electrodes_and_bands_carry_the_weight_and_predict_new_data(recording, method):
+    decoder = EcogDecoder(500, method).fit(*recording)
+    for weights, place in zip(decoder.weights_, [(6, 2), (4, 4)], strict=True):
+        pull = weights.sum(axis=0) * decoder.transform(recording[0]).std(axis=0)
+        assert np.unravel_index(pull.argmax(), pull.shape) == place
+    X, y = planted.ecog(20, 6, [(2, (55, 85)), (4, (21, 29))], seed=1)
+    assert min(r2_score(y[4::5][50:], decoder.predict(X)[50:], multioutput="raw_values")) > 0.35
+
+
+def test_the_score_pools_every_fold_and_beats_its_shifts(recording):
+    score = EcogDecoder(500).study(*recording).score(shifts=4)
+    assert len(score.t) == 595
+    assert score.r2 == pytest.approx(r2_score(score.truth, score.prediction))
+    errors = np.sqrt(np.mean((score.truth - score.prediction) ** 2, axis=0))
+    assert score.nrmse == pytest.approx(np.mean(errors / np.ptp(score.truth, axis=0)))
+    assert score.r2 > 0.5 > 0.05 > score.chance_r2
+    assert score.p_value == 1 / 5
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_unrelated_target_scores_nothing(method):
+    recordings = (planted.ecog(30, 8, depth=0, seed=seed) for seed in range(5))
+    r2 = [EcogDecoder(500, method).study(*pair).score(shifts=0).r2 for pair in recordings]
+    assert np.median(r2) < 0
+    assert max(r2) < 0.05
+
+
+def test_the_three_questions_find_what_was_planted(recording):
+    X, y = recording
+    answers = answer_questions(EcogDecoder(500).study(X, y[:, 0]))
+    assert max(answers.electrode_r2, key=answers.electrode_r2.get) == "3"
+    assert max(answers.band_r2, key=answers.band_r2.get) == "50-90"
+    assert answers.weight_share.argmax() == 6 * 6 + 2
+    assert answers.by_performance[1] == pytest.approx(answers.electrode_r2["3"])
+    assert answers.by_location[1] == answers.electrode_r2["1"] < answers.by_location[3] - 0.1
+    assert answers.by_location[6] == pytest.approx(answers.by_performance[6])
+
+
+@pytest.mark.parametrize("lags_s", [(0, 0.1, 0.4), (0.03, 0.25)])
+def test_the_stream_gives_what_training_fitted(recording, lags_s):
+    decoder = EcogDecoder(500, lags_s=lags_s)
+    study = decoder.study(*recording)
+    frames = np.round(100 * study.t[study.folds.usable]).astype(int) - 1
+    streamed = decoder.fit_study(study).predict(recording[0])[frames]
+    fitted = [fit.prediction[study.folds.usable] for fit in study.fits]
+    np.testing.assert_allclose(streamed.T, fitted, atol=1e-4)
+
+
+@pytest.mark.parametrize("rate_hz", [500, 512.5])
+def test_blocks_of_any_size_give_the_same_bits_and_never_look_ahead(recording, decoder, rate_hz):
+    X = recording[0][:2000]
+    cuts = np.sort(np.random.default_rng(0).integers(0, 1000, 300))
+    stream = decoder.stream(rate_hz)
+    blocks = [stream.process(block) for block in np.split(np.asfortranarray(X), [0, *cuts])]
+    assert np.array_equal(np.concatenate(blocks), decoder.stream(rate_hz).process(X))
+    assert sum(map(len, blocks[:-1])) == int(cuts[-1] * 100 / rate_hz)
+
+
+def test_a_saved_decoder_predicts_the_same_without_pickle(recording, decoder, tmp_path):
+    decoder.save(tmp_path / "decoder")
+    with np.load(tmp_path / "decoder", allow_pickle=False) as saved:
+        assert dict(saved)["bmci_ecog_decoder"] == 1
+    X = recording[0][:2000]
+    assert np.array_equal(EcogDecoder.load(tmp_path / "decoder").predict(X), decoder.predict(X))
+
+
+def test_a_damaged_or_newer_decoder_is_refused(decoder, tmp_path):
+    decoder.save(path := tmp_path / "decoder.npz")
+    with np.load(path) as file:
+        saved = dict(file)
+    changes = [{key: value} for key in saved for value in ([[np.nan] * 2] * 9, np.zeros(7) - 1)]
+    for change in [*changes, {"lags_s": [0.0]}, {"live": np.zeros(6, bool)}]:
+        np.savez(path, **saved | change)
+        with pytest.raises(BmciError, match="not a whole decoder"):
+            EcogDecoder.load(path)
+    np.savez(path, bmci_ecog_decoder=2)
+    with pytest.raises(BmciError, match="newer"):
+        EcogDecoder.load(path)
+
+
+def test_a_flat_channel_and_the_units_change_nothing(recording, decoder):
+    X, y = recording
+    with_flat = np.insert(X, 1, 7.0, axis=1) * 1e-6
+    other = EcogDecoder(500)
+    study = other.study(with_flat, y * 1e9)
+    assert study.notes == ["Left out, for being flat: 2."]
+    predicted = other.fit_study(study).predict(with_flat[:2000]) / 1e9
+    np.testing.assert_allclose(predicted, decoder.predict(X[:2000]), atol=1e-3)
+
+
+def test_a_target_may_come_at_100_hz_or_as_raw_emg(recording):
+    X, y = recording[0], recording[1][:, 0]
+    emg = 50 + np.maximum(2 + y, 0) * np.random.default_rng(0).standard_normal(len(y))
+    assert EcogDecoder(500).study(X, y[2::5]).score(shifts=0).r2 > 0.6
+    assert EcogDecoder(500, emg=True).study(X, emg).score(shifts=0).r2 > 0.5
+
+
+@pytest.mark.parametrize(
+    ("attempt", "words"),
+    [
+        (lambda X, y: EcogDecoder(500).fit(X, y[:-9]), "30000 samples and y has 29991"),
+        (lambda X, y: EcogDecoder(500).fit(X.T, y), "time running down the rows"),
+        (lambda X, y: EcogDecoder(500).fit(X[:2000], y[:2000]), "too short: it has 3.5 s"),
+        (lambda X, y: EcogDecoder(500).fit(X[:2], y[:2]), "too short"),
+        (lambda X, y: EcogDecoder(500).fit(X * 0, y), "Every input is flat"),
+        (lambda X, y: EcogDecoder(500).fit(X, y * [1, 0] + 0.1), "'2' is flat"),
+        (lambda X, y: EcogDecoder(500).fit(X, y * [1, np.nan]), "nan at sample 1, channel 2"),
+        (lambda X, y: EcogDecoder(500).fit(X[None], y), r"must be \(samples, channels\)"),
+        (lambda X, y: EcogDecoder(500).fit(X, ["a"]), "real numbers"),
+        (lambda X, y: EcogDecoder(500).fit(X, y).predict(X[:, :5]), "5 channels, but .* 6"),
+        (lambda X, y: EcogDecoder(500).predict(X), "Call fit first"),
+        (lambda X, y: EcogDecoder(500, "ridge"), "pls or sparse"),
+        (lambda X, y: EcogDecoder(500, lags_s=[-0.1]), "from 0 to 5 s"),
+        (lambda X, y: EcogDecoder(500, bands=[(200, 300)]), "below 250 Hz"),
+        (lambda X, y: EcogDecoder(50), "100 Hz or more"),
+    ],
+)
+def test_bad_input_is_named(recording, attempt, words):
+    with pytest.raises(BmciError, match=words):
+        attempt(*recording)
