@@ -39,11 +39,11 @@ def track(samples, preset, effort=0.15, bands=None):
 
 
 def holds(samples, shortest_s=1.2, clear_s=1.0):
-    """Model-labelled: where the 50 ms RMS is over a fifth of its 95th percentile, with rest round it."""
+    """Model-labelled: where the 50 ms RMS is over a fifth of its 95th percentile, then rests."""
     wide = FilterBank([design.highpass(RATE_HZ, 20, 4)]).process(samples).ravel()
     rms = np.sqrt(np.convolve(wide**2, np.ones(200) / 200, "same"))
     over = (
-        np.flatnonzero(rms > max(np.percentile(rms, 95) / 5, 3 * np.percentile(rms, 20))) / RATE_HZ
+        np.flatnonzero(rms > max(np.percentile(rms, 95) / 5, 3 * np.percentile(rms, 3))) / RATE_HZ
     )
     breaks = np.flatnonzero(np.diff(over) > 0.3)
     spans = list(zip(over[np.r_[0, breaks + 1]], over[np.r_[breaks, -1]], strict=True))
@@ -57,7 +57,7 @@ def holds(samples, shortest_s=1.2, clear_s=1.0):
 
 
 def delays(times, path, start, end):
-    """To half of the furthest that the hold takes the cursor, and from release to the rest corner."""
+    """To half of the cursor's furthest reach, and from release to the rest corner."""
     reach = np.hypot(*path.T)
     during = (times > start) & (times <= end + 0.5)
     if reach[during].max() < 0.4:

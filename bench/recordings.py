@@ -1,4 +1,4 @@
-"""The real recordings that the benchmarks of control use. They are other people's, and not shipped."""
+"""The real recordings that the benchmarks use. They are other people's, and not shipped."""
 
 import csv
 

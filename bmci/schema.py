@@ -85,6 +85,8 @@ def _convert(kind: Any, value: Any, spec: Field[Any], old: Any, key: str) -> Any
             _convert(item, v, spec, None, f"{key}[{n}]")
             for n, (item, v) in enumerate(zip(items, value, strict=True), 1)
         )
+    if spec.metadata.get("secret") and not isinstance(value, str):
+        raise BmciError(f"{key} must be text in quotes.")  # and is not quoted back
     return _scalar(kind, value, spec.metadata.get("limits"), key)
 
 

@@ -122,6 +122,8 @@ class Session:
         return events
 
     def _tick(self, t: float, samples: Samples) -> None:
+        if t <= self._senses.start_t + 1e-6:
+            return
         self.moment = moment = self._senses.step(t, samples, self.guard.trust)
         if self.observer:
             self.observer(moment)
@@ -177,7 +179,9 @@ class Session:
     def _start_senses(self) -> None:
         settings, steering = self.settings, self._steering(self.settings)
         self._remote.can_steer = steering is not None
-        self._senses = Senses(settings, steering, self.source_rate_hz, self.moment.t, self._emit)
+        # A tick that is half full would join the new signal to the old, so it is left out.
+        start_t = (self.sample + -len(self._spare) % TICK) / RATE_HZ
+        self._senses = Senses(settings, steering, self.source_rate_hz, start_t, self._emit)
 
     def _steering(self, settings: ControlSettings) -> Calibration | None:
         """The calibration, if it can steer the cursor with these settings and this source."""

@@ -16,7 +16,7 @@ _WAYS = {
     ),
     Mode.CURSOR: (
         "Cursor",
-        "The muscle steers a dot to one of three goals. This takes some hours of training to learn.",
+        "The muscle steers a dot to one of three goals. This takes hours of training to learn.",
     ),
 }
 

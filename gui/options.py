@@ -28,7 +28,9 @@ class Page(Screen):
     def back(self) -> None:
         if self._page:
             self._keep_words()
+            left = list(PAGES).index(self._page)
             self._open("")
+            self._form.winfo_children()[left].focus_set()
         else:
             self._leave()
 

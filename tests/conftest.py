@@ -1,13 +1,19 @@
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
 from bmci.cli import main
+from tests.rigs.microphone import VirtualMicrophone
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def _missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 @pytest.fixture(autouse=True)
@@ -21,8 +27,16 @@ def home(tmp_path, monkeypatch):
 def data():
     """The folder of real recordings, which is not ours to ship."""
     if not DATA.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no real recordings at {DATA}")
+        _missing(f"no real recordings at {DATA}")
     return DATA
+
+
+@pytest.fixture
+def microphone():
+    if not shutil.which("pulseaudio"):
+        _missing("pulseaudio is not installed")
+    with VirtualMicrophone() as server:
+        yield server
 
 
 @dataclass

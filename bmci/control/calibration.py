@@ -2,11 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bmci.control.moment import TICK_HZ, WINDOW_TICKS, Emit, Moment, Powers
 from bmci.control.settings import Band, SignalSettings
@@ -145,14 +147,14 @@ class Survey:
         kept = [w for n, w in enumerate(windows) if not any(spiked[max(n - 1, 0) : n + 1])]
         return kept or windows
 
-    def _doubt(self, powers: "np.ndarray[Any, Any]", rest: "np.ndarray[Any, Any]") -> str | None:
+    def _doubt(self, powers: NDArray[np.float64], rest: NDArray[np.float64]) -> str | None:
         largest = powers.max(axis=0)
         if sum(not window.trusted for window in self._contraction) > len(self._contraction) / 2:
             return (
                 "The signal was bad during the contraction (too loud, room sound or a loose"
                 " cable). Mend it as the signal test says, and try again."
             )
-        if largest[2] < _ACTIVE_RISE * rest[2]:
+        if max(window.powers[2] for window in self._contraction) < _ACTIVE_RISE * rest[2]:
             return (
                 "There was no contraction: the signal was hardly stronger than at rest. Check that"
                 " the sensor is on the muscle, relax first, then squeeze as hard as is comfortable."
@@ -169,7 +171,7 @@ class Survey:
         return None
 
 
-def mean_powers(powers: "list[Powers] | deque[Powers]") -> Powers:
+def mean_powers(powers: Iterable[Powers]) -> Powers:
     first, second, wide = zip(*powers, strict=True)
     return sum(first) / len(first), sum(second) / len(first), sum(wide) / len(first)
 

@@ -36,7 +36,7 @@ class Senses:
             RATE_HZ, (*signal.bands, WIDE_BAND_HZ), order=signal.order, window_s=1 / TICK_HZ
         )
         self.recogniser = Recogniser(settings.gestures, source_rate_hz)
-        self._start_t, self._emit = t, emit
+        self.start_t, self._emit = t, emit
         self._bad_t = -math.inf
         self._strength = 0.0
         self.calibrate(settings, calibration)
@@ -61,7 +61,7 @@ class Senses:
             (first, second, wide),
             trust is not Trust.NONE,
             self.cursor.position if trust is Trust.ALL and self._calibration else None,
-            None if onset_t is None else onset_t + self._start_t,
+            None if onset_t is None else onset_t + self.start_t,
             gesture,
             miss,
             stray,
@@ -72,11 +72,11 @@ class Senses:
     def _judge(self, samples: Samples) -> tuple[Gesture | None, Miss | None, bool]:
         gesture, miss, stray = None, None, False
         for event in self.recogniser.process(samples):
-            onset_t = event.t + self._start_t
+            onset_t = event.t + self.start_t
             if onset_t <= self._bad_t + _RINGING_S:
                 stray = True
             elif isinstance(event, Gesture):
-                gesture = replace(event, t=onset_t, recognised_t=event.recognised_t + self._start_t)
+                gesture = replace(event, t=onset_t, recognised_t=event.recognised_t + self.start_t)
             else:
                 miss = replace(event, t=onset_t)
                 stray |= event.reason not in (MissReason.TOO_WEAK, MissReason.TOO_SHORT)

@@ -96,10 +96,15 @@ def last_good_profile(name: str) -> Profile | None:
 
 
 def _read(path: Path, name: str) -> Profile:
+    text = ""
     try:
-        return parse_profile(tomllib.loads(_text(path)), name)
-    except (BmciError, tomllib.TOMLDecodeError, OSError, RecursionError) as error:
+        return parse_profile(tomllib.loads(text := _text(path)), name)
+    except (BmciError, ValueError, OSError, RecursionError) as error:
         cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+        if (at := re.search(r"at line (\d+)", cause)) and isinstance(error, ValueError):
+            line = text.split("\n")[int(at[1]) - 1].partition("#")[0].strip()
+            if re.fullmatch(r"(?!password)\w+ *=.{1,40}", line, re.IGNORECASE):
+                cause += f" in `{line}`. Write decimals with a point, and text in quotes"
         raise BmciError(
             f"The profile {path} cannot be used: {cause}. It is unchanged. Mend it in a text"
             " editor, or run `bmci profile restore` to go back to the last good settings."

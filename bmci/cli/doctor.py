@@ -1,0 +1,132 @@
+"""Test this computer, say whether it is fast enough, and print what a bug report needs.
+
+It prints no signal, command, calibration or name of a person.
+"""
+
+import argparse
+import os
+import platform
+import shutil
+import sys
+import time
+from contextlib import suppress
+from importlib import metadata, util
+from pathlib import Path
+
+import numpy as np
+
+from bmci import BmciError, __version__, autostart
+from bmci.cli.printer import Printer
+from bmci.control.settings import ControlSettings
+from bmci.dsp import kernels
+from bmci.live import log_path
+from bmci.outputs import list_ports
+from bmci.paths import data_folder
+from bmci.pipeline import Pipeline
+from bmci.sources.demo import calibrate_muscle
+from bmci.sources.feed import BLOCK_S
+from bmci.sources.microphone import list_inputs
+from bmci.sources.muscle import Muscle
+from bmci.store.profiles import load_profile, profile_names
+from bmci.timing import Stopwatch
+
+EXAMPLES = """\
+bmci doctor
+bmci doctor > report.txt"""
+
+_RATE_HZ = 48000
+_BLOCKS = 150
+# Capture and the window need the rest of the core.
+_EASY_LOAD, _MOST_LOAD = 0.25, 0.6
+_NOTICED_MS = 250
+_LOG_LINES = 30
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """It has no flags of its own."""
+
+
+def run(args: argparse.Namespace, printer: Printer) -> None:
+    facts = _facts()
+    printer.result("system", "\n".join(f"{name}: {fact}" for name, fact in facts.items()), **facts)
+    with suppress(OSError):
+        text = log_path().read_text("utf-8", "replace").replace(str(Path.home()), "~")
+        if lines := text.splitlines()[-_LOG_LINES:]:
+            printer.result("log", "\n".join(["", "The end of the log:", *lines]), lines=lines)
+    load, stopwatch = _measure()
+    timing = stopwatch.timing()
+    fast_enough, words = verdict(load, timing.latency_ms["max"])
+    printer.result(
+        "doctor",
+        f"\nThe signal takes {load:.1%} of one core. {timing.describe()}.\n{words}",
+        fast_enough=fast_enough,
+        load=load,
+        latency_ms=timing.latency_ms,
+        verdict=words,
+    )
+
+
+def verdict(load: float, worst_ms: float) -> tuple[bool, str]:
+    if load > _MOST_LOAD:
+        return False, "This computer is too slow for bmci. Use a newer one."
+    if worst_ms > _NOTICED_MS:
+        return False, "This computer is too busy for bmci. Close other programs and try again."
+    if load > _EASY_LOAD:
+        return True, "This computer is just fast enough. Run nothing else beside bmci."
+    return True, "This computer is fast enough."
+
+
+def _measure() -> tuple[float, Stopwatch]:
+    """Three seconds of simulated muscle, paced as a sound card would pace it."""
+    settings, stopwatch = ControlSettings(), Stopwatch()
+    muscle, size = Muscle(_RATE_HZ, settings.signal.bands, 0), round(_RATE_HZ * BLOCK_S)
+    blocks = [muscle.contract(size, (0.1 * (n % 50 > 35),) * 2) for n in range(_BLOCKS)]
+    pipeline = Pipeline(settings, calibrate_muscle(settings.signal), _RATE_HZ, 1.0)
+    start, used_s = time.monotonic(), time.process_time()
+    for n, block in enumerate(blocks, 1):
+        due = start + n * BLOCK_S
+        time.sleep(max(due - time.monotonic(), 0))
+        pipeline.process(block.astype(np.float32))
+        stopwatch.add(time.monotonic() - due, 0)
+    return (time.process_time() - used_s) / (_BLOCKS * BLOCK_S), stopwatch
+
+
+def _facts() -> dict[str, str]:
+    folder = next(path for path in (data_folder(), *data_folder().parents) if path.exists())
+    try:
+        inputs = ", ".join(found.name for found in list_inputs()) or "none"
+    except BmciError as error:
+        inputs = str(error)
+    has_display = sys.platform != "linux" or "DISPLAY" in os.environ
+    return {
+        "bmci": __version__,
+        "python": platform.python_version(),
+        "system": f"{platform.platform()}, {os.cpu_count()} cores",
+        "kernels": ", ".join(kernels()),
+        "packages": ", ".join(
+            map(_version, ("numpy", "pyserial", "PyAudio", "paho-mqtt", "pynput"))
+        ),
+        "window": f"Tk {'found' if util.find_spec('_tkinter') else 'missing'}, "
+        f"display {'found' if has_display else 'missing'}",
+        "inputs": inputs,
+        "ports": ", ".join(f"{p.device} {p.description}".strip() for p in list_ports()) or "none",
+        "disk": f"{shutil.disk_usage(folder).free / 1e9:.1f} GB free, "
+        f"{'writable' if os.access(folder, os.W_OK) else 'READ-ONLY'}",
+        "profiles": f"{len(profile_names())}; the one in use {_profile_state()}",
+        "autostart": "on" if autostart.is_installed() else "off",
+    }
+
+
+def _version(package: str) -> str:
+    try:
+        return f"{package} {metadata.version(package)}"
+    except metadata.PackageNotFoundError:
+        return f"{package} missing"
+
+
+def _profile_state() -> str:
+    try:
+        profile = load_profile()
+    except BmciError:
+        return "is damaged (`bmci profile show` says where)"
+    return f"has preset {profile.preset} and source {profile.input.source or 'demo'}"

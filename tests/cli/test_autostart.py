@@ -1,0 +1,96 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.rigs.screen import virtual_screen
+from tests.rigs.waiting import wait_for
+
+NAME = 'Sam "$(x)" 100% \\'
+
+
+@pytest.fixture(autouse=True)
+def desktop(tmp_path, monkeypatch):
+    for variable in ("XDG_CONFIG_HOME", "XDG_DATA_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path / "desktop" / variable))
+    return tmp_path / "desktop"
+
+
+def files(folder):
+    return sorted(path for path in folder.rglob("*") if not path.is_dir())
+
+
+def test_one_command_adds_valid_entries_and_another_removes_them(bmci, desktop):
+    assert bmci("autostart", "install", "--profile", NAME).status == 0
+    login, menu = files(desktop)
+    subprocess.run(["desktop-file-validate", login, menu], check=True)
+    assert r'"--profile=Sam \\"\\$(x)\\" 100%% \\\\" "--fullscreen"' in login.read_text()
+    assert "--fullscreen" not in menu.read_text()
+    assert bmci("autostart", "remove").status == 0
+    assert files(desktop) == []
+
+
+def test_the_service_scans_by_sound_and_replaces_the_window(bmci, desktop, monkeypatch):
+    analyse = shutil.which("systemd-analyze")
+    monkeypatch.setenv("PATH", "")  # so that no test ever asks this machine's own systemd
+    bmci("autostart", "install")
+    assert "needs a sensor" in bmci("autostart", "install", "--headless").err
+    bmci("profile", "set", "input.source", "mic")
+    outcome = bmci("autostart", "install", "--headless")
+    assert "run it yourself: loginctl enable-linger" in outcome.out
+    unit, wanted = files(desktop)
+    assert wanted.resolve() == unit
+    assert '"run" "--unattended" "--speak" "--mode=scan"' in unit.read_text()
+    if analyse:
+        subprocess.run([analyse, "verify", unit], check=True)
+
+
+def test_the_launcher_reopens_a_crashed_window_and_not_a_closed_one():
+    with virtual_screen() as display:
+        env = os.environ | {"DISPLAY": display}
+        launcher = subprocess.Popen([sys.executable, "-m", "bmci", "autostart", "launch"], env=env)
+
+        def window(other=None):
+            children = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text()
+            for pid in map(int, children.split()):
+                if pid != other and "bmci_gui" in Path(f"/proc/{pid}/cmdline").read_text():
+                    return pid
+            return None
+
+        def shown():
+            search = ["xdotool", "search", "--onlyvisible", "--name", "^bmci"]
+            return subprocess.run(search, env=env, capture_output=True).stdout
+
+        try:
+            wait_for(shown, 60)
+            os.kill(first := window(), signal.SIGKILL)
+            second = wait_for(lambda: window(first))
+            wait_for(shown, 60)
+            os.kill(second, signal.SIGTERM)
+            assert launcher.wait(30) == 0
+        finally:
+            launcher.terminate()
+            launcher.wait()
+
+
+def test_an_unattended_process_that_freezes_ends_itself_and_logs_where(home):
+    script = """if True:
+        import ctypes, time
+        from bmci import live
+        from bmci.store.profiles import Profile
+        live._FROZEN_S = 3
+        running = live.Live(Profile(), sound=False, unattended=True)
+        running.engine.start()
+        while running.engine.snapshot.view.t < 4:
+            running.poll()
+            time.sleep(0.05)
+        print("alive", flush=True)
+        ctypes.PyDLL(None).sleep(100)  # holds the interpreter
+    """
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert (result.returncode, result.stdout) == (1, b"alive\n")
+    assert "Timeout" in (home / "bmci.log").read_text()

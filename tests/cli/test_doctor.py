@@ -1,0 +1,21 @@
+from bmci.cli.doctor import verdict
+from tests.rigs.program import Program
+
+
+def test_it_measures_this_computer_and_tells_nothing_of_the_person(bmci, microphone):
+    bmci("profile", "use", "Samira")
+    bmci("run", "--source", "demo", "--fast", "--seconds", 25)
+    with Program("doctor", env=microphone.env) as doctor:
+        assert doctor.finish() == 0, doctor.errors
+    assert doctor.events("system")[0]["inputs"] == "default"
+    assert doctor.events("doctor")[0]["load"] > 0
+    for private in ("Samira", "channel-up", "Channel up", "twitch"):
+        assert private not in str(doctor.lines)
+
+
+def test_a_slow_or_busy_computer_is_told_so_plainly():
+    assert verdict(0.05, 10) == (True, "This computer is fast enough.")
+    assert "just fast enough" in verdict(0.4, 10)[1]
+    for load, worst_ms, words in (0.9, 10, "too slow"), (0.05, 900, "too busy"):
+        fast_enough, text = verdict(load, worst_ms)
+        assert (fast_enough, words in text) == (False, True)

@@ -1,0 +1,187 @@
+"""Real PyAudio on a real PulseAudio server, and real pyserial on a pty."""
+
+import os
+import pty
+import select
+import signal
+import time
+import tty
+
+import numpy as np
+import pytest
+from scipy import signal as sp
+
+from bench import recordings
+from bmci import BmciError
+from bmci.control.settings import ControlSettings, Mode, Preset
+from bmci.sources.feed import Block, Feed
+from bmci.sources.microphone import Microphone, SoundInput, choose_input
+from bmci.store.profiles import load_profile
+from bmci.store.recordings import list_recordings
+from tests.rigs.program import Program
+from tests.rigs.room import write_wav
+from tests.rigs.scripts import contractions, performance
+
+RATE_HZ = 48000
+LISTEN = ("run", "--source", "mic", "--quiet")
+BYTES = {"channel-up": b"a", "channel-down": b"b", "mute": b"f"}
+
+
+@pytest.fixture
+def line():
+    """The far end of a serial line, and the port's name."""
+    far, near = pty.openpty()
+    tty.setraw(near)
+    yield far, os.ttyname(near)
+    os.close(far)
+    os.close(near)
+
+
+def received(far):
+    return os.read(far, 1000) if select.select([far], [], [], 0)[0] else b""
+
+
+def wav(path, samples):
+    write_wav(path, samples, RATE_HZ)
+    return path
+
+
+@pytest.mark.parametrize(("preset", "mode"), [("paper", "cursor"), ("home", "scan")])
+def test_a_wav_into_the_microphone_comes_out_as_the_papers_bytes(
+    microphone, line, bmci, tmp_path, preset, mode
+):
+    settings = Preset(preset).applied(ControlSettings(Mode(mode)))
+    # The very samples that the simulated user's own calibration is measured on.
+    mvc = contractions([(2, 0), (5, 1)], settings.signal.bands, 8000)
+    write_wav(tmp_path / "mvc.wav", mvc, 8000)
+    assert bmci("calibrate", "--source", tmp_path / "mvc.wav", "--preset", preset).status == 0
+    samples, sent = performance(settings, ["channel-up", "channel-down"], RATE_HZ)
+    output = f"serial:{line[1]}"
+    with Program(*LISTEN, "--mode", mode, "--output", output, env=microphone.env) as run:
+        run.wait_for_signal()
+        microphone.play(wav(tmp_path / "use.wav", samples)).wait()
+        run.wait_for_signal(0.5)
+        assert run.stop()["samples_lost"] == 0
+    assert received(line[0]) == b"".join(BYTES[command] for command in sent)
+
+
+def test_a_real_recording_goes_through_with_no_sample_lost(microphone, data, tmp_path):
+    thigh = recordings.signal("openhdemg_2048hz.derived.csv").read()[: 8 * 2048, 0]
+    played = sp.resample_poly(thigh, 375, 16) * 0.5 / np.abs(thigh).max()
+    with Program(*LISTEN, env=microphone.env) as run:
+        run.wait_for_signal()
+        microphone.play(wav(tmp_path / "thigh.wav", played)).wait()
+        run.wait_for_signal(0.5)
+        assert run.stop()["samples_lost"] == 0
+    heard = sp.resample_poly(np.concatenate(list(list_recordings()[0].blocks())), 12, 1)
+    lag = sp.correlate(heard, played, "valid").argmax()
+    # One sample lost at 48 kHz halfway through would leave an error of 1 %.
+    assert np.std(heard[lag : lag + len(played)] - played) < 0.005 * played.std()
+
+
+def test_live_calibration_is_saved_with_the_device_by_name(microphone, tmp_path):
+    routine = wav(tmp_path / "mvc.wav", contractions([(2.5, 0), (5, 1), (3, 0)], rate_hz=RATE_HZ))
+    with Program("calibrate", "--source", "mic:default", "--quiet", env=microphone.env) as run:
+        run.wait("quality")
+        player = microphone.play(routine)
+        assert run.finish() == 0, run.errors
+        player.wait()
+    profile = load_profile()
+    assert profile.input.source == "mic:default"
+    assert list(profile.calibration.max_power) == run.events("calibration")[0]["max_power"]
+
+
+@pytest.mark.parametrize("fault", ["killed", "frozen", "frozen and killed", "suspended"])
+def test_capture_resumes_unaided(microphone, fault):
+    with Program(*LISTEN, "--mode", "scan", "--awake", env=microphone.env) as run:
+        run.wait_for_signal(0.3)
+        if fault == "killed":
+            microphone.kill()
+        else:
+            microphone.freeze()
+        if fault == "suspended":
+            run.process.send_signal(signal.SIGSTOP)
+        else:
+            run.wait("notice", topic="input-lost")
+            run.wait("state", state="asleep")
+        time.sleep(2)
+        if fault == "frozen and killed":
+            microphone.kill()
+        microphone.start() if "killed" in fault else microphone.thaw()
+        run.process.send_signal(signal.SIGCONT)
+        run.wait_for_signal(1)
+        assert {"input-lost", "stalled"} & {event["topic"] for event in run.events("notice")}
+        run.stop()
+
+
+def test_it_can_be_stopped_while_the_audio_server_is_frozen(microphone):
+    with Program(*LISTEN, env=microphone.env) as run:
+        run.wait_for_signal()
+        microphone.freeze()
+        run.wait("notice", topic="input-lost")
+        time.sleep(1.5)
+        run.stop()
+
+
+def test_it_waits_for_an_input_that_is_missing_at_the_start(microphone):
+    microphone.kill()
+    with Program(*LISTEN, env=microphone.env) as run:
+        assert "No sound input" in run.wait("notice", topic="input-lost")["message"]
+        microphone.start()
+        run.wait("notice", topic="input-back")
+        run.stop()
+
+
+def test_an_input_that_never_comes_is_an_error(microphone):
+    with Program("run", "--source", "mic:Nope", "--quiet", env=microphone.env) as run:
+        assert run.finish() == 1
+        assert "'Nope' is missing" in run.errors
+        assert "'default'" in run.errors
+
+
+def test_a_refused_rate_gives_way_to_one_that_the_device_offers(microphone):
+    with Program(*LISTEN, "--rate", 900000, env=microphone.env) as run:
+        assert "runs at 48000 Hz" in run.wait("notice", topic="sample-rate")["message"]
+        run.wait_for_signal()
+        run.stop()
+
+
+def test_a_second_copy_says_so_and_leaves_the_first_running(microphone, bmci):
+    with Program(*LISTEN, env=microphone.env) as run:
+        run.wait_for_signal()
+        second = bmci("run", "--source", "demo", "--seconds", 1)
+        assert (second.status, "already running" in second.err) == (1, True)
+        run.wait_for_signal(0.2)
+        run.process.kill()
+        run.finish()
+    assert bmci("run", "--source", "demo", "--seconds", 1, "--fast").status == 0
+
+
+def test_devices_lists_the_input_and_meters_it(microphone, tmp_path):
+    loud = wav(tmp_path / "loud.wav", contractions([(20, 1)], rate_hz=RATE_HZ))
+    with Program("devices", "--watch", env=microphone.env) as run:
+        assert run.wait("device", kind="mic")["source"] == "mic:default"
+        player, seen = microphone.play(loud), 0
+        while (run.wait("levels", after=seen)["inputs"][0]["level"] or 0) < 0.05:
+            seen += 1
+            assert seen < 300
+        player.kill()
+        player.wait()
+
+
+def test_an_overflow_is_counted_and_the_callback_never_raises():
+    # No rig makes PortAudio report one, so this calls the callback as PortAudio would.
+    posted, source = [], Microphone()
+    source._feed = Feed(posted.append)
+    assert source._callback(bytes(1920), 960, None, 0) == (None, 0)  # before any stream
+    source._feed.connect(RATE_HZ, 1.0)
+    assert source._callback(bytes(1920), 960, None, 2) == (None, 0)
+    assert [(m.samples, m.lost) for m in posted if isinstance(m, Block)] == [(960, 960)]
+
+
+def test_a_name_must_pick_out_one_input():
+    inputs = [SoundInput(n, i, 48000, not i) for i, n in enumerate(["Built-in", "USB A", "USB AB"])]
+    assert [choose_input(inputs, name).index for name in ("", "usb a", "ab")] == [0, 1, 2]
+    for name, cause in ("USB", "Several inputs match"), ("Gone", "is missing"):
+        with pytest.raises(BmciError, match=cause):
+            choose_input(inputs, name)
