@@ -18,6 +18,7 @@ _UNIT = re.compile(
 # Repeats are bounded, here and below, so that a long line cannot make a search slow.
 _NUMBER = r"((?:(?<=,)\d[\d.]{0,24}|\d(?:[.,]?\d| 000\b){0,24})(?:e[-+]?\d{1,3})?)"
 _START = r"^\W{0,9}"
+_WORD = r"(\w{1,12})"
 _BETWEEN = r"""[\s"':=,;|]{0,40}"""
 _HERTZ = rf"(?:[ _]?(?:in |[(\[])?(k?)hz[)\]]?)?{_BETWEEN}(?:is |of )?{_NUMBER} ?(k(?=hz))?"
 _RATE = re.compile(
@@ -27,7 +28,7 @@ _RATE = re.compile(
 _LIKELY_RATE = re.compile(rf"(?i){_START}(?:data |frame |analog )?(?:rate|frequency){_HERTZ}")
 _INTERVAL = re.compile(
     r"(?i)(?:^\W{0,9}interval|sampl\w{0,4}[ _]?(?:interval|period)|\bdelta[ _]?[xt])"
-    rf"{_BETWEEN}{_NUMBER} ?(\w{1, 12})|{_START}{_NUMBER} ?(\w{1, 12})/sample"
+    rf"{_BETWEEN}{_NUMBER} ?{_WORD}|{_START}{_NUMBER} ?{_WORD}/sample"
 )
 _LIST = re.compile(
     rf"""(?i)(?:{_START}|")(labels?|columns?|channel ?(?:title|name)s?|unit ?names?|units)"?"""
@@ -53,7 +54,7 @@ def read_heading(lines: Sequence[str], dialect: Dialect, width: int, note: Note)
     stated = [(line.casefold(), rate) for line in lines for rate in _rates_hz(line)]
     for line in () if stated else lines:
         # Motion-capture exports put the rate alone on a line.
-        alone = "frame" in map(str.lower, names) and re.fullmatch(r"()(\d+)[\s,;]*()", line)
+        alone = "frame" in map(str.lower, names) and re.fullmatch(r'"?()(\d+)[\s,;"]*()', line)
         if match := alone or _LIKELY_RATE.match(line):
             stated.append(("", _hertz(match)))
             note(f"Took {stated[-1][1]:g} Hz in the heading to be the sampling rate.")
@@ -92,7 +93,7 @@ def _from_rows(rows: list[list[str]], dialect: Dialect, width: int) -> tuple[lis
     if not found:
         return [], []
     at, units = found.pop(), None
-    while found and _is_units(rows[at]) and all(map(any, rows[found[-1] : at])):
+    while found and _is_units(rows[at]):
         at, units = found.pop(), units or rows[at]
     names = rows[at]
     while not names[-1]:

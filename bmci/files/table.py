@@ -178,6 +178,7 @@ def _find_samples(
         for length in (20, 5, 2, 1)
         for i, shape in enumerate(shapes)
         if shape is not None and shapes[i : i + length] == [shape] * length
+        if length == 20 or 2 * len(shape) < len(rows[i].cells)  # prose has numbers in it too
     )
     run, shape = next(runs, (0, None))
     if shape is None:

@@ -48,6 +48,7 @@ RESAVED = {
     "title": "Monday, left arm, second try, seated\n\n" + CLEAN,
     "settings above": "sep=,\nSubject,7,\nGain,2.5,\nDate,2024-05-01,\n" + CLEAN,
     "unit row": HEAD + "s,mV,mV\n" + BODY,
+    "spaced unit row": HEAD + "\ns,mV,mV\n\n" + BODY,
     "row of dashes": HEAD + "-,-,-\n" + BODY,
     "group row": "Clock,Muscles,\n" + CLEAN,
     "commented names": "# " + CLEAN,
@@ -83,6 +84,11 @@ EXPORTS = {
         + "\nTrajectories\n200\n,,S:WRIST,,\nFrame,Sub Frame,X,Y,Z\n,,mm,mm,mm\n"
         + rows("{i},0,1.5,2.5,3.5"),
         ("EMG1", "EMG2"),
+        2000,
+    ),
+    "vicon, quoted": (
+        '"Devices",""\n"2000",""\n"Frame","Sub Frame","a","b"\n' + rows("{f},{sub},{a},{b}"),
+        ("a", "b"),
         2000,
     ),
     "noraxon": (
@@ -253,6 +259,7 @@ def test_the_result_does_not_depend_on_where_chunks_end(write, monkeypatch):
     [
         (HEAD, "no samples"),
         ("time\n0.1\n0.2\n0.3\n", "no samples of any signal"),
+        ("Sensor 1 has rate 1000\nSensor 2 has rate 148\n", "no table of numbers"),
         ("Dear all,\nhere is the file.\n", "no table of numbers"),
         ("emg\n" + rows("{a}"), "--rate HZ"),
         ("index,emg\n" + rows("{i},{a}"), "--rate HZ"),
