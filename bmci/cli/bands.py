@@ -11,11 +11,11 @@ from pathlib import Path
 
 from bmci.cli.options import add_file_options, add_profile_option
 from bmci.cli.printer import Printer
-from bmci.control.intake import Samples
 from bmci.control.quality import Problem, advice, judge
 from bmci.control.settings import Band
 from bmci.errors import BmciError
 from bmci.files import open_signal
+from bmci.files.recording import Block
 from bmci.store.profiles import load_profile, save_profile
 from bmci.training.bands import suggest
 
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     profile, file = load_profile(args.profile), open_signal(args.file, args.channel, args.rate)
     signal = profile.control.signal
 
-    def blocks() -> Iterator[Samples]:
+    def blocks() -> Iterator[Block]:
         return (block[:, 0] for block in file.blocks())
 
     verdict = judge(blocks(), file.rate_hz, file.full_scale, signal.bands)

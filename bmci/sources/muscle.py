@@ -17,7 +17,7 @@ _RESPONSE_S = 0.025
 
 @lru_cache(maxsize=8)
 def _lag(count: int, rate_hz: float) -> NDArray[np.float64]:
-    return np.exp(np.arange(1, count + 1) * (-1 / (_RESPONSE_S * rate_hz)))
+    return np.exp(np.arange(1, count + 1) / (-_RESPONSE_S * rate_hz), dtype=np.float64)
 
 
 class Muscle:

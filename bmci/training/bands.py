@@ -63,9 +63,9 @@ def suggest(
     pair, contraction_s = (bands[first], bands[second]), len(active) / 4
     if max(high for _, high in present) >= rate_hz / 2:
         return Suggestion(pair, best, None, True, contraction_s)
-    # Fisher's z of the difference; a wide margin, because the best of many pairs flatters.
-    z = (math.atanh(old) - math.atanh(best)) * math.sqrt((len(active) - 3) / 2)
-    return Suggestion(pair, best, old, z > 3, contraction_s)
+    # Fisher's z of the difference. Neighbouring windows are alike, so it counts seconds.
+    z = (math.atanh(old) - math.atanh(best)) * math.sqrt((contraction_s - 3) / 2)
+    return Suggestion(pair, best, old, z > 2, contraction_s)
 
 
 def _clear(low_hz: int, mains_hz: int) -> bool:

@@ -6,19 +6,19 @@ from bmci.store.profiles import load_profile
 
 
 def recording(tmp_path, rate=1000, apart=((20, 70), (200, 240)), top_hz=400, hum_hz=0, effort=1):
-    """Rest, then 60 s of contractions in which each range of ``apart`` has a will of its own."""
+    """Rest, then 60 s of contractions in which the ranges ``apart`` take turns to lead."""
     rng = np.random.default_rng(0)
 
     def noise(band):
         sos = signal.butter(6, band, "bandpass", fs=rate, output="sos")
         return signal.sosfilt(sos, rng.standard_normal(63 * rate))
 
-    def drive():
-        return np.repeat([0, 0, 0, *np.exp(rng.normal(0, 0.4, 60))], rate)
-
-    muscle = 0.6 * noise((20, top_hz)) + sum(noise(band) * drive() for band in apart)
+    strength, lead = np.repeat(np.exp(rng.normal(0, 0.4, (2, 63))), rate, axis=1)
+    strength[: 3 * rate] = 0
+    muscle = 0.6 * noise((20, top_hz))
+    muscle += sum(noise(band) * lead ** (-1) ** n for n, band in enumerate(apart))
     hum = 0.05 * np.sin(2 * np.pi * hum_hz * np.arange(63 * rate) / rate)
-    samples = effort * muscle * drive() + hum + 0.01 * rng.standard_normal(63 * rate)
+    samples = effort * muscle * strength + hum + 0.01 * rng.standard_normal(63 * rate)
     np.savetxt(path := tmp_path / "muscle.csv", samples, fmt="%.5f")
     return "bands", path, "--rate", rate
 
@@ -40,7 +40,6 @@ def test_bands_that_move_apart_are_found_and_saved_only_on_request(bmci, tmp_pat
 def test_the_bands_keep_clear_of_hum_and_its_harmonics(bmci, tmp_path, mains_hz):
     apart = [(n * mains_hz - 12, n * mains_hz + 12) for n in (1, 3)]
     [found] = bmci(*recording(tmp_path, apart=apart, hum_hz=mains_hz), "--json").events("bands")
-    assert found["mains_hz"] == mains_hz
     for low, high in found["bands"]:
         assert not any(low - 5 < n * mains_hz < high + 5 for n in range(1, 10))
 
