@@ -71,12 +71,12 @@ def distrusted(hops: list[Quality]) -> bool:
 
 
 def twitches(samples: Samples, rate_hz: float, hops: list[Quality]) -> NDArray[np.int64]:
-    """How many twitches the recogniser finds, and how many of those overlap only trusted hops."""
+    """How many twitches the recogniser finds, and how many keep trust until they are known."""
     cleaned = HumCanceller(RATE_HZ).process(Intake(rate_hz).process(samples))
     found = [
         e for e in Recogniser(GestureSettings(), rate_hz).process(cleaned) if isinstance(e, Gesture)
     ]
-    spans = [hops[int(8 * e.t) : int(8 * (e.t + e.duration)) + 1] for e in found]
+    spans = [hops[max(0, int(8 * (e.t - 0.1))) : int(8 * e.recognised_t)] for e in found]
     return np.array([len(found), sum(not distrusted(span) for span in spans)])
 
 
@@ -224,10 +224,10 @@ def verdicts(data: Path) -> None:
 
 
 def cost() -> None:
-    raw = np.round(np.random.default_rng(0).normal(0, 30, 20 * CARD_HZ)) / 32768
-    for size in (CARD_HZ // 8, CARD_HZ // 50):
+    hiss = np.round(np.random.default_rng(0).normal(0, 30, 20 * CARD_HZ)) / 32768
+    for name, raw in {"at rest": hiss, "in music": hiss + room.music(CARD_HZ, 20)}.items():
         intake = Intake(CARD_HZ)
-        blocks = [(block, intake.process(block)) for block in raw.reshape(-1, size)]
+        blocks = [(block, intake.process(block)) for block in raw.reshape(-1, CARD_HZ // 50)]
         best_s = np.inf
         for _ in range(7):
             monitor, began = Monitor(CARD_HZ, 1.0, BANDS), time.process_time()
@@ -235,7 +235,7 @@ def cost() -> None:
             for block in blocks:
                 monitor.process(*block)
             best_s = min(best_s, time.process_time() - began)
-        print(f"48 kHz in blocks of {size}: {best_s / 160 * 1e6:.0f} microseconds a hop")
+        print(f"48 kHz in blocks of 20 ms, {name}: {best_s / 160 * 1e6:.0f} microseconds a hop")
 
 
 def main() -> None:

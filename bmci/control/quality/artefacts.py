@@ -4,6 +4,7 @@ import math
 from collections import deque
 from itertools import pairwise
 
+from bmci.control.quality.converter import Converter
 from bmci.control.quality.hop import HOP, HOP_HZ, Hop, Powers
 from bmci.dsp import RATE_HZ
 
@@ -20,18 +21,30 @@ def is_mains(hop: Hop) -> bool:
     return False
 
 
-def is_thump(hop: Hop, excess: float) -> bool:
-    """Whether a rise of ``excess`` times rest lies almost wholly below the muscle's band."""
-    reaches_muscle = hop.now.muscle > 4 * hop.rest.muscle
-    return excess > (25 if reaches_muscle else 200) and hop.now.slow > 20 * hop.now.muscle
+def is_leak(hop: Hop) -> bool:
+    """Whether what stands out of rest is hum that the canceller misses, or has just caught."""
+    caught = hop.hum_change**2 > 0.5 * max(hop.now.wide, hop.echo)
+    return hop.now.wide > 3 * hop.rest.wide and (caught or is_mains(hop))
 
 
-def is_pop(hop: Hop) -> bool:
-    """Whether a single step, now over, is all that stands out of rest.
+def is_knock(hop: Hop, converter: Converter) -> bool:
+    """Whether what stands out of rest is a jump, a pop, or a swing below the muscle's band."""
+    now, rest = hop.now, hop.rest
+    excess = now.wide / rest.wide
+    if excess < 3:
+        return False
+    swing = now.slow > 20 * now.muscle and excess > (25 if now.muscle > 4 * rest.muscle else 200)
+    fresh = now.wide > hop.echo and (swing or converter.jumped(rest.slope / now.slope))
+    return fresh or _is_pop(hop, excess)
 
-    A lone motor unit is as brief, but swings both ways and so has less under 60 Hz.
+
+def _is_pop(hop: Hop, excess: float) -> bool:
+    """Whether one step or tap, now over, is all that stands out of rest.
+
+    A lone motor unit is as brief, but it is smaller, and has less under 60 Hz than a step has.
     """
-    if hop.wide @ hop.wide < 1.6 * (hop.muscle @ hop.muscle):
+    step = hop.wide @ hop.wide > 1.6 * (hop.muscle @ hop.muscle)
+    if excess < (25 if step else 400):
         return False
     blocks = (hop.muscle**2).reshape(-1, _BLOCK).sum(axis=1) - _BLOCK * hop.rest.muscle
     peak = int(blocks.argmax())

@@ -17,7 +17,8 @@ class Converter:
         self._rail = 0.95 * full_scale if full_scale else math.inf
         self._stall = bytes(max(24, round(0.005 * rate_hz)))  # so many steps of nothing
         self._extremes: list[deque[float]] = [deque(maxlen=10 * HOP_HZ) for _ in "+-"]
-        self._steps: Samples = np.zeros(0)  # between the samples of the last hop that moved
+        self._steps: Samples = np.zeros(0)
+        self._lively_steps = self._steps  # of the last hop that did not stall
         self._flat_hops = HOP_HZ
         self.mean_step = 0.0
         self.clipped = self.dropout = False
@@ -29,6 +30,7 @@ class Converter:
             self._flat_hops, self._steps = 0, raw[1:] - raw[:-1]
             self.mean_step = float(self._steps @ self._steps) / len(self._steps)
             stalled = self._stall in (self._steps != 0).tobytes()
+            self._lively_steps = self._lively_steps if stalled else self._steps
             for sign, peak, peaks in zip((1, -1), (top, -bottom), self._extremes, strict=True):
                 peaks.append(peak)
                 if peak >= self._rail or peak == max(peaks):
@@ -50,7 +52,7 @@ class Converter:
 
     def _count(self) -> float:
         """The smallest step, which is one count of a converter."""
-        return float(np.abs(self._steps[self._steps != 0]).min(initial=math.inf))
+        return float(np.abs(self._lively_steps[self._lively_steps != 0]).min(initial=math.inf))
 
     def _piled(self, raw: Samples, top: float, span: float) -> bool:
         """Whether samples pile up at ``top``. A true peak has more just under it than on it."""

@@ -31,7 +31,7 @@ class Gain:
         self._moved = False
 
     def has_moved(self, hop: Hop) -> bool:
-        self._levels.append(hop.now.wide)
+        self._levels.append(hop.now.level)
         self._hisses.append(hop.now.upper)
         level, hiss = median(self._levels), median(self._hisses)
         gain = math.sqrt(level / self.rest_power)

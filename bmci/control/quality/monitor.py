@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bmci.control.quality.artefacts import Heart, is_mains, is_pop, is_thump
+from bmci.control.quality.artefacts import Heart, is_knock, is_leak, is_mains
 from bmci.control.quality.converter import Converter
 from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Hop, Meter, Samples
 from bmci.control.quality.levels import Gain, Passband
@@ -23,7 +23,7 @@ _NAMING = {
     Problem.CLIPPING: (1, 1, 3),
     Problem.HEARTBEAT: (1, 1, 1),
     Problem.MOVEMENT: (5, 6, 3),
-    Problem.LEVEL_CHANGED: (8, 2, 1),
+    Problem.LEVEL_CHANGED: (8, 2, 2),
     Problem.NO_LOW_BAND: (3, 1, 2),
     Problem.HUM: (2, 1, 2),
 }
@@ -66,7 +66,7 @@ class Monitor:
         self._resampled: list[Samples] = []
         self._trace: deque[Samples] = deque([np.zeros(HOP)] * 2 * HOP_HZ, maxlen=2 * HOP_HZ)
         self._waiting = self._hops = 0
-        self._offset = self._echo = self._rest_power = 0.0
+        self._offset = self._rest_power = 0.0
         self._knocked = False
         self._heard_t = -math.inf
         self._mains_hz: int | None = None
@@ -105,7 +105,8 @@ class Monitor:
         frames = np.lib.stride_tricks.sliding_window_view(self.trace(), FRAME)[::HOP]
         spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * WINDOW)
         power = (np.abs(spectra[:, : 500 // BIN_HZ + 1]) ** 2).mean(axis=0)
-        return np.arange(len(power)) * float(BIN_HZ), power * 2 / (RATE_HZ * (WINDOW @ WINDOW))
+        hz = np.arange(0, 501, BIN_HZ, dtype=np.float64)
+        return hz, power * 2 / (RATE_HZ * (WINDOW @ WINDOW))
 
     def _judge(self, raw: Samples, samples: Samples) -> Quality:
         t, converter, gain = self._hops / HOP_HZ, self._converter, self._gain
@@ -115,18 +116,16 @@ class Monitor:
         converter.take(raw, self._rest_power)
         hop = self._meter.measure(self._trace[-1], converter.mean_step, converter.dropout)
         power, self._rest_power = hop.now.wide, hop.rest.wide
-        # The skin and the filters ring for a while after a twitch. That is no fault of its own.
-        ringing, self._echo = power < self._echo, 0.4 * max(power, self._echo)
 
         only_heart = knock = False
         if self._rate_hz >= _LEAST_RATE_HZ:
             self._heart.feel(hop)
             only_heart = self._heart.is_alone(hop, gain.peak_power if gain else 0)
             # One more beat of a heart in the background does no harm.
-            knock = (only_heart or power > 2 * self._heart.beat) and self._is_knock(hop, ringing)
-        leak = power > 3 * hop.rest.wide and is_mains(hop)
+            knock = (only_heart or power > 2 * self._heart.beat) and is_knock(hop, converter)
         sound = self._listener.hear(hop, converter.clipped) if self._listener else Sound.NONE
-        room = sound is Sound.ROOM and power > hop.hum_power and not is_mains(hop)
+        room = sound in (Sound.TONES, Sound.VOICE) and power > hop.hum_power and not is_mains(hop)
+        self._heard_t = t if room else self._heard_t
         silence = min(self._silence, gain.rest_power / 10) if gain else self._silence
         shown = {
             Problem.ROOM_SOUND: room,
@@ -144,13 +143,8 @@ class Monitor:
             problems = [Problem.ROOM_SOUND]  # the others would describe the sound, not the sensor
             self._passband.forget()
 
-        # Through an input with no low band a twitch is bright too, but so is a syllable.
-        self._heard_t = t if room else self._heard_t
-        excused = ringing or (Problem.NO_LOW_BAND in problems and t - self._heard_t > 4)
-        foreign = Problem.ROOM_SOUND in problems or not (
-            sound is Sound.NONE or (sound is Sound.BRIGHT and excused)
-        )
-        if foreign or converter.dropout or converter.clipped or knock or leak:
+        foreign = self._is_foreign(hop, sound, problems)
+        if foreign or converter.dropout or converter.clipped or knock or is_leak(hop):
             trust = Trust.NONE
         elif Problem.NO_LOW_BAND in problems or Problem.LEVEL_CHANGED in problems:
             trust = Trust.GESTURES
@@ -162,9 +156,12 @@ class Monitor:
             self._mains_hz = None
         return Quality(t, tuple(problems), self._mains_hz, trust)
 
-    def _is_knock(self, hop: Hop, ringing: bool) -> bool:
-        excess = hop.now.wide / hop.rest.wide
-        if excess < 3:
+    def _is_foreign(self, hop: Hop, sound: Sound, problems: list[Problem]) -> bool:
+        """Whether this hop may hold a sound that passes for a twitch."""
+        if Problem.ROOM_SOUND in problems or sound is Sound.TONES:
+            return True
+        if sound is Sound.NONE or hop.now.wide < 2 * hop.rest.wide:
             return False
-        jump = self._converter.jumped(hop.rest.slope / hop.now.slope)
-        return (not ringing and (jump or is_thump(hop, excess))) or (excess > 25 and is_pop(hop))
+        # Through an input with no low band a twitch is bright too, but so is a syllable.
+        usual = Problem.NO_LOW_BAND in problems and hop.number / HOP_HZ - self._heard_t > 4
+        return sound is not Sound.BRIGHT or not (usual or hop.now.wide < hop.echo)

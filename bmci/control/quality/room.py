@@ -36,7 +36,8 @@ class Sound(Enum):
     NONE = auto()
     BRIGHT = auto()  # too high for a muscle, unless the input has cut all that is lower
     DOUBTFUL = auto()  # not a muscle, but no proof of a room
-    ROOM = auto()
+    VOICE = auto()  # or a cymbal
+    TONES = auto()
 
 
 class Listener:
@@ -57,16 +58,16 @@ class Listener:
         hiss = now.slope > 3 * rest.slope and now.slope - rest.slope > 1200**2 * now.full
         bright = hiss or (now.upper > 3 * rest.upper and now.upper - rest.upper > 0.1 * now.full)
         if self._sounding:
-            return Sound.ROOM
+            return Sound.TONES
         if not (pitched or bright):
             return Sound.NONE
         # Single spikes through a wide-band amplifier are as bright as speech, and come in trains.
         kurtosis = np.inf if clipped else np.mean(hop.full[HOP:] ** 4) / now.full**2
         if pitched and kurtosis < 12:
-            return Sound.ROOM
+            return Sound.VOICE
         if (hiss and kurtosis < 7) or (bright and _has_formants(hop.spectrum)):
             # Every syllable rises out of a lull; a raised gain does so once.
-            return Sound.ROOM if now.slope > 3 * min(self._slopes) else Sound.DOUBTFUL
+            return Sound.VOICE if now.slope > 3 * min(self._slopes) else Sound.DOUBTFUL
         return Sound.BRIGHT if bright else Sound.DOUBTFUL
 
     def _has_lines(self, hop: Hop, spectrum: Samples) -> bool:

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
 from bmci.control.intake import Intake
 from bmci.control.quality.hop import HOP_HZ, Samples
 from bmci.control.quality.monitor import Monitor
@@ -36,7 +38,7 @@ def judge(
     mains: Counter[int] = Counter()
     trust: Counter[Trust] = Counter()
 
-    def count(raw: Samples | tuple[()], resampled: Samples) -> None:
+    def count(raw: ArrayLike, resampled: ArrayLike) -> None:
         for quality in monitor.process(raw, resampled):
             named.update(quality.problems)
             mains.update([quality.mains_hz] if quality.mains_hz else [])
@@ -51,7 +53,7 @@ def judge(
     return Verdict(
         seconds=hops / HOP_HZ,
         problems=worst_first(p for p in named if p in _ONCE_IS_ENOUGH or 3 * named[p] >= hops),
-        mains_hz=mains.most_common(1)[0][0] if 5 * mains.total() >= hops else None,
+        mains_hz=mains.most_common(1)[0][0] if 3 * mains.total() >= hops else None,
         named_s={problem: named[problem] / HOP_HZ for problem in worst_first(named)},
         untrusted_s=trust[Trust.NONE] / HOP_HZ,
     )
