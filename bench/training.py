@@ -1,6 +1,7 @@
 """The training figures. All are of simulated users: ``python -m bench.training [PART] [RUNS]``."""
 
 import sys
+from itertools import product
 from statistics import fmean
 
 from bmci.control.settings import Preset
@@ -29,42 +30,42 @@ def _users(label, runs, train):
             _verdicts(f"{preset}, {habit or label}", (train(preset, *user) for user in users))
 
 
-def walks(runs=500):
+def walks(runs=300):
     """Whole protocols of blind walks; a run counts if any of its three verdicts does"""
     for name in blind_walks(0):
         _verdicts(name, (play(Plan(PAPER, n), blind_walks(n)[name]) for n in range(runs)))
 
 
-def powers(runs=100):
+def powers(runs=50):
     """Pre-tests on simulated band powers"""
     _users("STEERS", runs, train_on_powers)
 
 
-def signal(runs=10):
+def signal(runs=4):
     """Pre-tests through the whole signal path"""
     _users("STEERS", runs, lambda *user: Trainee(*user).train(PRE_TEST))
 
 
-def fatigue(runs=5, comfort=0.3):
+def _sittings(preset, tired, adapt, runs):
+    rates, warned, passed = [], 0, 0
+    for seed in range(runs):
+        events = Trainee(preset, seed).tiring(*((0.6, 0.85) if tired else (1, 1)), adapt=adapt)
+        events = [event for event in events if event.name in ("score", "fatigue", "notice")]
+        rates.append([event for event in events if event.name == "score"][-1].hit_rate)
+        warned += any(event.name == "fatigue" for event in events)
+        passed += all(getattr(event, "topic", "") != "step-not-passed" for event in events)
+    print(
+        f"  {preset:5} {'tired' if tired else 'fresh'} {'adapting' if adapt else 'fixed':8}"
+        f" post-test {fmean(rates):4.0%} ({min(rates):.0%} to {max(rates):.0%});"
+        f" of {runs} runs, {passed} passed every step and {warned} warned of fatigue",
+        flush=True,
+    )
+
+
+def fatigue(runs=4):
     """Whole protocols through the whole signal path; tired is amplitude -40 %, spectrum -15 %"""
-    cases = [(1, 1, False), (1, 1, True), (0.6, 0.85, False), (0.6, 0.85, True)]
-    for preset in Preset:
-        for amplitude, spectrum, adapt in cases:
-            rates, warned, stuck = [], 0, 0
-            for seed in range(runs):
-                trainee = Trainee(preset, seed, Steering(comfort))
-                events = trainee.tiring(amplitude, spectrum, adapt=adapt)
-                events = [e for e in events if e.name in ("score", "fatigue", "notice")]
-                rates.append([e for e in events if e.name == "score"][-1].hit_rate)
-                warned += any(e.name == "fatigue" for e in events)
-                stuck += any(getattr(e, "topic", "") == "step-not-passed" for e in events)
-            print(
-                f"  {preset:5} {'tired' if amplitude < 1 else 'fresh'}"
-                f" {'adapting' if adapt else 'fixed':8} post-test {fmean(rates):4.0%}"
-                f" ({min(rates):.0%} to {max(rates):.0%}); of {runs} runs, {runs - stuck} passed"
-                f" every step and {warned} warned of fatigue",
-                flush=True,
-            )
+    for case in product(Preset, (False, True), (False, True)):
+        _sittings(*case, runs)
 
 
 if __name__ == "__main__":

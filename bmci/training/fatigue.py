@@ -1,8 +1,9 @@
 """A warning when the muscle's median frequency falls, as it often does with fatigue."""
 
 from collections import defaultdict, deque
+from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import median_low
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from bmci.dsp import RATE_HZ
 from bmci.events import Event
 
 _WINDOW = TICK * WINDOW_TICKS
-_FRESH_TRIALS = 6  # at each place, which set its usual frequency
-_RECENT_TRIALS = 12
+_HZ = np.fft.rfftfreq(_WINDOW, 1 / RATE_HZ)
+_MUSCLE = slice(*np.searchsorted(_HZ, WIDE_BAND_HZ))
+_TRIALS = 8  # at each place: the latest are compared with the first
 _WARN_FALL, _CLEAR_FALL = 0.10, 0.04
 
 
@@ -31,34 +33,36 @@ class Fatigue(Event):
         )
 
 
-def median_hz(samples: Samples) -> float | None:
-    """The frequency that halves the muscle's power; None for under half a second of signal."""
-    windows = samples[: len(samples) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
-    hz = np.fft.rfftfreq(_WINDOW, 1 / RATE_HZ)
-    inside = (hz >= WIDE_BAND_HZ[0]) & (hz <= WIDE_BAND_HZ[1])
-    power = (abs(np.fft.rfft(windows * np.hanning(_WINDOW))[:, inside]) ** 2).sum(axis=0)
-    if len(windows) < 2 or not power.any():
-        return None
-    return float(np.interp(power.sum() / 2, power.cumsum() - power / 2, hz[inside]))
+def _median_hz(spectra: Iterable[Samples]) -> float:
+    """The frequency that halves their power. Pooled, a brief trial counts for less."""
+    power = np.sum(list(spectra), axis=0)
+    return float(np.interp(power.sum() / 2, power.cumsum() - power / 2, _HZ[_MUSCLE]))
 
 
 class FatigueWatch:
-    """Steering itself moves the spectrum, so a trial is compared only with others at its place."""
+    """Steering itself moves the spectrum, so trials are compared only with others at their place.
+
+    Learning a better way to one place moves it too, so most places must agree, and at least two.
+    """
 
     def __init__(self) -> None:
         self.warning: Fatigue | None = None
-        self._fresh: defaultdict[int, list[float]] = defaultdict(list)
-        self._falls: deque[float] = deque(maxlen=_RECENT_TRIALS)
+        self._fresh_hz: dict[int, float] = {}
+        self._recent: defaultdict[int, deque[Samples]] = defaultdict(lambda: deque(maxlen=_TRIALS))
+        self._falls: dict[int, float] = {}
 
     def add(self, t: float, place: int, samples: Samples) -> Fatigue | None:
         """Take one trial's contraction. A warning is given once, until the muscle recovers."""
-        if (hz := median_hz(samples)) is None:
+        windows = samples[: len(samples) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
+        power = (abs(np.fft.rfft(windows * np.hanning(_WINDOW))[:, _MUSCLE]) ** 2).sum(axis=0)
+        if not power.any():
             return None
-        if len(fresh := self._fresh[place]) < _FRESH_TRIALS:
-            fresh.append(hz)
+        (recent := self._recent[place]).append(power)
+        if len(recent) < _TRIALS:
             return None
-        self._falls.append(1 - hz / fmean(fresh))
-        fall = sum(self._falls) / _RECENT_TRIALS
+        hz = _median_hz(recent)
+        self._falls[place] = 1 - hz / self._fresh_hz.setdefault(place, hz)
+        fall = median_low(self._falls.values()) if len(self._falls) > 1 else 0.0
         if fall < _CLEAR_FALL:
             self.warning = None
         elif fall >= _WARN_FALL and not self.warning:

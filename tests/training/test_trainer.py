@@ -6,7 +6,7 @@ import pytest
 from bmci.control.moment import TICK_HZ, Moment
 from bmci.control.settings import CursorSettings
 from bmci.sources.muscle import Muscle
-from bmci.training.fatigue import FatigueWatch, median_hz
+from bmci.training.fatigue import FatigueWatch
 from bmci.training.plan import Adapted, Plan
 from bmci.training.trainer import Trainer
 from tests.rigs.trainee import PAPER, PRE_TEST, Trainee
@@ -177,11 +177,15 @@ def test_adaptation_keeps_a_tired_simulated_user_going_where_fixed_efforts_fail(
     assert passed[True] >= 14
 
 
-def test_the_median_frequency_halves_the_power():
-    t = np.arange(8000) / 4000
-    tones = sum(np.sin(2 * np.pi * hz * t) for hz in (60, 120, 300)) + 5
-    assert median_hz(tones) == pytest.approx(120, abs=1)
-    assert median_hz(tones[:1999]) is median_hz(np.zeros(8000)) is None
+@pytest.mark.parametrize(("lower", "warns"), [([0], False), ([0, 1], True)])
+def test_a_lower_median_frequency_is_fatigue_only_if_most_places_show_it(lower, warns):
+    watch, t = FatigueWatch(), np.arange(4000) / 4000
+    for middle_hz, places in (120, [0, 1, 2]), (96, lower):
+        tones = 5 + sum(np.sin(2 * np.pi * hz * t) for hz in (60, middle_hz, 300))
+        for place in places * 8:
+            watch.add(0, place, tones)
+            watch.add(0, place, tones[:100])
+    assert bool(watch.warning and 0.1 <= watch.warning.fall <= 0.21) is warns
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -197,5 +201,5 @@ def test_fatigue_is_warned_of_once_and_steering_is_not_mistaken_for_it(seed):
     muscle.tire(0.6, 0.85)
     assert len(warnings([0, 1, 2] * 10)) == 1
     muscle.tire(1, 1)
-    assert not warnings([0, 1, 2] * 5)
+    assert not warnings([0, 1, 2] * 8)
     assert watch.warning is None
