@@ -32,7 +32,7 @@ _EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong i
 _PAUSE_S = 0.2  # the paper's beginning and end
 _SHORTEST_S = 0.06  # wider than a motor unit's discharge
 _ECHO, _ECHO_S = 0.25, 0.8  # a muscle often fires again, weakly, as it lets go
-_RECOVER_S = 0.5  # after a hold, it lets go in fits and starts
+_RECOVER_S = 0.5  # the quiet that must follow a hold
 _SILENT = 1e4  # no muscle is this many times stronger than a connected sensor's noise
 
 _CUTOFF_HZ = 70.0  # heartbeat and movement lie mostly below
@@ -98,6 +98,7 @@ class _Burst:
     last: int
     peak: float = 0.0
     too_long: bool = False
+    after_hold: bool = False  # it is one of the fits and starts in which a hold ends
 
     @property
     def t(self) -> float:
@@ -210,7 +211,7 @@ class Recogniser:
         self._deviation = deviation
         if end % RATE_HZ == 0:
             self._learn_step(end - RATE_HZ, end)
-        if self._burst and self._stands_out(self._burst):
+        if self._burst and self._stands_out(self._burst) and not self._burst.after_hold:
             return
         self._resting.append(deviation)
         self._rest = max(self._floor, sorted(self._resting)[len(self._resting) // 4])
@@ -247,6 +248,8 @@ class Recogniser:
             if self._t < _SETTLE_S or now <= self._activity[-2]:  # a fading tail starts nothing
                 return None
             burst = self._burst = _Burst(frame, frame)
+            if (last := self._previous) and (last.too_long or last.after_hold):
+                burst.after_hold = burst.trails(last, _RECOVER_S)
         burst.peak = max(burst.peak, now)
         # After a clear twitch, a muscle that stays a little tense has still let go.
         tense = max(self._low * self._rest, min(self._high * self._rest, burst.peak / 4))
@@ -258,12 +261,13 @@ class Recogniser:
             end = self._between(burst.last + 1, frame) + list(self._recent)[-_LAG:]
             if max(end[-_LAG:]) <= edge and fmean(value <= quiet for value in end) >= 0.7:
                 self._burst = None
-                return self._resolve(burst, edge)
+                return self._resolve(burst, tense)
             burst.last = max(burst.last, frame - self._pause)  # weaker, but not let go
         if burst.too_long:
             return None
         while burst.first < burst.last and self._activity[burst.first - frame - 1] <= edge:
             burst.first += 1
+            burst.after_hold &= burst.trails(self._previous, _RECOVER_S)
         if burst.duration <= self._settings.longest_s:
             return None
         if not self._stands_out(burst):
@@ -272,16 +276,14 @@ class Recogniser:
         burst.too_long = True
         return Miss(burst.t, burst.duration, MissReason.TOO_LONG)
 
-    def _resolve(self, burst: _Burst, edge: float) -> Gesture | Miss | None:
-        previous = self._previous
+    def _resolve(self, burst: _Burst, tense: float) -> Gesture | Miss | None:
         if burst.too_long:
             self._previous = burst
             return None
-        if burst.trails(previous, _ECHO_S, _ECHO) or not (measured := self._measure(burst)):
+        if burst.trails(self._previous, _ECHO_S, _ECHO) or not (measured := self._measure(burst)):
             return None
         strength, width_s = measured
         before = fmean(self._between(burst.first - self._pause, burst.first - 1))
-        after_hold = previous and previous.too_long and burst.trails(previous, _RECOVER_S)
         in_window = strength * math.sqrt(min(1, width_s / _WINDOW_S))  # as the paper would see it
         if in_window <= self._low:
             return None  # rest does this much by itself
@@ -290,7 +292,7 @@ class Recogniser:
         if width_s < _SHORTEST_S + 2 / self._source_hz:  # few samples widen a spike
             return Miss(burst.t, burst.duration, MissReason.TOO_SHORT)
         self._previous = burst
-        if after_hold or before > max(self._low * self._rest, 0.75 * edge):
+        if burst.after_hold or before > max(tense, 0.75 * _EDGE * burst.peak):
             return Miss(burst.t, burst.duration, MissReason.NO_PAUSE_BEFORE)
         kind = GestureKind.LONG if burst.duration >= self._settings.long_s else GestureKind.SHORT
         return Gesture(burst.t, burst.duration, kind, strength, self._t)
@@ -307,7 +309,7 @@ class Recogniser:
         self._bands.reset()
         above, below = self._bands.process(wave - wave[0])[margin:, :, 0].T
         rise = wave[margin:] - self._baseline
-        if -rise.min() > 0.4 * rise.max() and above.std() > max(self._low * rest, rise.std() / 4):
+        if -rise.min() > 0.4 * rise.max() and above.std() > max(self._high * rest, rise.std() / 4):
             self._raw_until_t = self._t + _RAW_S
         envelope = self._slow and self._may_be_envelope and _is_smooth(rise)
         if envelope:  # squaring sinks a heartbeat's slow waves, and narrows any bell by root 2
