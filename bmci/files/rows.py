@@ -116,7 +116,8 @@ class Body:
     def _carefully(
         self, text: str, columns: Sequence[int], first_line: int, stamped: bool, flaws: _Flaws
     ) -> Block:
-        value, heading = self.dialect.value, set(self.heading)
+        value = self.dialect.value
+        heading = {line for line in self.heading if any(map(str.isalpha, line))}  # may be repeated
         rows = []
         for number, line in enumerate(text.split("\n"), first_line):
             cells = self.dialect.split(line)
