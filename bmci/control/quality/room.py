@@ -65,7 +65,7 @@ class Listener:
         kurtosis = np.inf if clipped else np.mean(hop.full[HOP:] ** 4) / now.full**2
         if pitched and kurtosis < 12:
             return Sound.VOICE
-        if (hiss and kurtosis < 7) or (bright and _has_formants(hop.spectrum)):
+        if (hiss and kurtosis < 7) or (bright and not clipped and _has_formants(hop.spectrum)):
             # Every syllable rises out of a lull; a raised gain does so once.
             return Sound.VOICE if now.slope > 3 * min(self._slopes) else Sound.DOUBTFUL
         return Sound.BRIGHT if bright else Sound.DOUBTFUL
@@ -117,4 +117,4 @@ def _has_formants(spectrum: Samples) -> bool:
     hundreds = spectrum[100 // BIN_HZ : 1900 // BIN_HZ].reshape(18, -1).sum(axis=1)
     left, right = np.maximum.accumulate(hundreds), np.maximum.accumulate(hundreds[::-1])[::-1]
     valley = (np.minimum(left, right) / hundreds).max()
-    return bool(valley > 4 and valley * hundreds[0] > 0.5 * left[-1])
+    return bool(valley > 7 and valley * hundreds[0] > 0.5 * left[-1])
