@@ -42,6 +42,7 @@ class Pipeline:
         self._intake = Intake(rate_hz, centre=signal.remove_hum)
         self.monitor = Monitor(rate_hz, full_scale, signal.bands)
         self.quality: Quality | None = None
+        self._told: tuple[Problem, ...] | None = None
         self._expected: Calibration | None = None
 
     def process(self, raw: Samples) -> list[Event]:
@@ -85,6 +86,7 @@ class Pipeline:
             simulated=old.simulated,
             start_sample=old.sample,
         )
+        self._told = None
         return self.apply(Begin(old.activity)) + self._guard()
 
     def _run(self, raw: Samples, samples: Samples) -> list[Event]:
@@ -98,8 +100,9 @@ class Pipeline:
             cut = end - 1 - self.session.sample
             events += self._give(samples[:cut])
             samples = samples[cut:]
-            old, self.quality = self.quality, quality
-            if old is None or old.problems != quality.problems:
+            self.quality = quality
+            if quality.problems != self._told:
+                self._told = quality.problems
                 events.append(
                     Quality(end / RATE_HZ, quality.problems, quality.mains_hz, quality.trust)
                 )

@@ -54,6 +54,7 @@ class Page(Screen):
                 form.rowconfigure(n // 3, weight=1)
                 form.columnconfigure(n % 3, weight=1, uniform="page")
         self.window.retitle(page or self.title)
+        self.update_idletasks()  # the next key must find them on the screen
         next(w for w in form.winfo_children() if not isinstance(w, ttk.Label)).focus_set()
 
     def _add(self, n: int, row: Row) -> None:

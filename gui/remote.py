@@ -24,7 +24,7 @@ class Page(Screen):
 
     def set_up(self) -> None:
         self._ports: tuple[Port, ...] = ()
-        self._listed_at = self._asked_at = 0.0
+        self._listed_at = 0.0
         self._at: int | None = None  # the key being taught
 
     @property
@@ -63,13 +63,12 @@ class Page(Screen):
             ]
         teaching, at = bridge.snapshot(), self._at
         if at is None:
-            if teaching.learned is None and time.monotonic() - self._asked_at > 10:
-                self._asked_at = time.monotonic()
-                bridge.identify()
+            # Passing through this screen must put no byte on the line, so it asks only when told.
+            ask = [Button("Check its keys", bridge.identify)] * (teaching.learned is None)
             left = [n for n, key in enumerate(_KEYS) if key not in (teaching.learned or ())]
             start = partial(self._teach, bridge, left[0] if left else 0)
             text = "Start teaching" if left else "Teach again"
-            return [Button("Another port", partial(self._use, "")), Button(text, start, bool(left))]
+            return [Button("Another port", partial(self._use, "")), *ask, Button(text, start, bool(left))]
         done = bool(teaching.reply and teaching.reply.ok)
         return [
             Button("Stop", partial(self._teach, bridge, len(_KEYS))),
@@ -93,6 +92,8 @@ class Page(Screen):
             words = f"{status.text}. {status.advice}"
         elif self._at is not None and reply:
             words = reply.describe()
+        elif teaching.learned is None:
+            words = "Fetch the television's remote."
         else:
             words = f"The bridge knows {len(learned)} of {len(KEYS)} keys. Fetch the TV's remote."
         waiting = self._at is not None and reply is not None and reply.answer is Answer.WAITING

@@ -1,4 +1,4 @@
-"""The status line, and above it one quiet notice. Nothing here ever needs to be dismissed."""
+"""The status line, and under the top bar one quiet notice. Nothing here ever needs to be dismissed."""
 
 import math
 import time
@@ -16,14 +16,14 @@ _NOTICE_S = 8.0
 
 
 class Status(ttk.Frame):
-    def __init__(self, parent: tk.Misc, look: Look) -> None:
+    def __init__(self, parent: tk.Misc, look: Look, body: tk.Misc) -> None:
         super().__init__(parent, style="Bar.TFrame")
-        self._look = look
-        self._notice = ttk.Label(self, style="Notice.TLabel")
+        self._look, self._body = look, body
+        self._notice = ttk.Label(parent, style="Notice.TLabel")
         self._cells = [ttk.Label(self, style="Status.TLabel", anchor="center") for _ in range(4)]
         for n, cell in enumerate(self._cells):
             self.columnconfigure(n, weight=1)
-            cell.grid(row=1, column=n, sticky="ew", pady=2)
+            cell.grid(row=0, column=n, sticky="ew", pady=2)
         self._said, self._said_until = "", 0.0
         self._shown: object = None
 
@@ -61,9 +61,10 @@ class Status(ttk.Frame):
             cell.configure(text=text, style="Status.TLabel" if ok else "Bad.Status.TLabel")
         self._notice.configure(text=notice[:400], wraplength=width - self._look.px(14))
         if notice:
-            self._notice.grid(row=0, columnspan=4, sticky="ew")
+            # Above the picture, so that no button moves from under a finger.
+            self._notice.pack(fill="x", before=self._body)
         else:
-            self._notice.grid_remove()
+            self._notice.pack_forget()
 
 
 def _signal(engine: Engine, snapshot: Snapshot) -> tuple[str, bool]:

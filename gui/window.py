@@ -84,7 +84,7 @@ class Window:
             widget.grid(row=0, column=n, sticky="nsew", padx=3, pady=3)
         bar.columnconfigure(1, weight=1)
         self.body = ttk.Frame(root)
-        self.status = Status(root, self.look)
+        self.status = Status(root, self.look, self.body)
         bar.pack(fill="x")
         self.status.pack(side="bottom", fill="x")
         self.body.pack(fill="both", expand=True)

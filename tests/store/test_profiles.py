@@ -31,7 +31,8 @@ def saved():
 
 def edit(old, new):
     path = profile_path("default")
-    assert old in (text := path.read_text("utf-8"))
+    text = path.read_text("utf-8")
+    assert old in text
     path.write_text(text.replace(old, new, 1), "utf-8")
 
 
@@ -62,7 +63,7 @@ def test_it_survives_notepad(saved, encoding, end):
         ("order = 4", "order = 3", "must be even"),
         ("guards = true", "guards = 1", "true or false"),
         ("x = 0.25", "x = 0.6", "Goals 1 and 2 overlap"),
-        ('"101 enter"', '"101 power"', "other than power"),
+        ('"101 enter"\n', '"101 power"\n', "other than power"),
         ('password = ""', "password = 1234", "password must be text in quotes"),
         ('password = ""', 'password = "1234', "line"),
         ("version = 1", "version = 2", "newer bmci"),
