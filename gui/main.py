@@ -82,6 +82,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 live.engine.outputs.require(3)
                 window = Window(root, live, args, printer, printer.notices, asked)
                 live.engine.start()
+                root.update()
+                printer.result("shown", None)
                 root.mainloop()
                 window.screen.destroy()
             finally:

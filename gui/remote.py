@@ -68,7 +68,11 @@ class Page(Screen):
             left = [n for n, key in enumerate(_KEYS) if key not in (teaching.learned or ())]
             start = partial(self._teach, bridge, left[0] if left else 0)
             text = "Start teaching" if left else "Teach again"
-            return [Button("Another port", partial(self._use, "")), *ask, Button(text, start, bool(left))]
+            return [
+                Button("Another port", partial(self._use, "")),
+                *ask,
+                Button(text, start, bool(left)),
+            ]
         done = bool(teaching.reply and teaching.reply.ok)
         return [
             Button("Stop", partial(self._teach, bridge, len(_KEYS))),

@@ -1,4 +1,4 @@
-"""The status line, and under the top bar one quiet notice. Nothing here ever needs to be dismissed."""
+"""The status line, and one quiet notice. Nothing here ever needs to be dismissed."""
 
 import math
 import time

@@ -1,0 +1,154 @@
+"""CPU, memory and start-up, on the virtual microphone: python -m bench.footprint [PART ...]"""
+
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import wave
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from bmci.control.settings import ControlSettings, Mode
+from bmci.engine import Engine
+from bmci.sources.demo import calibrate_muscle
+from bmci.sources.feed import Source
+from bmci.store.profiles import Profile
+from tests.rigs.daily_life import daily_life
+from tests.rigs.microphone import VirtualMicrophone
+from tests.rigs.room import write_wav
+from tests.rigs.screen import virtual_screen
+from tests.rigs.scripts import contractions, performance
+
+BMCI, WINDOW = [sys.executable, "-m", "bmci"], [sys.executable, "-m", "bmci_gui"]
+MIC = ["--source", "mic", "--quiet"]
+BARE = (
+    "import numpy, tkinter as tk; r = tk.Tk(); r.update(); print('shown', flush=True); r.mainloop()"
+)
+CAPTURE = """import pyaudio, time
+pyaudio.PyAudio().open(48000, 1, pyaudio.paInt16, input=True, frames_per_buffer=960,
+    stream_callback=lambda *_: (None, 0)); time.sleep(999)"""
+
+
+@contextmanager
+def rig(seconds):
+    """A calibrated profile, a screen, and a microphone that plays the simulated user's steering."""
+    with tempfile.TemporaryDirectory() as name, VirtualMicrophone() as mic, virtual_screen() as x:
+        folder = Path(name)
+        os.environ["BMCI_HOME"] = name
+        write_wav(folder / "mvc.wav", contractions([(2, 0), (5, 1)], rate_hz=8000), 8000)
+        subprocess.run([*BMCI, "calibrate", "--source", folder / "mvc.wav"], capture_output=True)
+        use = performance(ControlSettings(), ["channel-up", "mute", "channel-down"] * 2, 48000)[0]
+        write_wav(folder / "use.wav", np.resize(use, 48000 * round(seconds)), 48000)
+        player = mic.play(folder / "use.wav")
+        try:
+            yield mic.env | {"DISPLAY": x, "BMCI_HOME": name}
+        finally:
+            player.kill()
+            player.wait()
+
+
+@contextmanager
+def process(command, env):
+    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as p:
+        try:
+            yield p
+        finally:
+            p.kill()
+
+
+def cpu_s(pid):
+    tasks = Path(f"/proc/{pid}/task").iterdir()
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def memory_mb(pid="self", key="VmRSS"):
+    return int(Path(f"/proc/{pid}/status").read_text().split(f"{key}:")[1].split()[0]) / 1024
+
+
+def steady(seconds=30):
+    cases = {
+        "Bare Tk and numpy": [sys.executable, "-c", BARE],
+        "Bare PyAudio callback": [sys.executable, "-c", CAPTURE],
+        "Headless": [*BMCI, "run", *MIC],
+        "Window, cursor": [*WINDOW, *MIC, "--screen", "control", "--awake"],
+        "Window, scanning": [*WINDOW, *MIC, "--screen", "control", "--awake", "--mode", "scan"],
+        "Window, signal test": [*WINDOW, *MIC, "--screen", "signal"],
+    }
+    print("| Process | Share of a core | Memory, MB | Times bare Tk and numpy |\n|---|---|---|---|")
+    bare_mb = None
+    with rig(len(cases) * (seconds + 4)) as env:
+        for name, command in cases.items():
+            with process(command, env) as running:
+                time.sleep(3)
+                before = cpu_s(running.pid)
+                time.sleep(seconds)
+                share, mb = (cpu_s(running.pid) - before) / seconds, memory_mb(running.pid)
+            bare_mb = bare_mb or mb
+            print(f"| {name} | {share:.1%} | {mb:.0f} | {mb / bare_mb:.2f} |", flush=True)
+
+
+def start_up(rounds=11):
+    def seconds(command, env):
+        start = time.monotonic()
+        with process(command, env) as running:
+            next(line for line in running.stdout if b"shown" in line)
+            return time.monotonic() - start
+
+    commands = [sys.executable, "-c", BARE], [*WINDOW, *MIC, "--screen", "control", "--json"]
+    with rig(30) as env:
+        times = [[seconds(command, env) for command in commands] for _ in range(rounds)]
+    bare, ours = map(statistics.median, zip(*times, strict=True))
+    print(f"Launch to a drawn window: {ours:.2f} s, {ours / bare:.2f} times the bare {bare:.2f} s")
+
+
+def all_day(hours=8):
+    """The whole engine, recorder included, on simulated daily life at full speed."""
+    settings, marks = ControlSettings(Mode.SCAN), []
+
+    class Day(Source):
+        label, rate_hz = "simulated day", 4000
+
+        def _stream(self, feed):
+            feed.connect(4000, 1.0)
+            for block in daily_life(hours * 3600, settings.signal.bands, 0):
+                feed.push(block.astype(np.float32))
+                feed.catch_up()
+
+    with tempfile.TemporaryDirectory() as os.environ["BMCI_HOME"]:
+        profile = Profile(control=settings, calibration=calibrate_muscle(settings.signal))
+        engine = Engine(Day(), profile, sound=False)
+        engine.start()
+        while not engine.ended:
+            time.sleep(0.02)
+            engine.poll()
+            if engine.snapshot.view.t >= 3600 * (len(marks) + 1):
+                marks.append(memory_mb())
+        engine.stop()
+    print("Memory after each hour of signal, MB:", ", ".join(f"{mb:.1f}" for mb in marks))
+
+
+def replay():
+    minute = (contractions([(5, 0), (5, 0.3)] * 6, rate_hz=48000) * 32767).astype("<i2").tobytes()
+    # The child reads its own peak: one that wait4 reports includes this process's, from the fork.
+    code = "import sys, bmci.cli; bmci.cli.main(); print(open('/proc/self/status').read())"
+    with tempfile.TemporaryDirectory() as os.environ["BMCI_HOME"]:
+        path = f"{os.environ['BMCI_HOME']}/long.wav"
+        for minutes in (3, 30):
+            with wave.open(path, "wb") as file:
+                file.setparams((1, 2, 48000, 0, "NONE", ""))
+                for frames in itertools.repeat(minute, minutes):
+                    file.writeframes(frames)
+            start = time.monotonic()
+            out = subprocess.check_output([sys.executable, "-c", code, "replay", path], text=True)
+            peak_mb = int(out.split("VmHWM:")[1].split()[0]) / 1024
+            print(f"Replay of {minutes} min: {time.monotonic() - start:.1f} s, {peak_mb:.1f} MB")
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("steady", "start_up", "all_day", "replay"):
+        globals()[part]()
