@@ -160,8 +160,11 @@ class Monitor:
         """Whether this hop may hold a sound that passes for a twitch."""
         if Problem.ROOM_SOUND in problems or sound is Sound.TONES:
             return True
-        if sound is Sound.NONE or hop.now.wide < 2 * hop.rest.wide:
+        if hop.now.wide < 2 * hop.rest.wide:
             return False
-        # Through an input with no low band a twitch is bright too, but so is a syllable.
-        usual = Problem.NO_LOW_BAND in problems and hop.number / HOP_HZ - self._heard_t > 4
-        return sound is not Sound.BRIGHT or not (usual or hop.now.wide < hop.echo)
+        quiet_s = hop.number / HOP_HZ - self._heard_t
+        if sound is Sound.BRIGHT and quiet_s > 4:
+            # Through an input with no low band, that is how a twitch looks.
+            return Problem.NO_LOW_BAND not in problems and hop.now.wide > hop.echo
+        # A bass drum is much like a twitch, and is known by the company it keeps.
+        return sound is not Sound.NONE or quiet_s < 2

@@ -52,6 +52,14 @@ def test_a_single_word_loses_trust(watch, word):
     assert Trust.NONE in hops.between(1, 1.375).trusts
 
 
+def test_a_thud_just_after_a_note_is_not_trusted_but_a_later_twitch_is(watch, muscle):
+    samples = muscle(7, [(3, 3.2), (6, 6.2)])
+    samples[16000:17000] += 0.05 * np.sin(2 * np.pi * 440 * np.arange(1000) / 8000)
+    hops = watch(samples)
+    assert hops.between(3, 3.25).trusts == {Trust.NONE}
+    assert hops.between(3.5).is_good
+
+
 def test_a_chord_held_from_the_start_is_room_sound(watch):
     t = np.arange(8 * 8000) / 8000
     chord = sum(0.1 * np.sin(2 * np.pi * hz * t) for hz in (261.6, 329.6, 392))
