@@ -6,7 +6,7 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 # A compiler that fused multiplies and adds as it saw fit could make rounding depend on block size.
-GCC_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
+GCC_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
 MSVC_FLAGS = ["/std:c11", "/experimental:c11atomics", "/fp:precise"]
 
 
@@ -28,9 +28,10 @@ core = Extension(
 )
 
 setup(
-    packages=[*find_packages(include=["bmci*"]), "bmci_gui"],
-    package_dir={"bmci": "bmci", "bmci_gui": "gui"},
-    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.css"]},
+    packages=[*find_packages(include=["bmci*"]), "bmci.firmware", "bmci_gui"],
+    package_dir={"bmci": "bmci", "bmci.firmware": "csrc/bridge", "bmci_gui": "gui"},
+    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.css"], "bmci.firmware": ["*"]},
+    exclude_package_data={"bmci.dsp": ["*.c", "*.pyx", "*.pxd"]},
     ext_modules=[core],
     cmdclass={"build_ext": BuildCore},
 )

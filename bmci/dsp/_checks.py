@@ -47,7 +47,7 @@ def samples(values: ArrayLike, channels: int) -> NDArray[Any]:
     ):
         expected = "(n,)" if channels == 1 else f"(n, {channels})"
         raise SignalError(f"The samples have shape {array.shape}. Give them as {expected}.")
-    return np.require(array, array.dtype.char if array.dtype.char in "hf" else "d", "CA")
+    return np.require(array, array.dtype.char if array.dtype.char in "hf" else "d", ["C", "A"])
 
 
 def bands(rate_hz: float, edges_hz: Iterable[Sequence[float]], order: int) -> NDArray[np.float64]:

@@ -343,11 +343,9 @@ cdef class HumCanceller(Filter):
     @property
     def mains_hz(self):
         """The frequency being followed, or None while no hum is found."""
-        self.check_idle()
         return c.bmci_hum_mains_hz(self.handle) or None
 
     @property
     def hum_power(self):
         """The mean square of what is being subtracted."""
-        self.check_idle()
         return c.bmci_hum_power(self.handle)

@@ -12,7 +12,7 @@ KAISER_BETA = 5.0
 
 # Where a ratio has more phases than this for each zero crossing, the core interpolates.
 FINEST_PHASES = 512
-TAP_MULTIPLE = 4
+TAP_MULTIPLE = 8
 
 
 def plan(from_hz: float, to_hz: float) -> tuple[int, int, NDArray[np.float64]]:

@@ -5,16 +5,14 @@
 
 #include "cpu.h"
 
-#ifndef TILE
-#define TILE 16
-#endif
-enum { TILE_FRAMES = TILE };
+/* Enough frames to repay loading a filter's state, and few enough to stay in the first cache. */
+enum { TILE_FRAMES = 32 };
 
 struct bmci_filter_bank {
     const bmci_kernel *kernel;
     size_t bands, sections, channels;
     bool rectify;
-    double *frames, *last, *state; /* [frame][channel], [channel], [band][section][2][channel] */
+    double *frames, *last, *state; /* [frame][channel], [channel], [band][channel][section][2] */
     bmci_biquad biquads[];
 };
 
@@ -24,8 +22,8 @@ bmci_filter_bank *bmci_filter_bank_create(const bmci_kernel *kernel, const bmci_
 {
     size_t even = sections + sections % 2; /* kernels take sections two at a time */
     size_t doubles = (TILE_FRAMES + 1 + 2 * bands * even) * channels;
-    bmci_filter_bank *self = calloc(
-        1, sizeof *self + bands * even * sizeof *biquads + BMCI_LINE + doubles * sizeof(double));
+    bmci_filter_bank *self = calloc(1, sizeof *self + bands * even * sizeof *biquads + BMCI_LINE +
+                                           doubles * sizeof(double));
     if (!self)
         return NULL;
     self->kernel = kernel;
@@ -52,8 +50,11 @@ void bmci_filter_bank_reset(bmci_filter_bank *self)
 void bmci_filter_bank_process(bmci_filter_bank *self, bmci_samples in, double *out)
 {
     uint64_t mode = bmci_cpu_flush_denormals();
-    bmci_tile tile = {.sections = self->sections, .channels = self->channels, .in = self->frames,
-                      .out_stride = self->bands * self->channels, .rectify = self->rectify};
+    bmci_tile tile = {.sections = self->sections,
+                      .channels = self->channels,
+                      .in = self->frames,
+                      .out_stride = self->bands * self->channels,
+                      .rectify = self->rectify};
     while ((tile.frames =
                 bmci_samples_take(&in, TILE_FRAMES, self->channels, self->last, self->frames))) {
         for (size_t band = 0; band < self->bands; band++) {

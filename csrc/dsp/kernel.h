@@ -1,4 +1,4 @@
-/* The three inner loops, once for each instruction set. kernel_portable.c defines their meaning. */
+/* The inner loops, once for each instruction set. kernel_portable.c defines their meaning. */
 #ifndef BMCI_KERNEL_H
 #define BMCI_KERNEL_H
 
@@ -26,8 +26,8 @@ static inline void bmci_push(double latest[4], double value)
 /* Some frames of interleaved channels on their way through one band of a filter bank. */
 typedef struct {
     const bmci_biquad *biquads;
-    size_t sections, channels, frames;
-    double *state;    /* [section][2][channel], transposed direct form II */
+    size_t sections, channels, frames; /* `sections` is even */
+    double *state;    /* two values a section for each channel, used as the kernel likes */
     const double *in; /* [frame][channel] */
     double *out;      /* frame f starts at out[f * out_stride] */
     size_t out_stride;
@@ -36,8 +36,11 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    /* `count` is a multiple of 4. */
+    /* `count` is a multiple of 8. */
     double (*dot)(const double *a, const double *b, size_t count);
+    /* Write `count` dot products of `taps` with `x`, which moves on by `step` each time. */
+    void (*decimate)(const double *taps, size_t width, const double *x, size_t step, size_t count,
+                     double *out);
     /* Run `x` through each cascade of `resonators`, [band][section], and add the sum of its
      * squared output to `energy[band]`. */
     void (*band_energy)(bmci_resonator *resonators, size_t bands, size_t sections, const double *x,

@@ -28,5 +28,5 @@ static inline vec mask(vec a, vec bits)
 
 #include "kernel_vector.h"
 
-const bmci_kernel bmci_kernel_neon = {"neon", dot, band_energy, filter};
+const bmci_kernel bmci_kernel_neon = {"neon", dot, decimate, band_energy, filter};
 #endif

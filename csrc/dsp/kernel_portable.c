@@ -11,6 +11,13 @@ static double dot(const double *a, const double *b, size_t count)
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
+static void decimate(const double *taps, size_t width, const double *x, size_t step, size_t count,
+                     double *out)
+{
+    for (size_t k = 0; k < count; k++)
+        out[k] = dot(taps, x + k * step, width);
+}
+
 static void band_energy(bmci_resonator *resonators, size_t bands, size_t sections, const double *x,
                         size_t count, double *energy)
 {
@@ -36,14 +43,14 @@ static void filter(const bmci_tile *tile, size_t first)
             double x = tile->in[frame * channels + channel];
             for (size_t section = 0; section < tile->sections; section++) {
                 const bmci_biquad *q = tile->biquads + section;
-                double *z = tile->state + 2 * section * channels + channel;
+                double *z = tile->state + 2 * (channel * tile->sections + section);
                 double y = q->b0 * x + z[0];
-                z[0] = q->b1 * x + z[channels] - q->a1 * y;
-                z[channels] = q->b2 * x - q->a2 * y;
+                z[0] = q->b1 * x + z[1] - q->a1 * y;
+                z[1] = q->b2 * x - q->a2 * y;
                 x = y;
             }
             tile->out[frame * tile->out_stride + channel] = tile->rectify ? fabs(x) : x;
         }
 }
 
-const bmci_kernel bmci_kernel_portable = {"portable", dot, band_energy, filter};
+const bmci_kernel bmci_kernel_portable = {"portable", dot, decimate, band_energy, filter};

@@ -24,5 +24,5 @@ static inline double total(vec a) { return _mm_cvtsd_f64(add(a, straddle(a, a)))
 
 #include "kernel_vector.h"
 
-const bmci_kernel bmci_kernel_sse2 = {"sse2", dot, band_energy, filter};
+const bmci_kernel bmci_kernel_sse2 = {"sse2", dot, decimate, band_energy, filter};
 #endif

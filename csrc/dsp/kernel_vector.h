@@ -8,12 +8,22 @@
  *   repeat_pair          load two doubles into every pair
  *   straddle             in each pair, the second of `before` and the first of `after`
  *
- * Whatever does not fill a vector goes to the portable kernel. */
+ * Channels that do not fill two vectors, and band power of an order other than 4, go to the
+ * portable kernel. */
+#include <stdint.h>
 #include <string.h>
 
+#include "cpu.h"
 #include "kernel.h"
 
 enum { PAIRS = LANES / 2 };
+
+/* The processor's own prefetcher stops at the end of each page, and cannot follow long strides. */
+#ifdef __GNUC__
+#define PREFETCH(at, bytes) __builtin_prefetch((const void *)((uintptr_t)(at) + (bytes)))
+#else
+#define PREFETCH(at, bytes) (void)0
+#endif
 
 TUNED static double dot(const double *a, const double *b, size_t count)
 {
@@ -28,6 +38,29 @@ TUNED static double dot(const double *a, const double *b, size_t count)
     for (; a < end; a += LANES, b += LANES)
         s0 = mul_add(load(a), load(b), s0);
     return total(add(add(s0, s1), add(s2, s3)));
+}
+
+/* Four outputs share each load of the taps. A last group that is short repeats its first. */
+TUNED static void decimate(const double *taps, size_t width, const double *x, size_t step,
+                           size_t count, double *out)
+{
+    for (size_t k = 0; k < count; k += 4) {
+        const double *from[4];
+        vec even[4], odd[4];
+        for (size_t j = 0; j < 4; j++) {
+            from[j] = x + (k + j < count ? k + j : k) * step;
+            even[j] = odd[j] = splat(0);
+        }
+        for (size_t i = 0; i < width; i += 2 * LANES) {
+            vec first = load(taps + i), second = load(taps + i + LANES);
+            for (size_t j = 0; j < 4; j++) {
+                even[j] = mul_add(first, load(from[j] + i), even[j]);
+                odd[j] = mul_add(second, load(from[j] + i + LANES), odd[j]);
+            }
+        }
+        for (size_t j = 0; j < 4; j++)
+            out[k + j < count ? k + j : k] = total(add(even[j], odd[j]));
+    }
 }
 
 /* A recursion waits for its last result, so a resonator cannot beat one multiply-add's latency a
@@ -46,7 +79,7 @@ typedef struct {
 TUNED static inline vec advance(paired *p, vec x)
 {
     vec u = sub(x, p->x);
-    vec y = mul_sub(p->a1, straddle(p->u, u), mul_add(p->a2, p->u, u));
+    vec y = mul_add(p->a2, p->u, mul_sub(p->a1, straddle(p->u, u), u));
     y = mul_add(p->c2, p->y, mul_sub(p->c4, p->older_y, y));
     p->x = x, p->u = u, p->older_y = p->y, p->y = y;
     return y;
@@ -90,6 +123,8 @@ TUNED static inline void scatter(vec older, vec newer, size_t band, double *late
     memcpy(latest + 2, lanes[1] + 2 * band, 2 * sizeof(double));
 }
 
+TUNED static inline vec add_square(vec sum, vec y) { return mul_add(y, y, sum); }
+
 TUNED static void band_energy(bmci_resonator *resonators, size_t bands, size_t sections,
                               const double *x, size_t count, double *energy)
 {
@@ -102,11 +137,18 @@ TUNED static void band_energy(bmci_resonator *resonators, size_t bands, size_t s
         bmci_resonator *r = resonators + 2 * band;
         paired first = gather(r, bands - band), second = gather(r + 1, bands - band);
         vec sum = splat(0);
-        for (size_t i = 0; i < done; i += 4) {
-            vec early = advance(&second, advance(&first, repeat_pair(x + i)));
-            vec late = advance(&second, advance(&first, repeat_pair(x + i + 2)));
-            sum = mul_add(late, late, mul_add(early, early, sum));
+        /* The second section runs four samples behind, so it never waits for the first. */
+        advance(&first, repeat_pair(x));
+        advance(&first, repeat_pair(x + 2));
+        for (const double *at = x + 4; at < x + done; at += 4) {
+            PREFETCH(at, 2048);
+            sum = add_square(sum, advance(&second, first.older_y));
+            advance(&first, repeat_pair(at));
+            sum = add_square(sum, advance(&second, first.older_y));
+            advance(&first, repeat_pair(at + 2));
         }
+        sum = add_square(sum, advance(&second, first.older_y));
+        sum = add_square(sum, advance(&second, first.y));
         double sums[LANES];
         store(sums, sum);
         for (size_t k = 0; k < PAIRS && band + k < bands; k++, r += 2) {
@@ -125,42 +167,74 @@ TUNED static void band_energy(bmci_resonator *resonators, size_t bands, size_t s
         }
 }
 
-TUNED static inline vec biquad(const vec *q, vec x, vec *z0, vec *z1)
+TUNED static inline vec biquad(const bmci_biquad *q, vec x, vec *z0, vec *z1)
 {
-    vec y = mul_add(q[0], x, *z0);
-    *z0 = mul_sub(q[3], y, mul_add(q[1], x, *z1));
-    *z1 = mul_sub(q[4], y, mul(q[2], x));
+    vec y = mul_add(splat(q->b0), x, *z0);
+    *z0 = mul_sub(splat(q->a1), y, mul_add(splat(q->b1), x, *z1));
+    *z1 = mul_sub(splat(q->a2), y, mul(splat(q->b2), x));
     return y;
+}
+
+/* Two band-pass sections in direct form II: seven operations, where two biquads take ten. Each
+ * delay line's new value overwrites its oldest, so that no register is copied, and the caller
+ * swaps `newer` and `older` from one frame to the next. */
+TUNED static inline vec band_pass(const bmci_biquad *q, vec x, const vec *newer, vec *older)
+{
+    x = mul(splat(q[0].b0 * q[1].b0), x);
+    for (size_t s = 0; s < 2; s++) {
+        x = mul_sub(splat(q[s].a1), newer[s], mul_sub(splat(1 + q[s].a2), older[s], x));
+        older[s] = add(older[s], x);
+    }
+    return x;
+}
+
+static bool is_band_pass(const bmci_biquad *q) { return q->b1 == 0 && q->b2 == -q->b0; }
+
+/* Two vectors of channels through two sections, whose state stays in registers. */
+TUNED static inline void filter_strip(const bmci_tile *tile, size_t section, size_t channel)
+{
+    const size_t channels = tile->channels, frames = tile->frames, out_step = tile->out_stride;
+    const size_t in_step = section ? out_step : channels;
+    const bmci_biquad q[] = {tile->biquads[section], tile->biquads[section + 1]};
+    const vec sign = splat(tile->rectify && section + 2 == tile->sections ? -0.0 : 0.0);
+    const double *in = (section ? tile->out : tile->in) + channel;
+    double *out = tile->out + channel;
+    double *state = tile->state + 2 * (channel * tile->sections + section * 2 * LANES);
+    vec z[2][2][2]; /* [vector][delay][section] */
+    for (size_t k = 0; k < 8; k++)
+        z[k / 4][k / 2 % 2][k % 2] = load(state + k * LANES);
+    size_t i = 0, o = 0, swapped = 0;
+    if (is_band_pass(q) && is_band_pass(q + 1)) {
+        for (size_t pairs = frames / 2; pairs--;)
+            for (size_t d = 0; d < 2; d++, i += in_step, o += out_step) {
+                PREFETCH(out + o, BMCI_LINE);
+                for (size_t k = 0; k < 2; k++) {
+                    vec y = band_pass(q, load(in + i + k * LANES), z[k][d], z[k][1 - d]);
+                    store(out + o + k * LANES, mask(y, sign));
+                }
+            }
+        swapped = frames % 2;
+        for (size_t k = 0; swapped && k < 2; k++) {
+            vec y = band_pass(q, load(in + i + k * LANES), z[k][0], z[k][1]);
+            store(out + o + k * LANES, mask(y, sign));
+        }
+    } else {
+        for (size_t n = frames; n--; i += in_step, o += out_step)
+            for (size_t k = 0; k < 2; k++) {
+                vec y = biquad(q, load(in + i + k * LANES), &z[k][0][0], &z[k][1][0]);
+                y = biquad(q + 1, y, &z[k][0][1], &z[k][1][1]);
+                store(out + o + k * LANES, mask(y, sign));
+            }
+    }
+    for (size_t k = 0; k < 8; k++)
+        store(state + (k ^ 2 * swapped) * LANES, z[k / 4][k / 2 % 2][k % 2]);
 }
 
 TUNED static void filter(const bmci_tile *tile, size_t first)
 {
-    size_t channels = tile->channels, end = channels - (channels - first) % (2 * LANES);
-    size_t frames = tile->frames, in_stride = channels, out_stride = tile->out_stride;
-    const double *source = tile->in;
-    for (size_t section = 0; section < tile->sections; section += 2) {
-        const bmci_biquad *p = tile->biquads + section, *r = p + 1;
-        const vec q[] = {splat(p->b0), splat(p->b1), splat(p->b2), splat(p->a1), splat(p->a2),
-                         splat(r->b0), splat(r->b1), splat(r->b2), splat(r->a1), splat(r->a2)};
-        vec sign = splat(tile->rectify && section + 2 == tile->sections ? -0.0 : 0.0);
-        for (size_t channel = first; channel < end; channel += 2 * LANES) {
-            double *state = tile->state + 2 * section * channels + channel;
-            const double *in = source + channel;
-            double *out = tile->out + channel;
-            vec z[4][2];
-            for (size_t k = 0; k < 8; k++)
-                z[k / 2][k % 2] = load(state + k / 2 * channels + k % 2 * LANES);
-            for (size_t frame = 0; frame < frames; frame++)
-                for (size_t k = 0; k < 2; k++) {
-                    vec y = biquad(q, load(in + frame * in_stride + k * LANES), &z[0][k], &z[1][k]);
-                    y = biquad(q + 5, y, &z[2][k], &z[3][k]);
-                    store(out + frame * out_stride + k * LANES, mask(y, sign));
-                }
-            for (size_t k = 0; k < 8; k++)
-                store(state + k / 2 * channels + k % 2 * LANES, z[k / 2][k % 2]);
-        }
-        source = tile->out, in_stride = out_stride;
-    }
-    if (end < channels)
-        bmci_kernel_portable.filter(tile, end);
+    for (; first + 2 * LANES <= tile->channels; first += 2 * LANES)
+        for (size_t section = 0; section < tile->sections; section += 2)
+            filter_strip(tile, section, first);
+    if (first < tile->channels)
+        bmci_kernel_portable.filter(tile, first);
 }

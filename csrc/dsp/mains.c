@@ -94,7 +94,7 @@ static double correct_clock(bmci_mains *self)
         lead += trust * radians * times(h->seen, conjugate(h->estimate)).im;
         weight += trust * radians * radians * norm(h->estimate);
     }
-    double(*p)[3] = self->covariance;
+    double (*p)[3] = self->covariance;
     double error = lead / weight, spread = p[0][0] + 1 / weight;
     double row[3] = {p[0][0], p[0][1], p[0][2]};
     for (size_t i = 0; i < 3; i++)
@@ -111,7 +111,7 @@ static double correct_clock(bmci_mains *self)
 
 static void advance_clock(bmci_mains *self)
 {
-    double(*p)[3] = self->covariance, dt = self->cycle_s;
+    double (*p)[3] = self->covariance, dt = self->cycle_s;
     for (size_t i = 0; i < 2; i++)
         for (size_t j = 0; j < 3; j++)
             p[i][j] += dt * p[i + 1][j];

@@ -46,7 +46,8 @@ size_t bmci_resampler_outputs(const bmci_resampler *self, size_t count)
     uint64_t filled = (uint64_t)count + (self->filled ? self->filled : self->width / 2 - 1);
     if (filled < self->width)
         return 0;
-    return (size_t)(((filled - self->width + 1) * self->up - self->phase - 1) / self->down + 1);
+    uint64_t outputs = ((filled - self->width + 1) * self->up - self->phase - 1) / self->down + 1;
+    return outputs < SIZE_MAX ? (size_t)outputs : SIZE_MAX;
 }
 
 size_t bmci_resampler_held(const bmci_resampler *self)
@@ -68,6 +69,11 @@ static double *drain(bmci_resampler *self, double *out)
     const double rows_per_phase = (double)self->phases / (double)up;
     uint64_t phase = self->phase;
     size_t at = 0;
+    if (up == 1 && width <= self->filled) {
+        size_t count = (self->filled - width) / step + 1;
+        self->kernel->decimate(self->taps, width, self->line, step, count, out);
+        at = count * step, out += count;
+    }
     while (at + width <= self->filled) {
         double position = (double)(int32_t)phase * rows_per_phase;
         int32_t row = (int32_t)position;

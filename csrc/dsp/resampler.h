@@ -11,8 +11,9 @@
 typedef struct bmci_resampler bmci_resampler;
 
 /* `taps` is [phases + 1][width]: row p makes the output p / phases of a sample after tap
- * width / 2 - 1, and outputs between two rows are interpolated. `width` is a multiple of 4 and
- * above down / up. A width of 0, with up = down, passes the signal through. */
+ * width / 2 - 1, and outputs between two rows are interpolated. `width` is a multiple of 8 and
+ * above down / up. A width of 0, with up = down, passes the signal through. `up` is at most
+ * 2^30. */
 bmci_resampler *bmci_resampler_create(const bmci_kernel *kernel, uint64_t up, uint64_t down,
                                       const double *taps, size_t phases, size_t width);
 void bmci_resampler_destroy(bmci_resampler *self);

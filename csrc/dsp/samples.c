@@ -4,15 +4,14 @@
 #include <stdint.h>
 #include <string.h>
 
-static const double TOO_LARGE = 0x1p128;
-
 /* Copy, and say whether all is well. Comparing floats would stop compilers from vectorising, so
- * add to the magnitude's bits just enough to carry TOO_LARGE, or a NaN, into the sign bit. */
+ * add to the magnitude's bits just enough to carry a bad sample into the sign bit. */
 static int copy_is_clean(const double *from, size_t count, double *to)
 {
     const uint64_t sign = UINT64_C(1) << 63;
+    const double limit = BMCI_TOO_LARGE;
     uint64_t too_large, carries = 0;
-    memcpy(&too_large, &TOO_LARGE, sizeof too_large);
+    memcpy(&too_large, &limit, sizeof too_large);
     for (size_t i = 0; i < count; i++) {
         uint64_t bits;
         memcpy(&bits, from + i, sizeof bits);
@@ -47,8 +46,7 @@ void bmci_samples_skip(bmci_samples *in, size_t count)
     in->count -= count;
 }
 
-size_t bmci_samples_take(bmci_samples *in, size_t limit, size_t channels, double *last,
-                         double *out)
+size_t bmci_samples_take(bmci_samples *in, size_t limit, size_t channels, double *last, double *out)
 {
     size_t frames = in->count < limit * channels ? in->count / channels : limit;
     size_t count = frames * channels;
@@ -56,7 +54,7 @@ size_t bmci_samples_take(bmci_samples *in, size_t limit, size_t channels, double
         return 0;
     if (!convert_is_clean(*in, count, out))
         for (size_t i = 0; i < count; i++)
-            if (!(fabs(out[i]) < TOO_LARGE))
+            if (!(fabs(out[i]) < BMCI_TOO_LARGE))
                 out[i] = i < channels ? last[i] : out[i - channels];
     memcpy(last, out + count - channels, channels * sizeof *last);
     bmci_samples_skip(in, count);

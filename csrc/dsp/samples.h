@@ -18,12 +18,15 @@ typedef struct {
     bmci_format format;
 } bmci_samples;
 
+#define BMCI_TOO_LARGE 0x1p128 /* for a float32 */
+
 /* Drop `count` samples from the front of `in`. */
 void bmci_samples_skip(bmci_samples *in, size_t count);
 
 /* Move up to `limit` frames of interleaved channels from the front of `in` to `out`, and return
- * how many. `last` is the frame before, and is kept up to date. A sample that is NaN, or too large
- * for a float32, repeats its channel's last: a zero would be a spike in a signal with an offset. */
+ * how many. `last` is the frame before, and is kept up to date. A sample that is NaN, or reaches
+ * BMCI_TOO_LARGE, repeats its channel's last: a zero would be a spike in a signal with an offset.
+ */
 size_t bmci_samples_take(bmci_samples *in, size_t limit, size_t channels, double *last,
                          double *out);
 
