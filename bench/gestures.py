@@ -161,6 +161,10 @@ def caught(seen, twitches):
     ]
 
 
+def delay_s(gesture):
+    return gesture.recognised_t - gesture.t - gesture.duration
+
+
 def row(label, cell):
     print(f"{label:48}" + "".join(f"{cell(form)!s:>16}" for form in FORMS), flush=True)
 
@@ -230,23 +234,24 @@ def timing(data):
                 late += [n / rate - t - length for _, (t, length, _) in caught([event], plan)]
         return f"{np.median(late):.2f}, {max(late):.2f}"
 
-    def cost_us(form):
+    def cost(form):
         samples, rate = cleaned(*in_form(form, wave))
         blocks, times = np.split(samples[:128_000], 1024), []
-        for _ in range(7):
-            recogniser, start = Recogniser(GestureSettings(), rate), time.process_time()
-            for block in blocks:
-                recogniser.process(block)
-            times.append(time.process_time() - start)
-        return round(min(times) / len(blocks) * 1e6)
+        for _ in range(5):
+            for work in (Recogniser(GestureSettings(), rate).process, np.std):
+                start = time.process_time()
+                for block in blocks:
+                    work(block)
+                times.append((time.process_time() - start) / len(blocks))
+        return f"{min(times[::2]) * 1e6:.0f} ({min(times[::2]) / min(times[1::2]):.1f})"
 
     def real_delay(form):
         seen = [near[0] for near in triggered(data, form)[0] if near]
-        return f"{max(g.recognised_t - g.t - g.duration for g in seen):.2f}"
+        return f"{max(map(delay_s, seen)):.2f}"
 
     row("end to recognition, s: median, longest", delays)
     row("myonset, from the measured end, s: longest", real_delay)
-    row("microseconds for 125 samples, while twitching", cost_us)
+    row("microseconds a live block (times one np.std)", cost)
 
 
 def margins(data):
@@ -254,7 +259,8 @@ def margins(data):
 
     def holds(name, value):
         with mock.patch.object(gestures, name, value):
-            return once(data) == 16 and unwanted(data) == 0
+            around = triggered(data)[0]
+            return all(len(g) == 1 and delay_s(g[0]) < 0.35 for g in around) and not unwanted(data)
 
     names = "_HIGH _EDGE _PAUSE_S _SHORTEST_S _ECHO _ECHO_S _REST_S _CUTOFF_HZ _MUSCLE _HUM"
     for name in names.split():
@@ -262,10 +268,7 @@ def margins(data):
         for factors in ((0.85, 0.7, 0.5, 0.25), (1.2, 1.5, 2, 4)):
             last = default
             for factor in factors:
-                try:
-                    if not holds(name, default * factor):
-                        break
-                except (ValueError, IndexError):  # the buffers are not sized for such a value
+                if not holds(name, default * factor):
                     break
                 last = default * factor
             reach.append(last)
