@@ -69,7 +69,7 @@ class Passband:
         self._cut = False
 
     def forget(self) -> None:
-        self._mean[:] = 0
+        self._mean[:], self._cut = 0, False
 
     def is_cut(self, hop: Hop) -> bool:
         if hop.spectrum is not None and not self._too_slow:

@@ -125,7 +125,8 @@ class Monitor:
             knock = (only_heart or power > 2 * self._heart.beat) and is_knock(hop, converter)
         sound = self._listener.hear(hop, converter.clipped) if self._listener else Sound.NONE
         room = sound in (Sound.TONES, Sound.VOICE) and power > hop.hum_power and not is_mains(hop)
-        self._heard_t = t if room else self._heard_t
+        if room and hop.now.full > 2 * hop.rest.full:
+            self._heard_t = t
         silence = min(self._silence, gain.rest_power / 10) if gain else self._silence
         shown = {
             Problem.ROOM_SOUND: room,
@@ -134,13 +135,14 @@ class Monitor:
             Problem.HEARTBEAT: only_heart,
             Problem.MOVEMENT: knock and not (self._knocked or only_heart),
             Problem.LEVEL_CHANGED: gain is not None and gain.has_moved(hop),
-            Problem.NO_LOW_BAND: self._passband.is_cut(hop),
+            Problem.NO_LOW_BAND: self._passband.is_cut(hop) and not room,
             Problem.HUM: hop.hum_power > 0.5 * hop.rest.wide,
         }
         self._knocked = knock
         problems = [p for p, latch in self._latches.items() if latch.update(t, shown[p])]
         if Problem.ROOM_SOUND in problems:
             problems = [Problem.ROOM_SOUND]  # the others would describe the sound, not the sensor
+        if room or Problem.ROOM_SOUND in problems:
             self._passband.forget()
 
         foreign = self._is_foreign(hop, sound, problems)
