@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from bmci.errors import BmciError
 
 Array = NDArray[Any]
+_LARGEST = 1e60  # so that a covariance's squares cannot overflow
 
 
 def checked(
@@ -31,10 +32,10 @@ def checked(
             f"Give the same {axes[-1]}s, one in each column."
         )
     # The extremes are NaN if any value is, and finding them copies nothing.
-    if array.size and not np.isfinite([array.min(), array.max()]).all():
-        place = np.unravel_index(np.isfinite(array).argmin(), array.shape)
+    if array.size and not -_LARGEST < float(array.min()) <= float(array.max()) < _LARGEST:
+        place = np.unravel_index((np.abs(array, dtype=float) < _LARGEST).argmin(), array.shape)
         where = ", ".join(f"{axis} {i + 1}" for axis, i in zip(axes, place, strict=True))
-        raise BmciError(f"{name} holds {array[place]} at {where}. Fill it in or leave it out.")
+        raise BmciError(f"{name} holds {array[place]} at {where}. Mend it or leave it out.")
     return array
 
 

@@ -42,6 +42,8 @@ class LocallyLinearEmbedding:
                 f"Too few trials: {len(points)} cannot each have {self.neighbours} neighbours. "
                 "Give more trials, or ask for fewer neighbours."
             )
+        if (points == points[0]).all():
+            raise BmciError("The trials are all the same. Give some that differ.")
         self._points, residual = points, np.eye(len(points))
         for k, point in enumerate(points):
             near, weights = self._reconstruct(point, itself=k)

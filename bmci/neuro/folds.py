@@ -61,10 +61,10 @@ class Regression:
         others = [(k, rows) for k, rows in enumerate(self._folds.rows) if k not in outer]
         inner = {outer | {k}: rows[allowed[rows]] for k, rows in others}
         errors: list[float] = []
-        while not errors or len(errors) <= np.argmin(errors) + _PATIENCE:
+        while not errors or len(errors) <= _best(errors) + _PATIENCE:
             fits = [(self._step(out, len(errors)), rows) for out, rows in inner.items()]
             errors.append(sum(np.sum((self._target - f.prediction)[r] ** 2) for f, r in fits))
-        best = [self._step(out, int(np.argmin(errors))) for out in inner]
+        best = [self._step(out, _best(errors)) for out in inner]
         return Fit(*(np.mean(parts, axis=0) for parts in zip(*best, strict=True))), min(errors)
 
     def _step(self, held_out: frozenset[int], step: int) -> Fit:
@@ -76,6 +76,11 @@ class Regression:
             mean = self._target[x.training].mean()
             return Fit(np.zeros(len(x.mean)), mean, np.full(len(self._target), mean))
         return fits[min(step, len(fits) - 1)]
+
+
+def _best(errors: list[float]) -> int:
+    """The simplest model whose error is within a thousandth of the least."""
+    return int(np.argmax(np.array(errors) <= 1.001 * min(errors)))
 
 
 def _path(solver: Solver, x: Lagged, target: Array) -> Iterator[Fit]:

@@ -10,6 +10,8 @@ import numpy as np
 
 from bmci.neuro.arrays import Array
 
+_CACHED_VALUES = 1 << 17  # so thin a product is up to three times faster in pieces of this size
+
 
 class Lagged:
     """``features`` is (rows, features), centred. Columns run lag by lag; lags count rows.
@@ -22,12 +24,13 @@ class Lagged:
         self._features, self._lags, self.training = features, lags, training
         self.count = int(training.sum())
         masks = self._shifted(training)
-        self.mean = (masks @ features).ravel().astype(float) / self.count
-        squares = np.zeros((len(lags), features.shape[1]))
-        for start in range(0, len(features), 256):
-            squares += masks[:, start : start + 256] @ features[start : start + 256] ** 2
-        spread = squares.ravel() - self.count * self.mean**2
-        varies = spread > 1e-5 * squares.ravel()
+        step = _CACHED_VALUES // features.shape[1] + 1
+        self._chunks = [slice(start, start + step) for start in range(0, len(features), step)]
+        self._training_chunks = [rows for rows in self._chunks if masks[:, rows].any()]
+        self.mean = self._sums(masks) / self.count
+        squares = self._sums(masks, squared=True)
+        spread = squares - self.count * self.mean**2
+        varies = spread > 1e-5 * squares
         self.scale = varies / np.sqrt(np.where(varies, spread, 1))
 
     def times(self, weights: Array) -> Array:
@@ -38,7 +41,7 @@ class Lagged:
         if 16 * len(used) < by_lag.shape[1]:
             parts = by_lag[:, used] @ self._features[:, used].T
         else:
-            parts = by_lag @ self._features.T
+            parts = np.hstack([by_lag @ self._features[rows].T for rows in self._chunks])
         total = np.full(len(self._features), -raw @ self.mean)
         for lag, part in zip(self._lags, parts, strict=True):
             total[lag:] += part[: len(part) - lag]
@@ -47,8 +50,15 @@ class Lagged:
     def correlate(self, values: Array) -> Array:
         """Each column's product with ``values``, over the training rows."""
         centred = (values - values[self.training].mean()) * self.training
-        products: Array = (self._shifted(centred) @ self._features).ravel() * self.scale
+        products: Array = self._sums(self._shifted(centred)) * self.scale
         return products
+
+    def _sums(self, factors: Array, squared: bool = False) -> Array:
+        total = np.zeros((len(self._lags), self._features.shape[1]))
+        for rows in self._training_chunks:
+            features = self._features[rows]
+            total += factors[:, rows] @ (features**2 if squared else features)
+        return total.ravel()
 
     def _shifted(self, values: Array) -> Array:
         shifted = np.zeros((len(self._lags), len(values)), self._features.dtype)

@@ -52,7 +52,11 @@ def sparse(x: Lagged, y: Array) -> Models:
     noise, size = float(np.max(relevance.correlations**2)), 1.0
     while noise > _LEAST_NOISE and size <= min(_MOST_WEIGHTS, x.count / _ROWS_PER_WEIGHT):
         noise /= 2
-        weights = relevance.solve(noise)
+        try:
+            with np.errstate(invalid="raise", divide="raise"):
+                weights = relevance.solve(noise)
+        except (FloatingPointError, np.linalg.LinAlgError):
+            return  # the noise has sunk to the rounding error of near-identical columns
         if np.count_nonzero(weights) >= size or noise <= _LEAST_NOISE:
             size = 1.4 * np.count_nonzero(weights)
             yield weights, x.times(weights)

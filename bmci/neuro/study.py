@@ -17,6 +17,8 @@ from bmci.neuro.solvers import Solver
 
 _RINGING_FRAMES = 50  # how long the slowest filter remembers
 _HARMLESS_GAP_S = 0.1
+_ARTEFACT = 50
+_LARGEST = 1e15  # sums of squares must stay within single precision
 
 
 @dataclass(frozen=True)
@@ -96,8 +98,10 @@ class Study:
         self.targets = y[:rows].T.copy()
         check_targets(targets.names, y[:rows][usable])
 
+        typical = np.quantile(features[:: len(features) // 1000 + 1], [0.5, 0.9], axis=0)
+        self._check_peaks(features, typical[1], stride)
         # This only saves precision: each fit takes off its own training mean.
-        self.centre = features.mean(axis=0, dtype=float).astype(np.float32)
+        self.centre = typical[0].astype(np.float32)
         features -= self.centre
         self.folds = Folds(features[:rows], [lag // stride for lag in lags], usable, gap)
 
@@ -128,6 +132,18 @@ class Study:
             flat = ", ".join(np.array(self.inputs.names)[~live])
             self.notes.append(f"Left out, for being flat: {flat}.")
         return live
+
+    def _check_peaks(self, features: Array, high: Array, stride: int) -> None:
+        peaks = features.max(axis=0)
+        name = self.electrodes[peaks.argmax() % len(self.electrodes)]
+        if peaks.max() > _LARGEST:
+            raise BmciError(f"{name!r} holds values that no sensor gives. Export it again.")
+        if (peaks > _ARTEFACT * high).any():
+            time_s = features[:, peaks.argmax()].argmax() * stride / FRAME_HZ
+            self.notes.append(
+                f"There are artefacts over {_ARTEFACT} times the usual amplitude, which can ruin "
+                f"the score. The highest peak is in {name!r}, near {time_s:.0f} s."
+            )
 
     def _features(self, stride: int, seconds: int) -> Array:
         amplitudes = Amplitudes(self.inputs.rate_hz, len(self.electrodes), self.bands)

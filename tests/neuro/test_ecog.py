@@ -111,6 +111,14 @@ def test_a_flat_channel_and_the_units_change_nothing(recording, decoder):
     np.testing.assert_allclose(predicted, decoder.predict(X[:2000]), atol=1e-3)
 
 
+def test_a_huge_artefact_is_pointed_out_and_survived(recording):
+    X, y = recording[0][:8000, :3].copy(), recording[1][:8000, 0]
+    X[3000, 1] = 1e9
+    study = EcogDecoder(500, "sparse", lags_s=[0]).study(X, y)
+    assert "'2', near 6 s" in study.notes[0]
+    assert np.isfinite(study.score(shifts=1).r2)
+
+
 def test_a_target_may_come_at_100_hz_or_as_raw_emg(recording):
     X, y = recording[0], recording[1][:, 0]
     emg = 50 + np.maximum(2 + y, 0) * np.random.default_rng(0).standard_normal(len(y))
@@ -128,6 +136,7 @@ def test_a_target_may_come_at_100_hz_or_as_raw_emg(recording):
         (lambda X, y: EcogDecoder(500).fit(X * 0, y), "Every input is flat"),
         (lambda X, y: EcogDecoder(500).fit(X, y * [1, 0] + 0.1), "'2' is flat"),
         (lambda X, y: EcogDecoder(500).fit(X, y * [1, np.nan]), "nan at sample 1, channel 2"),
+        (lambda X, y: EcogDecoder(500).fit(X * [1, 1, 1e25, 1, 1, 1], y), "'3' holds values"),
         (lambda X, y: EcogDecoder(500).fit(X[None], y), r"must be \(samples, channels\)"),
         (lambda X, y: EcogDecoder(500).fit(X, ["a"]), "real numbers"),
         (lambda X, y: EcogDecoder(500).fit(X, y).predict(X[:, :5]), "5 channels, but .* 6"),

@@ -64,6 +64,7 @@ def test_the_smallest_training_set_with_a_dead_trial_still_works():
         (lambda c, X, y: c.fit(X, np.where(y, np.nan, 1)), "y holds nan"),
         (lambda c, X, y: c.fit(X[..., :4], y), "needs 10 or more"),
         (lambda c, X, y: c.fit(X * 0, y), "Every channel is flat"),
+        (lambda c, X, y: c.fit(X * 1e200, y), "at trial 1"),
         (lambda c, X, y: c.fit(X * np.inf, y), "inf at trial 1, channel 1, sample 1"),
         (lambda c, X, y: c.fit(X, y).predict(X[:, :5]), "5 channels of 50 .* 6 of 50"),
         (lambda c, X, y: c.fit(X, y).predict(X * np.c_[0:6]), "Channel 1 is flat"),

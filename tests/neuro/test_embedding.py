@@ -77,5 +77,6 @@ def test_too_few_or_identical_points_are_named():
         LocallyLinearEmbedding().fit(np.eye(12))
     with pytest.raises(BmciError, match="more neighbours than dimensions"):
         LocallyLinearEmbedding(2)
-    with pytest.raises(BmciError, match="all the same"):
-        TwoMeans().fit(np.ones((5, 2)))
+    for model in (TwoMeans(), LocallyLinearEmbedding()):
+        with pytest.raises(BmciError, match="all the same"):
+            model.fit(np.ones((20, 2)))
