@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -23,14 +24,17 @@ RECORDINGS = {
 # With only the harmonics that muscle shares, the mains' phase is harder to follow.
 MIXES = [(1, 0.5, 0.3, 0.1, 0.1), (1, 0.5, 0.3)]
 Drift = Callable[[np.ndarray], np.ndarray]
-DRIFTS: dict[str, Drift] = {
-    "none": lambda t: 0 * t,
-    "0.5 Hz off": lambda t: 0 * t + 0.5,
-    "1 Hz ramp": lambda t: t / t[-1] - 0.5,
-    **{
-        f"0.5 Hz swing in {period_s} s": lambda t, s=period_s: 0.5 * np.sin(2 * np.pi * t / s)
-        for period_s in (30, 15, 8)
-    },
+
+
+def swings(period_s: float) -> list[Drift]:
+    return [lambda t, p=p: 0.5 * np.sin(2 * np.pi * (t / period_s + p / 3)) for p in range(3)]
+
+
+DRIFTS: dict[str, list[Drift]] = {
+    "none": [lambda t: 0 * t],
+    "0.5 Hz off": [lambda t: 0 * t + 0.5, lambda t: 0 * t - 0.5],
+    "1 Hz ramp": [lambda t: t / t[-1] - 0.5, lambda t: 0.5 - t / t[-1]],
+    **{f"0.5 Hz swing in {period_s} s": swings(period_s) for period_s in (30, 15, 8)},
 }
 
 
@@ -69,13 +73,9 @@ def level_error(x: np.ndarray, mains_hz: float, drift: Drift, mix: Sequence[floa
 def main() -> None:
     print("| Drift | Mean level, worst case | Median window | Windows within 15 % |")
     print("|---|---|---|---|")
-    for name, drift in DRIFTS.items():
-        cases = [
-            (load(DATA, file), hz, drift, mix)
-            for file in RECORDINGS
-            for hz in (50, 60)
-            for mix in MIXES
-        ]
+    signals = [load(DATA, name) for name in RECORDINGS]
+    for name, drifts in DRIFTS.items():
+        cases = list(product(signals, (50, 60), drifts, MIXES))
         worst = max(level_error(*case) for case in cases)
         clean, restored = np.hstack([band for case in cases for band in contraction_powers(*case)])
         errors = abs(restored / clean - 1)

@@ -22,7 +22,7 @@ def rms(x, start_s, stop_s=None):
 @pytest.mark.parametrize(("mains_hz", "mix"), [(50, MIXES[0]), (50, MIXES[1]), (60, MIXES[1])])
 @pytest.mark.parametrize("name", RECORDINGS)
 def test_band_levels_survive_hum_ten_times_the_contraction(data, name, mains_hz, mix, drift):
-    assert level_error(load(data, name), mains_hz, DRIFTS[drift], mix) < 0.15
+    assert level_error(load(data, name), mains_hz, DRIFTS[drift][-1], mix) < 0.15
 
 
 @pytest.mark.parametrize("rate", [250, 1259.259, 4000, 48000])
