@@ -11,6 +11,8 @@ from bmci.events import Event
 from bmci.requests import Begin, Configure, Guard, Interrupt, Request, request_to_data
 from bmci.session import Session
 
+_SPOILING = (Problem.ROOM_SOUND, Problem.CLIPPING, Problem.HEARTBEAT)
+
 
 class Journal(Protocol):
     """Takes what a replay needs: the session's signal and requests, in order."""
@@ -120,7 +122,8 @@ class Pipeline:
             trust = Trust.NONE
         elif quality and self.session.settings.signal.guards:
             trust = quality.trust
-        guard = Guard(trust, bool(quality and Problem.ROOM_SOUND in quality.problems))
+        problems = quality.problems if quality else ()
+        guard = Guard(trust, next((p for p in problems if p in _SPOILING), None))
         if guard == self.session.guard:
             return []
         if self._journal:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from bmci.control.calibration import Calibration
-from bmci.control.quality import Trust
+from bmci.control.quality import Problem, Trust
 from bmci.control.settings import ControlSettings
 from bmci.errors import BmciError
 from bmci.schema import from_data, to_data
@@ -47,10 +47,14 @@ class Choose:
 
 @dataclass(frozen=True)
 class Guard:
-    """How far the signal may be trusted from here on."""
+    """How far the signal may be trusted from here on, and any lasting fault that spoils it."""
 
     trust: Trust
-    room_sound: bool = False
+    fault: Problem | None = None
+
+    @property
+    def room_sound(self) -> bool:
+        return self.fault is Problem.ROOM_SOUND
 
 
 @dataclass(frozen=True)

@@ -124,7 +124,7 @@ class Session:
     def _tick(self, t: float, samples: Samples) -> None:
         if t <= self._senses.start_t + 1e-6:
             return
-        self.moment = moment = self._senses.step(t, samples, self.guard.trust)
+        self.moment = moment = self._senses.step(t, samples, self.guard.trust, self.guard.fault)
         if self.observer:
             self.observer(moment)
         if moment.gesture:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bmci.control.moment import TICK_HZ, WINDOW_TICKS, Emit, Moment, Powers
+from bmci.control.quality import Problem, advice
 from bmci.control.settings import Band, SignalSettings
 from bmci.errors import BmciError
 from bmci.events import Cue, Event, Notice, Tone
@@ -61,7 +62,7 @@ class _Window(NamedTuple):
     end_t: float
     powers: Powers
     peak: float  # the largest wide-band power of one tick
-    trusted: bool
+    fault: Problem | None
 
 
 class Survey:
@@ -86,8 +87,7 @@ class Survey:
             return
         ticks, self._ticks = self._ticks, []
         powers = [tick.powers for tick in ticks]
-        trusted = all(tick.trusted for tick in ticks)
-        window = _Window(moment.t, mean_powers(powers), max(p[2] for p in powers), trusted)
+        window = _Window(moment.t, mean_powers(powers), max(p[2] for p in powers), moment.fault)
         self._recent.append(window)
         self._watch_rest()
         if self._span_s is None:
@@ -149,11 +149,9 @@ class Survey:
 
     def _doubt(self, powers: NDArray[np.float64], rest: NDArray[np.float64]) -> str | None:
         largest = powers.max(axis=0)
-        if sum(not window.trusted for window in self._contraction) > len(self._contraction) / 2:
-            return (
-                "The signal was bad during the contraction (too loud, room sound or a loose"
-                " cable). Mend it as the signal test says, and try again."
-            )
+        faults = [window.fault for window in self._contraction if window.fault]
+        if self._signal.guards and len(faults) > len(self._contraction) / 2:
+            return "{}. {}".format(*advice(faults))
         if max(window.powers[2] for window in self._contraction) < _ACTIVE_RISE * rest[2]:
             return (
                 "There was no contraction: the signal was hardly stronger than at rest. Check that"

@@ -7,6 +7,7 @@ import numpy as np
 
 from bmci.control.gestures import Miss
 from bmci.control.intake import Samples
+from bmci.control.quality import Problem
 from bmci.control.settings import Point
 from bmci.dsp import RATE_HZ
 from bmci.events import Event, Gesture
@@ -31,3 +32,4 @@ class Moment(NamedTuple):
     stray: bool = False  # a real contraction that was no gesture
     strength: float = 0.0  # smoothed amplitude, from 0 at rest to 1 at the strongest
     samples: Samples = np.zeros(0)  # this tick's signal, without hum
+    fault: Problem | None = None  # one that has lasted, and spoils a calibration

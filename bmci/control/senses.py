@@ -8,7 +8,7 @@ from bmci.control.cursor import make_cursor
 from bmci.control.gestures import Miss, MissReason, Recogniser
 from bmci.control.intake import Samples
 from bmci.control.moment import TICK_HZ, WIDE_BAND_HZ, Emit, Moment
-from bmci.control.quality import Trust
+from bmci.control.quality import Problem, Trust
 from bmci.control.settings import ControlSettings
 from bmci.dsp import RATE_HZ, BandPower, HumCanceller
 from bmci.events import Gesture
@@ -45,7 +45,7 @@ class Senses:
         self._calibration = calibration
         self.cursor = make_cursor(settings.cursor, calibration)
 
-    def step(self, t: float, samples: Samples, trust: Trust) -> Moment:
+    def step(self, t: float, samples: Samples, trust: Trust, fault: Problem | None) -> Moment:
         if self._hum:
             samples = self._hum.process(samples)
         first, second, wide = self._powers.process(samples)[0].tolist()
@@ -67,6 +67,7 @@ class Senses:
             stray,
             self._strength,
             samples,
+            fault,
         )
 
     def _judge(self, samples: Samples) -> tuple[Gesture | None, Miss | None, bool]:

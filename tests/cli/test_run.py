@@ -2,11 +2,12 @@ import os
 import pty
 import select
 
+import numpy as np
 import pytest
 
 from bmci.control.settings import ControlSettings, Preset
 from bmci.store.profiles import load_profile, profile_path
-from tests.rigs.room import write_wav
+from tests.rigs.room import speech, write_wav
 from tests.rigs.scripts import contractions, performance
 
 
@@ -71,6 +72,13 @@ def test_a_refused_or_simulated_calibration_leaves_the_real_one(bmci, tmp_path):
     assert (refused.status, "no contraction" in refused.err) == (1, True)
     assert bmci("calibrate", "--source", "demo", "--fast", "--json").events("calibration")
     assert profile_path("default").read_bytes() == before
+
+
+def test_room_sound_or_clipping_is_no_calibration(bmci, tmp_path):
+    rest, loud = contractions([(2, 0)], rate_hz=16000), contractions([(5, 1)], rate_hz=16000) * 9
+    for sound, cause in (speech(16000)[:80000], "Hearing the room"), (loud, "too strong"):
+        write_wav(tmp_path / "a.wav", np.r_[rest, sound], 16000)
+        assert cause in bmci("calibrate", "--source", tmp_path / "a.wav").err
 
 
 def test_cued_practice_ends_with_its_score(bmci):
