@@ -14,14 +14,8 @@ typedef struct {
 /* A band-pass section without its gain: y[n] = x[n] - x[n-2] - a1 y[n-1] - a2 y[n-2] */
 typedef struct {
     double a1, a2;
-    double x[4], y[4]; /* the latest four, oldest first */
+    double x[4], y[4]; /* the latest, oldest first; the portable kernel needs only two */
 } bmci_resonator;
-
-static inline void bmci_push(double latest[4], double value)
-{
-    double a = latest[1], b = latest[2], c = latest[3];
-    latest[0] = a, latest[1] = b, latest[2] = c, latest[3] = value;
-}
 
 /* Some frames of interleaved channels on their way through one band of a filter bank. */
 typedef struct {

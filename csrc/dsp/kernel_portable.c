@@ -26,9 +26,10 @@ static void band_energy(bmci_resonator *resonators, size_t bands, size_t section
         for (size_t band = 0; band < bands; band++) {
             double value = x[i];
             for (size_t section = 0; section < sections; section++, r++) {
-                bmci_push(r->x, value);
-                value = value - r->x[1] - r->a2 * r->y[2] - r->a1 * r->y[3];
-                bmci_push(r->y, value);
+                double y = value - r->x[0] - r->a2 * r->y[0] - r->a1 * r->y[1];
+                r->x[0] = r->x[1], r->x[1] = value;
+                r->y[0] = r->y[1], r->y[1] = y;
+                value = y;
             }
             energy[band] += value * value;
         }

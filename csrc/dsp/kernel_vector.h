@@ -85,14 +85,20 @@ TUNED static inline vec advance(paired *p, vec x)
     return y;
 }
 
+static inline void push(double latest[4], double value)
+{
+    double a = latest[1], b = latest[2], c = latest[3];
+    latest[0] = a, latest[1] = b, latest[2] = c, latest[3] = value;
+}
+
 /* Samples left over take the same form: each switch to the plain one would magnify the rounding
  * error that the mirror poles hold, and switching often is unstable. */
 static double advance_one(bmci_resonator *r, double x)
 {
     double y = (x - r->x[2]) + r->a2 * (r->x[2] - r->x[0]) - r->a1 * (r->x[3] - r->x[1]) -
                r->a2 * r->a2 * r->y[0] + (r->a1 * r->a1 - 2 * r->a2) * r->y[2];
-    bmci_push(r->x, x);
-    bmci_push(r->y, y);
+    push(r->x, x);
+    push(r->y, y);
     return y;
 }
 
