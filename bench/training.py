@@ -36,12 +36,12 @@ def walks(runs=300):
         _verdicts(name, (play(Plan(PAPER, n), blind_walks(n)[name]) for n in range(runs)))
 
 
-def powers(runs=50):
+def powers(runs=20):
     """Pre-tests on simulated band powers"""
     _users("STEERS", runs, train_on_powers)
 
 
-def signal(runs=4):
+def signal(runs=3):
     """Pre-tests through the whole signal path"""
     _users("STEERS", runs, lambda *user: Trainee(*user).train(PRE_TEST))
 
