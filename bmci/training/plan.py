@@ -1,7 +1,7 @@
 """A person's way through a protocol: which trial comes next, and what each one changes."""
 
 import random
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from bmci.control.settings import Point
 from bmci.errors import BmciError
@@ -30,8 +30,8 @@ class Plan:
     done: int = 0  # trials in all
     lesson: int = 0
     recent: tuple[bool, ...] = ()  # this lesson's hits and misses
-    training: Tally = Tally()  # of the training stage under way
-    test: Tally = Tally()  # of the test under way
+    training: Tally = field(default_factory=Tally)  # of the training stage under way
+    test: Tally = field(default_factory=Tally)  # of the test under way
     entered: tuple[int, ...] = ()  # places that the cursor entered in void tries at the next trial
     adapted: Adapted | None = None
 

@@ -39,9 +39,9 @@ class Step:
 
 @dataclass(frozen=True)
 class Stage:
-    name: str = required("what its score is called")
-    kind: Kind = required("test, in-turn or mixed")
-    steps: tuple[Step, ...] = required("the target sizes, in order")
+    name: str  # of its score
+    kind: Kind
+    steps: tuple[Step, ...]
 
 
 class Lesson(NamedTuple):
