@@ -51,7 +51,7 @@ def sparse(x: Lagged, y: Array) -> Models:
     relevance = Relevance(x, y)
     noise, size = float(np.max(relevance.correlations**2)), 1.0
     while noise > _LEAST_NOISE and size <= min(_MOST_WEIGHTS, x.count / _ROWS_PER_WEIGHT):
-        noise /= 2
+        noise *= 0.8  # a longer step lets in hundreds of idle columns at once, each a costly pass
         try:
             with np.errstate(invalid="raise", divide="raise"):
                 weights = relevance.solve(noise)
