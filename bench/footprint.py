@@ -1,5 +1,6 @@
 """CPU, memory and start-up, on the virtual microphone: python -m bench.footprint [PART ...]"""
 
+import compileall
 import itertools
 import os
 import statistics
@@ -13,6 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
+import bmci
+import bmci_gui
 from bmci.control.settings import ControlSettings, Mode
 from bmci.engine import Engine
 from bmci.sources.demo import calibrate_muscle
@@ -30,7 +33,7 @@ BARE = (
     "import numpy, tkinter as tk; r = tk.Tk(); r.update(); print('shown', flush=True); r.mainloop()"
 )
 CAPTURE = """import pyaudio, time
-pyaudio.PyAudio().open(48000, 1, pyaudio.paInt16, input=True, frames_per_buffer=960,
+pyaudio.PyAudio().open(48000, 1, pyaudio.paInt16, input=True, frames_per_buffer=2880,
     stream_callback=lambda *_: (None, 0)); time.sleep(999)"""
 
 
@@ -39,6 +42,8 @@ def rig(seconds):
     """A calibrated profile, a screen, and a microphone that plays the simulated user's steering."""
     with tempfile.TemporaryDirectory() as name, VirtualMicrophone() as mic, virtual_screen() as x:
         folder = Path(name)
+        for package in (bmci, bmci_gui):  # as pip does when it installs
+            compileall.compile_dir(package.__path__[0], quiet=1)
         os.environ["BMCI_HOME"] = name
         write_wav(folder / "mvc.wav", contractions([(2, 0), (5, 1)], rate_hz=8000), 8000)
         subprocess.run([*BMCI, "calibrate", "--source", folder / "mvc.wav"], capture_output=True)

@@ -27,7 +27,7 @@ from bmci.pipeline import Pipeline
 from bmci.requests import Activity, Begin, Choose, Configure, Request
 from bmci.schema import to_data
 from bmci.session import View
-from bmci.sources.feed import Block, Connected, Ended, Fault, Feed, Source
+from bmci.sources.feed import BLOCK_S, Block, Connected, Ended, Fault, Feed, Source
 from bmci.store.profiles import Profile
 from bmci.store.recorder import Recorder
 from bmci.timing import SignalClock, Stopwatch, Timing
@@ -71,11 +71,12 @@ class Engine:
         outputs: Sequence[str] = (),
         *,
         sound: bool = True,
+        block_s: float = BLOCK_S,
     ) -> None:
         self.source, self._profile = source, profile
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._events: deque[Event] = deque()
-        self._feed = Feed(self._inbox.put)
+        self._feed = Feed(self._inbox.put, block_s)
         self.outputs = Outputs(
             profile.outputs, outputs, self._inbox.put, device_id=profile.name, sound=sound
         )
@@ -83,7 +84,7 @@ class Engine:
         self.sends = bool(outputs) or not source.simulated
         self.recorder = Recorder(profile.recording, self._inbox.put)
         self._pipeline = self._new_pipeline(profile)
-        self._stopwatch = Stopwatch()
+        self._stopwatch = Stopwatch(block_s)
         self._stream: Connected | None = None
         self._clock = SignalClock(RATE_HZ)
         self._fault: str | None = None

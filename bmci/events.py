@@ -94,6 +94,10 @@ class Cue(Event):
     tone: Tone
     words: str = ""
 
+    def describe(self) -> str | None:
+        """In a terminal, a cue is the only prompt that there is."""
+        return self.words if self.tone is Tone.PROMPT and self.words else None
+
 
 @dataclass(frozen=True)
 class Notice(Event):

@@ -17,6 +17,7 @@ from bmci.lock import Lock
 from bmci.paths import data_folder, make_private
 from bmci.requests import Configure
 from bmci.sources.choice import is_device, open_source
+from bmci.sources.feed import BLOCK_S, HEADLESS_BLOCK_S
 from bmci.store.profiles import Profile, load_profile, save_profile
 from bmci.store.progress import save_plan
 
@@ -60,9 +61,11 @@ class Live:
         fast: bool = False,
         sound: bool = True,
         unattended: bool = False,
+        window: bool = False,
     ) -> None:
         self.profile = profile
         self._outputs, self._seed, self._fast, self._sound = outputs, seed, fast, sound
+        self._block_s = BLOCK_S if window else HEADLESS_BLOCK_S
         self._rearm_at = 0.0 if unattended else math.inf
         self._lock = Lock()
         self._handler = _start_log()
@@ -82,7 +85,9 @@ class Live:
         elif calibration and calibration.simulated:
             calibration = None
         profile = replace(profile, calibration=calibration)
-        self.engine = Engine(source, profile, self._outputs, sound=self._sound)
+        self.engine = Engine(
+            source, profile, self._outputs, sound=self._sound, block_s=self._block_s
+        )
         self._seen = self.engine.snapshot
 
     @property

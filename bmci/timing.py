@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from bmci.sources.feed import BLOCK_S
-
 _BINS_PER_DECADE, _LEAST_S, _BINS = 50, 1e-5, 400
-_REVIEW_S = 1.0
+_REVIEW_S, _LONGEST_GAP_S = 1.0, 0.1
 
 
 class SignalClock:
@@ -26,7 +24,7 @@ class SignalClock:
         self._signal_s += samples / self._rate_hz
         origin = arrived_at - self._signal_s
         self._origin, self._best = min(self._origin, origin), min(self._best, origin)
-        self._flowing_s += min(max(arrived_at - self._last_at, 0.0), 5 * BLOCK_S)
+        self._flowing_s += min(max(arrived_at - self._last_at, 0.0), _LONGEST_GAP_S)
         self._last_at = arrived_at
         # A delay that lasts is no backlog: the device's clock drifts, or samples never came.
         if self._flowing_s >= _REVIEW_S:
@@ -56,7 +54,8 @@ class Timing:
 class Stopwatch:
     """A histogram, so that a day costs no more memory than a second. Its bins are 5 % wide."""
 
-    def __init__(self) -> None:
+    def __init__(self, deadline_s: float) -> None:
+        self._deadline_s = deadline_s
         self._counts = [0] * _BINS
         self._worst_s = 0.0
         self._misses = self._lost = 0
@@ -65,7 +64,7 @@ class Stopwatch:
         decades = math.log10(max(latency_s, _LEAST_S) / _LEAST_S)
         self._counts[min(math.ceil(decades * _BINS_PER_DECADE), _BINS - 1)] += 1
         self._worst_s = max(self._worst_s, latency_s)
-        self._misses += latency_s > BLOCK_S
+        self._misses += latency_s > self._deadline_s
         self._lost += lost
 
     def timing(self) -> Timing:
@@ -73,7 +72,7 @@ class Stopwatch:
         blocks = sum(counts)
         seconds = {f"p{p:g}": self._percentile(counts, blocks * p / 100) for p in (50, 99, 99.9)}
         ms = {name: round(s * 1000, 3) for name, s in (seconds | {"max": self._worst_s}).items()}
-        return Timing(blocks, self._lost, self._misses, BLOCK_S * 1000, ms)
+        return Timing(blocks, self._lost, self._misses, self._deadline_s * 1000, ms)
 
     def _percentile(self, counts: list[int], rank: float) -> float:
         """The upper edge of the bin, so that it never flatters."""

@@ -64,6 +64,11 @@ class Page(Screen):
             if self._failed:
                 self.window.status.say(event.describe())
 
+    def scene(self, snapshot: Snapshot) -> object:
+        view = snapshot.view
+        moving = [round(share, 3) for share in view.position] * (view.remote.state is State.CURSOR)
+        return view.remote, view.settings, view.can_steer, view.held_s, moving, self._last
+
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours, view = self.sketch, self.look.colours, snapshot.view
         remote = view.remote

@@ -76,7 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     root.withdraw()
     try:
-        live = open_live(args, printer, forgiving=True)
+        live = open_live(args, printer, window=True)
         with until_signalled() as asked:
             try:
                 live.engine.outputs.require(3)

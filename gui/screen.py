@@ -31,6 +31,7 @@ class Screen(ttk.Frame):
         self.sketch.pack(fill="both", expand=True)
         self._row = ttk.Frame(self)
         self._buttons: Sequence[Button] = ()
+        self._scene: object = None
         self.set_up()
 
     def set_up(self) -> None:
@@ -55,6 +56,10 @@ class Screen(ttk.Frame):
     def hear(self, event: Event) -> None:
         """Each event of the engine's."""
 
+    def scene(self, snapshot: Snapshot) -> object:
+        """All that the picture depends on, or None to have it drawn for every frame."""
+        return None
+
     def paper(self) -> str:
         return self.look.colours.paper
 
@@ -62,6 +67,10 @@ class Screen(ttk.Frame):
         old, self._buttons = self._buttons, self.buttons(snapshot)
         if [(b.text, b.main) for b in old] != [(b.text, b.main) for b in self._buttons]:
             self._lay_buttons()
+        scene = self.scene(snapshot), self.sketch.size_px, self.look.colours, self.look.scale
+        if scene[0] is not None and scene == self._scene:
+            return
+        self._scene = scene
         with self.sketch.picture(self.paper()) as box:
             self.draw(box, snapshot)
 

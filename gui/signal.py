@@ -18,9 +18,9 @@ class Page(Screen):
 
     def set_up(self) -> None:
         self._peak = self._top_db = -np.inf
-        self._plotted: object = None
-        self._trace: list[float] = []
-        self._spectrum: list[float] = []
+
+    def scene(self, snapshot: Snapshot) -> object:
+        return snapshot.quality, snapshot.fault, snapshot.scope is None
 
     def forward(self, snapshot: Snapshot) -> Button:
         if self.window.checking:
@@ -50,11 +50,7 @@ class Page(Screen):
         sketch.rectangle(left, edge=colours.muted)
         sketch.rectangle(right, edge=colours.muted)
         if snapshot.scope and not snapshot.fault:
-            if (plotted := (id(snapshot.scope), box)) != self._plotted:
-                self._plotted = plotted
-                self._plot(snapshot.scope, left, right)
-            sketch.line(self._trace, colours.accent, 0.5)
-            sketch.line(self._spectrum, colours.accent, 1.5)
+            self._plot(snapshot.scope, left, right)
 
     def _draw_bands(self, box: Box, bands: tuple[Band, Band]) -> None:
         for n, (low, high) in enumerate(bands, 1):
@@ -66,14 +62,15 @@ class Page(Screen):
         """Both scales remember the last contraction, so that rest looks small beside it."""
         columns = np.resize(scope.trace, (_COLUMNS, max(len(scope.trace) // _COLUMNS, 1)))
         spans = np.nan_to_num(np.stack([columns.min(axis=1), columns.max(axis=1)], axis=1))
-        quiet = float(np.percentile(np.abs(spans), 10))
+        quiet = float(np.sort(np.abs(spans), axis=None)[_COLUMNS // 5])
         self._peak = max(self._peak * 0.99, float(np.abs(spans).max()), 8 * quiet, 1e-12)
         xs = np.repeat(np.linspace(0, 1, _COLUMNS), 2)
-        self._trace = _points(left, xs, 0.5 + spans.ravel() / (2.1 * self._peak))
+        accent = self.look.colours.accent
+        self.sketch.line(_points(left, xs, 0.5 + spans.ravel() / (2.1 * self._peak)), accent, 0.5)
         decibels = 10 * np.log10(np.nan_to_num(scope.power) + 1e-30)
         self._top_db = max(self._top_db - 0.1, float(decibels.max()) + 5)
         heights = np.clip(1 + (decibels - self._top_db) / _RANGE_DB, 0, 1)
-        self._spectrum = _points(right, scope.frequencies_hz / 500, heights)
+        self.sketch.line(_points(right, scope.frequencies_hz / 500, heights), accent, 1.5)
 
 
 def _points(box: Box, xs: np.ndarray, ys: np.ndarray) -> list[float]:

@@ -46,9 +46,11 @@ class Sketch(tk.Canvas):
         self.look = look
         self._items: list[tuple[int, tuple[Any, ...]]] = []
         self._drawn = 0
-        self._size = (1, 1)
+        self.size_px = (1, 1)
         self._paper = ""
-        self.bind("<Configure>", lambda event: setattr(self, "_size", (event.width, event.height)))
+        self.bind(
+            "<Configure>", lambda event: setattr(self, "size_px", (event.width, event.height))
+        )
 
     @contextmanager
     def picture(self, paper: str | None = None) -> Iterator[Box]:
@@ -57,7 +59,7 @@ class Sketch(tk.Canvas):
             self._paper = paper
             self.configure(background=paper)
         self._drawn = 0
-        yield Box(0, 0, *self._size).inset(self.look.px(4))
+        yield Box(0, 0, *self.size_px).inset(self.look.px(4))
         self._erase_rest()
 
     def rectangle(self, box: Box, fill: str = "", edge: str = "", width: float = 1) -> None:

@@ -1,6 +1,7 @@
 """The frame around the screens: moving between them, resizing, and the 32 Hz redraw."""
 
 import argparse
+import itertools
 import logging
 import math
 import threading
@@ -47,6 +48,7 @@ class Window:
         self.counts: Counter[str] = Counter()
         self.checking = False  # is this the quick check, from which Done leads back to control?
         self._fullscreen = args.fullscreen or live.profile.window.fullscreen
+        self._frames = itertools.count()
         self._call: Screen | None = None
         self._pressed_at: tuple[int, int] | None = None
         live.engine.seconds_limit = self._seconds = args.seconds or math.inf
@@ -152,7 +154,8 @@ class Window:
             self.root.quit()
         self.look.update(self.live.profile.window.theme, *self._size)
         self._show_call(snapshot.view.remote.calling)
-        self.status.show(engine, snapshot)
+        if next(self._frames) % 4 == 0:
+            self.status.show(engine, snapshot)
         old, self._forward = self._forward, self.screen.forward(snapshot)
         if (old.text, old.main) != (self._forward.text, self._forward.main):
             style = "Main.TButton" if self._forward.main else "TButton"

@@ -200,7 +200,7 @@ def test_a_backlog_is_dated_by_its_samples_and_a_lasting_delay_is_forgiven():
 
 
 def test_percentiles_are_within_a_bin_and_never_flatter():
-    latencies, stopwatch = np.random.default_rng(0).lognormal(-7, 1.5, 20000), Stopwatch()
+    latencies, stopwatch = np.random.default_rng(0).lognormal(-7, 1.5, 20000), Stopwatch(0.02)
     for latency in latencies:
         stopwatch.add(latency, 0)
     timing = stopwatch.timing()

@@ -63,7 +63,7 @@ def _from_live(args: argparse.Namespace, printer: Printer) -> Profile:
     args.mvc, args.seconds = None, args.seconds or 10.0
     live = open_live(args, printer)
     live.engine.request(Begin(Activity.CALIBRATE))
-    follow(live, args, printer, frames=False)
+    follow(live, args, printer, hide=("frame", "cue"))
     snapshot = live.engine.snapshot
     result = snapshot.view.exercise
     if not isinstance(result, CalibrationView) or result.phase not in (Phase.DONE, Phase.REFUSED):

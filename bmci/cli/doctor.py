@@ -35,7 +35,7 @@ bmci doctor
 bmci doctor > report.txt"""
 
 _RATE_HZ = 48000
-_BLOCKS = 150
+_BLOCKS = 100
 # Capture and the window need the rest of the core.
 _EASY_LOAD, _MOST_LOAD = 0.25, 0.6
 _NOTICED_MS = 250
@@ -78,7 +78,7 @@ def verdict(load: float, worst_ms: float) -> tuple[bool, str]:
 
 def _measure() -> tuple[float, Stopwatch]:
     """Three seconds of simulated muscle, paced as a sound card would pace it."""
-    settings, stopwatch = ControlSettings(), Stopwatch()
+    settings, stopwatch = ControlSettings(), Stopwatch(BLOCK_S)
     muscle, size = Muscle(_RATE_HZ, settings.signal.bands, 0), round(_RATE_HZ * BLOCK_S)
     blocks = [muscle.contract(size, (0.1 * (n % 50 > 35),) * 2) for n in range(_BLOCKS)]
     pipeline = Pipeline(settings, calibrate_muscle(settings.signal), _RATE_HZ, 1.0)

@@ -6,19 +6,18 @@ import signal
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
 from bmci.cli.options import positive
 from bmci.cli.printer import Printer
-from bmci.cli.settings import add_settings_options, calibration_for, chosen_profile
+from bmci.cli.settings import add_settings_options, chosen_profile
 from bmci.errors import BmciError
-from bmci.files import open_signal
 from bmci.live import Live
 from bmci.sources.choice import is_device
 
-_POLL_S = 0.05
+_POLL_S = 0.125
 
 
 def add_live_options(parser: argparse.ArgumentParser) -> None:
@@ -46,9 +45,9 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--speak", action="store_true", help="say each choice aloud")
 
 
-def open_live(args: argparse.Namespace, printer: Printer, *, forgiving: bool = False) -> Live:
+def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = False) -> Live:
     """The chosen profile on the chosen source. Make any requests, then ``follow`` it."""
-    profile = chosen_profile(args, printer, forgiving=forgiving or args.unattended)
+    profile = chosen_profile(args, printer, forgiving=window or args.unattended)
     stored = profile.input
     if args.source and args.source != stored.source:
         stored = replace(stored, source=args.source, rate_hz=0.0, channel="")
@@ -60,6 +59,10 @@ def open_live(args: argparse.Namespace, printer: Printer, *, forgiving: bool = F
     if args.fast and not simulated:
         raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
     if not (simulated or is_device(chosen.source)):
+        # Imported here, since the readers would slow every start on a sensor.
+        from bmci.cli.file_calibration import calibration_for
+        from bmci.files import open_signal
+
         file = open_signal(chosen.source, args.channel, args.rate)
         profile = replace(
             profile, calibration=calibration_for(file, profile, args, printer, strict=True)
@@ -79,6 +82,7 @@ def open_live(args: argparse.Namespace, printer: Printer, *, forgiving: bool = F
         fast=args.fast,
         sound=not (args.quiet or args.fast),
         unattended=args.unattended,
+        window=window,
     )
     if simulated:
         printer.notice("simulated", "This is the simulated user, not a person.")
@@ -98,7 +102,9 @@ def until_signalled() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def follow(live: Live, args: argparse.Namespace, printer: Printer, *, frames: bool = True) -> None:
+def follow(
+    live: Live, args: argparse.Namespace, printer: Printer, *, hide: Container[str] = ()
+) -> None:
     """Run and print until the time is up, the source or exercise ends, or we are told to stop."""
     engine, counts = live.engine, Counter[str]()
     engine.seconds_limit = limit_s = args.seconds or math.inf
@@ -108,7 +114,7 @@ def follow(live: Live, args: argparse.Namespace, printer: Printer, *, frames: bo
     def show() -> None:
         for event in live.poll():
             counts[event.name] += 1
-            if frames or event.name != "frame":
+            if event.name not in hide:
                 printer.event(event)
 
     with until_signalled() as asked:

@@ -5,23 +5,12 @@ import random
 
 from bmci.cli.live import add_live_options, follow, open_live
 from bmci.cli.printer import Printer
-from bmci.events import Cue, Event
 from bmci.requests import Activity, Begin
 from bmci.training.practice import Task
 
 EXAMPLES = """\
 bmci practice --source mic
 bmci practice --source demo --task mixed --fast"""
-
-
-class _CuePrinter(Printer):
-    """In a terminal the cue is the only prompt that there is."""
-
-    def event(self, event: Event) -> None:
-        if isinstance(event, Cue) and event.words and not self.as_json:
-            self.result(event.name, f"{event.t:8.2f} s  {event.words}")
-        else:
-            super().event(event)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,4 +22,4 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     live = open_live(args, printer)
     seed = random.randrange(1 << 30) if args.seed is None else args.seed
     live.engine.request(Begin(Activity.PRACTICE, seed, Task(args.task)))
-    follow(live, args, _CuePrinter(printer.as_json), frames=False)
+    follow(live, args, printer, hide=("frame",))

@@ -8,11 +8,11 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
+from bmci.cli.file_calibration import calibration_for
 from bmci.cli.printer import Printer
 from bmci.cli.settings import (
     add_control_options,
     add_settings_options,
-    calibration_for,
     chosen_profile,
 )
 from bmci.control.settings import Action

@@ -1,4 +1,4 @@
-"""The flags that choose and override settings, and the calibration that goes with them."""
+"""The flags that choose and override settings."""
 
 import argparse
 import re
@@ -6,11 +6,8 @@ from dataclasses import replace
 
 from bmci.cli.options import add_file_options, add_profile_option, band_pair
 from bmci.cli.printer import Printer
-from bmci.control.calibration import Calibration
 from bmci.control.settings import Mode, Preset
 from bmci.errors import BmciError
-from bmci.files import Signal
-from bmci.replay import calibrate_signal
 from bmci.store.profiles import Profile, current_name, last_good_profile, load_profile, profile_path
 
 
@@ -64,38 +61,3 @@ def chosen_profile(
     if mode := getattr(args, "mode", None):
         control = replace(control, mode=Mode(mode))
     return replace(profile, control=control)
-
-
-def calibration_for(
-    signal: Signal, profile: Profile, args: argparse.Namespace, printer: Printer, *, strict: bool
-) -> Calibration | None:
-    """From ``--mvc``, the profile, or else the file's strongest 5 s. Only a cursor needs one.
-
-    With ``strict``, one that holds no real contraction is refused and not merely doubted.
-    """
-    control, stored = profile.control, profile.calibration
-    needed = control.mode is Mode.CURSOR or args.mvc
-    if needed and (problem := control.signal.band_problem(signal.rate_hz)):
-        raise BmciError(problem)
-    if not args.mvc and stored and stored.fits(control.signal) and not stored.simulated:
-        return stored
-    if not needed:
-        return None
-    try:
-        calibration, doubt = calibrate_signal(signal, control, args.mvc)
-    except BmciError as error:
-        if args.mvc:
-            raise
-        next(signal.blocks())  # an unreadable file is an error all the same
-        printer.notice("calibration", f"{error} The cursor stays at rest.")
-        return None
-    if doubt and strict and args.mvc:
-        raise BmciError(doubt)
-    if doubt and strict:
-        printer.notice("calibration", f"{doubt} The cursor stays at rest.")
-        return None
-    if doubt:
-        printer.notice("calibration", f"A live run would refuse this calibration. {doubt}")
-    elif not args.mvc:
-        printer.notice("calibration", "Calibrated on the file's strongest 5 s; --mvc sets others.")
-    return calibration

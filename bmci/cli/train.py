@@ -10,7 +10,6 @@ from dataclasses import replace
 from bmci.cli.live import add_live_options, follow, open_live
 from bmci.cli.printer import Printer
 from bmci.errors import BmciError
-from bmci.events import Cue, Event, Gesture, Tone
 from bmci.live import Live
 from bmci.requests import Activity, Begin
 from bmci.sources.demo import Demo
@@ -25,16 +24,6 @@ bmci train --source demo --fast --aimless sweeps
 bmci train --source mic --adapt --unannounced
 bmci train --show-protocol > mine.toml
 bmci train --source mic --protocol mine.toml"""
-
-
-class _TrialPrinter(Printer):
-    """For people it says where to go, and leaves out twitches: every quick hit looks like one."""
-
-    def event(self, event: Event) -> None:
-        if self.as_json or not isinstance(event, Cue | Gesture):
-            super().event(event)
-        elif isinstance(event, Cue) and event.tone is Tone.PROMPT and event.words:
-            self.result(event.name, f"{event.t:8.2f} s  {event.words}")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -87,7 +76,8 @@ def _train(args: argparse.Namespace, printer: Printer) -> None:
     if plan.done:
         printer.notice("resumed", f"Going on from trial {plan.done + 1}; --fresh starts again.")
     live.engine.request(Begin(Activity.TRAIN, plan=plan))
-    follow(live, args, _TrialPrinter(printer.as_json), frames=False)
+    # Every quick hit looks like a twitch.
+    follow(live, args, printer, hide=("frame", "gesture"))
     if not (plan := live.engine.snapshot.plan or plan).finished:
         printer.notice("paused", f"Paused after {plan.done} trials. Run it again to go on.")
 

@@ -16,7 +16,7 @@ from bmci.files.recording import (
     damaged,
     header_number,
 )
-from bmci.files.text import decode
+from bmci.text import decode
 
 MAX_HEADER_BYTES = 4 << 20
 _KINDS = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}

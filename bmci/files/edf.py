@@ -20,7 +20,7 @@ from bmci.files.recording import (
     damaged,
     header_number,
 )
-from bmci.files.text import decode
+from bmci.text import decode
 
 MAX_RECORD_BYTES = 256 << 20
 # The header gives each field for all channels before the next field. Widths are in bytes.

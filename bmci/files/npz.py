@@ -28,7 +28,7 @@ from bmci.files.recording import (
     damaged,
     reading,
 )
-from bmci.files.text import decode
+from bmci.text import decode
 
 # Smaller arrays are loaded, which also verifies their checksum.
 STREAM_FROM_BYTES = 32 << 20

@@ -25,8 +25,8 @@ from bmci.files.recording import (
 )
 from bmci.files.signal import Signal
 from bmci.files.table import open_table
-from bmci.files.text import decode
 from bmci.files.wav import open_wav
+from bmci.text import decode
 
 # No sensor gives more, and far larger numbers would overflow when squared.
 MAX_VALUE = 1e30

@@ -12,7 +12,7 @@ import numpy as np
 from bmci.errors import BmciError
 from bmci.files.cells import Dialect
 from bmci.files.recording import Block, Note
-from bmci.files.text import chunks
+from bmci.text import chunks
 
 REMARKS = ("#", "%", "//", "```")
 _DAY_S = 86_400

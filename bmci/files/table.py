@@ -23,7 +23,7 @@ from bmci.files.recording import (
     check_channel_count,
 )
 from bmci.files.rows import REMARKS, Body
-from bmci.files.text import chunks
+from bmci.text import chunks
 
 MAX_HEADING_LINES = 2000
 _SAMPLE_CHARS, _SAMPLE_CELLS = 1 << 21, 10_000

@@ -77,6 +77,7 @@ class Link(ABC):
     fault_text: ClassVar[str] = "not connected"
     fresh_s = LATE_S - WRITE_S
     retry_s = 0.5
+    tick_s = TICK_S
     probe_every_s = 2.0
     waits_for_link = True  # whether a fresh event may wait for a reconnection
 
@@ -191,7 +192,7 @@ class Link(ABC):
                 self._settle(self._queue.popleft()[0], Outcome.NOT_SENT, "the link is down")
 
     def _pause(self) -> None:
-        self._wake.wait(TICK_S)
+        self._wake.wait(self.tick_s)
         self._wake.clear()
 
     def _settle(self, event: Event, outcome: Outcome, reason: str) -> None:

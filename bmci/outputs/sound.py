@@ -32,6 +32,7 @@ class Sound(Link):
     fault_text = "cannot play"
     fresh_s = 1.0
     retry_s = 5.0
+    tick_s = 0.5  # a cue wakes it at once
 
     def __init__(self, settings: SoundSettings, report: Report) -> None:
         super().__init__(report)

@@ -10,7 +10,7 @@ from bmci.control.moment import TICK_HZ, WIDE_BAND_HZ, Moment
 from bmci.control.settings import SignalSettings
 from bmci.dsp import BandPower
 from bmci.events import Command, Event
-from bmci.sources.feed import BLOCK_S, Feed, Source
+from bmci.sources.feed import Feed, Source
 from bmci.sources.muscle import Muscle
 from bmci.sources.person import Person
 
@@ -51,7 +51,7 @@ class Demo(Source):
         feed.listener = self._hear
         feed.connect(_RATE_HZ, full_scale=1.0)
         feed.catch_up()
-        block_s = _FAST_BLOCK_S if self._fast else BLOCK_S
+        block_s = _FAST_BLOCK_S if self._fast else feed.block_s
         due = time.monotonic()
         while self._wait_until(due):
             if feed.view:

@@ -17,8 +17,10 @@ from bmci.events import Event, Notice
 if TYPE_CHECKING:
     from bmci.session import View
 
-BLOCK_S = 0.02  # each callback may wait 5 ms for the interpreter, so blocks must be longer
-_RING_S = 8.0
+# Waking the threads costs more than the work that they do, so a block is as long as it can be:
+# one frame of the window or, where nobody watches a cursor, two.
+BLOCK_S, HEADLESS_BLOCK_S = 0.03, 0.06
+_RING_S = 5.0
 _RETRY_S = 0.5
 _log = logging.getLogger(__name__)
 
@@ -54,8 +56,8 @@ class Ended:
 class Feed:
     """One thread writes samples to the ring and tells the engine with ``post``, never waiting."""
 
-    def __init__(self, post: Callable[[object], None]) -> None:
-        self.post = post
+    def __init__(self, post: Callable[[object], None], block_s: float = BLOCK_S) -> None:
+        self.post, self.block_s = post, block_s
         # For the simulated user: what the screen shows, and who is told of each event.
         self.view: View | None = None
         self.listener: Callable[[Event], None] | None = None

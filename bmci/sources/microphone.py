@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from bmci.errors import BmciError
-from bmci.sources.feed import BLOCK_S, Feed, Source
+from bmci.sources.feed import Feed, Source
 
 _RATES_HZ = (48000, 44100, 16000, 8000)
 _SILENT_S = 1.5  # with no callback for this long, the stream is opened again
@@ -158,7 +158,7 @@ class Microphone(Source):
                         format=_pyaudio().paInt16,
                         input=True,
                         input_device_index=device.index,
-                        frames_per_buffer=max(round(rate_hz * BLOCK_S), 1),
+                        frames_per_buffer=max(round(rate_hz * self._feed.block_s), 1),
                         stream_callback=self._callback,
                         start=False,
                     )

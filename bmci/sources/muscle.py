@@ -1,6 +1,7 @@
 """A simulated muscle: EMG-like noise whose lower and upper halves can be driven apart."""
 
 import math
+import random
 from functools import lru_cache
 
 import numpy as np
@@ -26,7 +27,7 @@ class Muscle:
     def __init__(self, rate_hz: float, bands: tuple[Band, Band], seed: int) -> None:
         self.rate_hz = rate_hz
         self._bands = bands
-        self._random = np.random.default_rng(seed)
+        self._random = random.Random(seed)  # numpy.random would add 5 MB to the window
         self._gains = np.zeros(2)
         self.tire(1.0, 1.0)
 
@@ -46,7 +47,9 @@ class Muscle:
 
     def contract(self, count: int, drives: tuple[float, float]) -> NDArray[np.float64]:
         """``count`` samples. A drive is the share of that half's strongest power, from 0 to 1."""
-        noise = self._random.standard_normal((3, count))
+        # Uniform, with a variance of 1. The filters make it all but Gaussian.
+        draws = np.frombuffer(self._random.randbytes(6 * count), "<i2").reshape(3, count)
+        noise = (draws + 0.5) * (math.sqrt(3) / 32768)
         wanted = self._scale * np.sqrt(drives)
         gains = wanted[:, None] + (self._gains - wanted)[:, None] * _lag(count, self.rate_hz)
         self._gains = gains[:, -1]

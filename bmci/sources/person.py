@@ -88,7 +88,9 @@ class Person:
             return None
         if not self.wish or (remote.pending and remote.pending.command in self._wanted(seen)):
             return None
-        goal = next((g for c in self._wanted(seen) for g in remote.goals if g.command == c), None)
+        # After a wrong hit its own goal is hidden, and relaxing would confirm the wrong one.
+        goals = seen.settings.cursor.goals if len(remote.goals) == 1 else remote.goals
+        goal = next((g for c in self._wanted(seen) for g in goals if g.command == c), None)
         if goal is None and not remote.pending:
             self.got(self.wish)  # out of reach in this mode
         return (goal.x, goal.y) if goal else None

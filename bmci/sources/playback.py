@@ -6,7 +6,7 @@ import numpy as np
 
 from bmci.errors import BmciError
 from bmci.files import Signal
-from bmci.sources.feed import BLOCK_S, Feed, Source
+from bmci.sources.feed import Feed, Source
 
 
 class Playback(Source):
@@ -17,7 +17,7 @@ class Playback(Source):
     def _stream(self, feed: Feed) -> None:
         rate_hz = self.signal.rate_hz
         feed.connect(rate_hz, self.signal.full_scale)
-        size, played, start = max(round(rate_hz * BLOCK_S), 1), 0, time.monotonic()
+        size, played, start = max(round(rate_hz * feed.block_s), 1), 0, time.monotonic()
         try:
             for block in self.signal.blocks():
                 for first in range(0, len(block), size):

@@ -9,7 +9,7 @@ import numpy as np
 import serial
 
 from bmci.errors import BmciError
-from bmci.sources.feed import BLOCK_S, Feed, Source
+from bmci.sources.feed import Feed, Source
 
 _FIELD = re.compile(rb"(?:([A-Za-z_]\w*) ?[:=] ?)?([-+]?\d{1,10}(?:\.\d*)?(?:[eE][-+]?\d)?)")
 _LINE = re.compile(rb"[>\s]*%s(?:[,;\s]+%s)*[,;\s]*" % (_FIELD.pattern, _FIELD.pattern))
@@ -51,7 +51,7 @@ class SerialSensor(Source):
     def _stream(self, feed: Feed) -> None:
         try:
             with serial.Serial(self._port, self._baud, timeout=0, exclusive=True) as port:
-                self._read(self._batches(port), feed)
+                self._read(self._batches(port, feed.block_s), feed)
         except BmciError:
             raise
         except Exception as error:  # pyserial lets termios.error through, which is no OSError
@@ -61,9 +61,9 @@ class SerialSensor(Source):
                 " lists the ports."
             ) from error
 
-    def _batches(self, port: serial.Serial) -> Iterator[list[Line]]:
+    def _batches(self, port: serial.Serial, block_s: float) -> Iterator[list[Line]]:
         splitter, due = LineSplitter(), time.monotonic() + _BOOT_S
-        while not self._stop.wait(BLOCK_S):
+        while not self._stop.wait(block_s):
             lines = splitter.split(port.read(65536))
             if any(lines):
                 due = max(due, time.monotonic() + _SILENT_S)

@@ -13,12 +13,12 @@ from urllib.parse import unquote
 from bmci.control.calibration import Calibration
 from bmci.control.settings import ControlSettings, Preset
 from bmci.errors import BmciError
-from bmci.files.text import decode
 from bmci.outputs.settings import OutputSettings
 from bmci.paths import data_folder, file_name, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
 from bmci.sources.choice import InputSettings
 from bmci.store.recorder import RecordingSettings
+from bmci.text import decode
 from bmci.training.settings import TrainingSettings
 
 VERSION = 1

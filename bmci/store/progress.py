@@ -1,17 +1,17 @@
 """Training protocols on disk, and where each person has got to in them."""
 
 import json
-import secrets
+import random
 import tomllib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bmci.control.settings import CursorSettings
 from bmci.errors import BmciError
-from bmci.files.text import decode
 from bmci.paths import data_folder, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
 from bmci.store.profiles import profile_path, set_aside
+from bmci.text import decode
 from bmci.training.plan import Plan
 from bmci.training.protocol import Protocol
 from bmci.training.settings import TrainingSettings
@@ -60,7 +60,7 @@ def load_plan(
         saved = ()
     plan = next((p for p in saved if p.protocol == protocol and not (p.finished or fresh)), None)
     return replace(
-        plan or Plan(protocol, secrets.randbelow(10**9) if seed is None else seed),
+        plan or Plan(protocol, random.randrange(10**9) if seed is None else seed),
         unannounced=settings.unannounced,
         adapt=settings.adapt,
         simulated=simulated,

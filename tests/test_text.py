@@ -1,6 +1,6 @@
 import pytest
 
-from bmci.files.text import decode
+from bmci.text import decode
 
 TEXT = 'name = "Zoë"\nunit = "µV €"\n'
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
