@@ -63,7 +63,7 @@ def test_it_survives_notepad(saved, encoding, end):
         ("order = 4", "order = 3", "must be even"),
         ("guards = true", "guards = 1", "true or false"),
         ("x = 0.25", "x = 0.6", "Goals 1 and 2 overlap"),
-        ('"101 enter"\n', '"101 power"\n', "other than power"),
+        ('1" = "101 enter"', '1" = "101 power"', "other than power"),
         ('password = ""', "password = 1234", "password must be text in quotes"),
         ('password = ""', 'password = "1234', "line"),
         ("version = 1", "version = 2", "newer bmci"),
