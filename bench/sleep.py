@@ -1,5 +1,6 @@
 """False wakes and false commands from activity that means nothing: python -m bench.sleep [HOURS]"""
 
+import multiprocessing
 import sys
 from collections import Counter
 from dataclasses import replace
@@ -19,8 +20,7 @@ HOME = ControlSettings()
 SCAN = replace(HOME, mode=Mode.SCAN)
 # Name, settings, and whether it is woken again the moment that it falls asleep.
 CASES = [
-    ("home, cursor, asleep", HOME, False),
-    ("home, scan, asleep", SCAN, False),
+    ("home, asleep", SCAN, False),  # until it wakes, the mode makes no difference
     ("home, cursor, held awake", HOME, True),
     ("home, scan, held awake", SCAN, True),
     ("paper", Preset.PAPER.applied(HOME), False),
@@ -62,17 +62,18 @@ def real(settings, held_awake=False):
     return total
 
 
+def row(hours, name, settings, held):
+    cells = [name]
+    for counts in simulated(settings, hours, held), real(settings, held):
+        cells += [f"{counts[k] / counts['hours']:.1f} ({counts[k]})" for k in ("wake", "command")]
+    return f"| {' | '.join(cells)} |"
+
+
 def main(hours=8.0):
     print(f"| Setting | SIMULATED {hours:g} h: wakes/h | Commands/h | Real: wakes/h | Commands/h |")
     print("|---" * 5 + "|")
-    for name, settings, held in CASES:
-        cells = []
-        for counts in simulated(settings, hours, held), real(settings, held):
-            cells += [
-                f"{counts[k] / counts['hours']:.1f} ({counts[k]})" for k in ("wake", "command")
-            ]
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
-    print(f"\nThe real recordings last {counts['hours'] * 60:.1f} minutes. Counts are in brackets.")
+    with multiprocessing.Pool() as pool:
+        print(*pool.starmap(row, [(hours, *case) for case in CASES], chunksize=1), sep="\n")
 
 
 if __name__ == "__main__":

@@ -43,9 +43,18 @@ class Page(Screen):
         sketch.text(box.part(bottom=0.17), f"{'✓' if good else '⚠'} {headline}", 28, colour, True)
         remedy = "Squeeze the muscle: the trace should jump." if good else remedy
         sketch.text(box.part(top=0.17, bottom=0.36), remedy, 16)
-        left, right = box.part(0, 0.38, 0.49, 0.91), box.part(0.51, 0.38, 1, 0.91)
-        sketch.text(box.part(0, 0.92, 0.49), "The last 2 seconds", 12, colours.muted)
-        sketch.text(box.part(0.51, 0.92), "0 to 500 Hz, with the two bands", 12, colours.muted)
+        left, right = box.part(0, 0.38, 0.49, 0.85), box.part(0.51, 0.38, 1, 0.85)
+        timing = self.window.live.engine.timing
+        words = (
+            f"Delay: usually {timing.latency_ms['p50']:.1f} ms, 99.9 % within"
+            f" {timing.latency_ms['p99.9']:.0f}, worst {timing.latency_ms['max']:.0f}."
+            f" Late: {timing.deadline_misses}. Samples lost: {timing.samples_lost}."
+        )
+        sketch.text(box.part(top=0.94), words, 10, colours.muted)
+        sketch.text(box.part(0, 0.86, 0.49, 0.93), "The last 2 seconds", 12, colours.muted)
+        sketch.text(
+            box.part(0.51, 0.86, 1, 0.93), "0 to 500 Hz, with the two bands", 12, colours.muted
+        )
         self._draw_bands(right, snapshot.view.settings.signal.bands)
         sketch.rectangle(left, edge=colours.muted)
         sketch.rectangle(right, edge=colours.muted)

@@ -46,9 +46,8 @@ def test_any_split_of_the_input_gives_the_same_events(settings, rate_hz):
         assert events(np.split(samples, np.sort(rng.integers(0, len(samples), count)))) == whole
 
 
-@pytest.mark.parametrize("settings", [HOME, SCAN])
-def test_asleep_no_real_recording_wakes_it_or_sends_a_command(data, settings):
-    counts = sleep.real(settings)
+def test_asleep_no_real_recording_wakes_it_or_sends_a_command(data):
+    counts = sleep.real(SCAN)
     assert counts["gesture"] > 30
     assert (counts["wake"], counts["command"]) == (0, 0)
 

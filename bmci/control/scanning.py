@@ -12,6 +12,7 @@ from bmci.keys import KEYS
 _REACTION_S = 0.12
 # The dark pause before a new set of choices. A cough or a chew goes on through it.
 _LEAD_S = 0.3
+_STRAY_PAUSE_S = 1.5  # and after one stray contraction, more are likely
 _RESTLESS_STRAYS, _RESTLESS_S = 3, 6.0
 _COLUMNS = 5
 
@@ -100,7 +101,7 @@ class Scanner:
             self._strays.append(t)
             if len(self._strays) == _RESTLESS_STRAYS and t - self._strays[0] < _RESTLESS_S:
                 return Action.SLEEP
-            self._begin(t, (), _LEAD_S)
+            self._begin(t, (), _STRAY_PAUSE_S)
         elif moment.onset_t is not None or not moment.trusted:
             self._due_t += 1 / TICK_HZ
         elif t >= self._due_t and not (self._stepping and self._lit[-1][1]):
