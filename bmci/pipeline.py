@@ -11,7 +11,7 @@ from bmci.events import Event
 from bmci.requests import Begin, Configure, Guard, Interrupt, Request, request_to_data
 from bmci.session import Session
 
-_SPOILING = (Problem.ROOM_SOUND, Problem.CLIPPING, Problem.HEARTBEAT)
+_SPOILING = (Problem.ROOM_SOUND, Problem.SILENT, Problem.CLIPPING, Problem.HEARTBEAT)
 
 
 class Journal(Protocol):

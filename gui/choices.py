@@ -4,6 +4,7 @@ from bmci.control.remote import RemoteView
 from bmci.control.scanning import ScanView, label
 from bmci.control.wake import TWITCHES
 
+from .field import short_label
 from .sketch import Box, Sketch, around
 
 _MENU_COLUMNS = 3
@@ -25,8 +26,8 @@ def draw_grid(
             fill = colours.lit if lit else colours.paper if out else colours.panel
             sketch.rectangle(cell, fill, colours.ink if lit else colours.panel, 4 if lit else 1)
             ink = colours.on_lit if lit else colours.muted if out else colours.ink
-            words = (names or {}).get(key) or label(key)
-            size = 30 if len(words) == 1 or len(rows) < 3 else 17
+            words = (names or {}).get(key) or (short_label if len(rows) > 4 else label)(key)
+            size = 30 if len(words) == 1 else 24 if len(rows) < 3 else 17
             sketch.text(cell.inset(sketch.look.px(3)), words, size, ink, bold=not out)
 
 

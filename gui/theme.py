@@ -85,6 +85,7 @@ class Look:
             )
             style.map(
                 name,
+                font=[("focus", (*self.font(15, bold=True), "underline"))],
                 lightcolor=[("focus", c.ink)],
                 darkcolor=[("focus", c.ink)],
                 background=[("disabled", c.paper), ("pressed", c.lit)],

@@ -84,6 +84,12 @@ def test_control_comes_back_when_the_plug_does():
     assert commands(fresh(SCAN, 16000).process(np.r_[before, samples])) == sent
 
 
+def test_twitches_count_two_seconds_after_the_sensor_is_switched_on():
+    twitch = contractions([(2, 0), (0.2, 0.2), (1, 0)], rate_hz=8000)
+    events = fresh(SCAN, 8000).process(np.r_[np.zeros(8000 * 8), twitch])
+    assert [event.t for event in events if event.name == "gesture"] == [pytest.approx(10, abs=0.1)]
+
+
 @pytest.mark.parametrize("mains_hz", [50, 60.3])
 def test_hum_ten_times_the_contraction_moves_the_levels_under_15_percent(data, mains_hz):
     thigh = recordings.signal("openhdemg_2048hz.derived.csv")

@@ -149,7 +149,7 @@ class Survey:
 
     def _doubt(self, powers: NDArray[np.float64], rest: NDArray[np.float64]) -> str | None:
         largest = powers.max(axis=0)
-        faults = [window.fault for window in self._contraction if window.fault]
+        faults = [w.fault for w in self._contraction if w.fault and w.fault is not Problem.SILENT]
         if self._signal.guards and len(faults) > len(self._contraction) / 2:
             return "{}. {}".format(*advice(faults))
         if max(window.powers[2] for window in self._contraction) < _ACTIVE_RISE * rest[2]:

@@ -32,4 +32,4 @@ class Moment(NamedTuple):
     stray: bool = False  # a real contraction that was no gesture
     strength: float = 0.0  # smoothed amplitude, from 0 at rest to 1 at the strongest
     samples: Samples = np.zeros(0)  # this tick's signal, without hum
-    fault: Problem | None = None  # one that has lasted, and spoils a calibration
+    fault: Problem | None = None  # the worst that has lasted, of those that spoil the signal

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from bmci.control.calibration import Calibration
 from bmci.control.cursor import make_cursor
@@ -35,7 +36,9 @@ class Senses:
         self._powers = BandPower(
             RATE_HZ, (*signal.bands, WIDE_BAND_HZ), order=signal.order, window_s=1 / TICK_HZ
         )
-        self.recogniser = Recogniser(settings.gestures, source_rate_hz)
+        self._new_recogniser = partial(Recogniser, settings.gestures, source_rate_hz)
+        self.recogniser, self._recogniser_t = self._new_recogniser(), t
+        self._fault: Problem | None = None
         self.start_t, self._emit = t, emit
         self._bad_t = -math.inf
         self._strength = 0.0
@@ -51,6 +54,10 @@ class Senses:
         first, second, wide = self._powers.process(samples)[0].tolist()
         if frame := self.cursor.step(t, (first, second, wide)):
             self._emit(frame)
+        if self._fault is Problem.SILENT and fault is not Problem.SILENT:
+            # Silence is not rest. Unlearning it would take 5 s, and starting again takes 0.3.
+            self.recogniser, self._recogniser_t = self._new_recogniser(), t - 1 / TICK_HZ
+        self._fault = fault
         if trust is Trust.NONE:
             self._bad_t = t
         gesture, miss, stray = self._judge(samples)
@@ -61,7 +68,7 @@ class Senses:
             (first, second, wide),
             trust is not Trust.NONE,
             self.cursor.position if trust is Trust.ALL and self._calibration else None,
-            None if onset_t is None else onset_t + self.start_t,
+            None if onset_t is None else onset_t + self._recogniser_t,
             gesture,
             miss,
             stray,
@@ -73,11 +80,13 @@ class Senses:
     def _judge(self, samples: Samples) -> tuple[Gesture | None, Miss | None, bool]:
         gesture, miss, stray = None, None, False
         for event in self.recogniser.process(samples):
-            onset_t = event.t + self.start_t
+            onset_t = event.t + self._recogniser_t
             if onset_t <= self._bad_t + _RINGING_S:
                 stray = True
             elif isinstance(event, Gesture):
-                gesture = replace(event, t=onset_t, recognised_t=event.recognised_t + self.start_t)
+                gesture = replace(
+                    event, t=onset_t, recognised_t=event.recognised_t + self._recogniser_t
+                )
             else:
                 miss = replace(event, t=onset_t)
                 stray |= event.reason not in (MissReason.TOO_WEAK, MissReason.TOO_SHORT)

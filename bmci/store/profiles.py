@@ -17,12 +17,11 @@ from bmci.outputs.settings import OutputSettings
 from bmci.paths import data_folder, file_name, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
 from bmci.sources.choice import InputSettings
+from bmci.store.edited import toml_text
 from bmci.store.recorder import RecordingSettings
-from bmci.text import decode
 from bmci.training.settings import TrainingSettings
 
 VERSION = 1
-_LARGEST_BYTES = 1_000_000
 
 
 class Theme(StrEnum):
@@ -98,7 +97,7 @@ def last_good_profile(name: str) -> Profile | None:
 def _read(path: Path, name: str) -> Profile:
     text = ""
     try:
-        return parse_profile(tomllib.loads(text := _text(path)), name)
+        return parse_profile(tomllib.loads(text := toml_text(path)), name)
     except (BmciError, ValueError, OSError, RecursionError) as error:
         cause = str(getattr(error, "strerror", None) or error).rstrip(".")
         if (at := re.search(r"at line (\d+)", cause)) and isinstance(error, ValueError):
@@ -111,24 +110,12 @@ def _read(path: Path, name: str) -> Profile:
         ) from None
 
 
-def _text(path: Path) -> str:
-    with path.open("rb") as file:
-        data = file.read(_LARGEST_BYTES + 1)
-    if len(data) > _LARGEST_BYTES:
-        raise BmciError("it is larger than 1 MB")
-    text = decode(data)
-    with suppress(tomllib.TOMLDecodeError):
-        tomllib.loads(text)
-        return text
-    # Word processors and phones curl the quotes that are typed.
-    return re.sub(r"[\u201c\u201d\u201e]", '"', text).replace("\u00a0", " ")
-
-
 def parse_profile(data: dict[str, Any], name: str) -> Profile:
     data = {key.lower(): value for key, value in data.items()}
     version = data.pop("version", None)
     if type(version) is not int or version < 1:
-        raise BmciError(f"version is {'missing' if version is None else version}, but must be 1")
+        found = "missing" if version is None else repr(version)
+        raise BmciError(f"version is {found}, but must be the number 1")
     if version > VERSION:
         raise BmciError(f"its version is {version}, from a newer bmci than this one; update bmci")
     preset = from_data(Profile, {"preset": data.get("preset", "home")}).preset
@@ -175,7 +162,7 @@ def save_profile(profile: Profile, since: Profile | None = None) -> None:
         make_private(path.parent)
         try:
             stored = load_profile(profile.name)
-            document = tomlkit.parse(_text(path) if path.exists() else profile_text(stored))
+            document = tomlkit.parse(toml_text(path) if path.exists() else profile_text(stored))
             _update(document, profile_data(since or stored), profile_data(profile))
             text = tomlkit.dumps(document)
             if (

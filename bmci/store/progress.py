@@ -10,14 +10,13 @@ from bmci.control.settings import CursorSettings
 from bmci.errors import BmciError
 from bmci.paths import data_folder, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
+from bmci.store.edited import toml_text
 from bmci.store.profiles import profile_path, set_aside
-from bmci.text import decode
 from bmci.training.plan import Plan
 from bmci.training.protocol import Protocol
 from bmci.training.settings import TrainingSettings
 
 PAPER = Path(__file__).parent.parent / "training" / "paper.toml"
-_LARGEST_BYTES = 100_000
 
 
 @dataclass(frozen=True)
@@ -30,11 +29,7 @@ def load_protocol(name: str) -> Protocol:
     """``paper``, or the protocol in the file of that name."""
     path = PAPER if name.lower() == "paper" else Path(name).expanduser()
     try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_BYTES + 1)
-        if len(data) > _LARGEST_BYTES:
-            raise BmciError("it is larger than 100 kB")
-        return from_data(Protocol, tomllib.loads(decode(data)))
+        return from_data(Protocol, tomllib.loads(toml_text(path)))
     except (BmciError, OSError, ValueError, RecursionError) as error:
         raise BmciError(
             f"The protocol {path} cannot be used: {_cause(error)}."

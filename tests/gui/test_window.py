@@ -84,7 +84,7 @@ def test_a_first_run_on_a_sensor_leads_to_a_command_and_the_next_opens_ready(
             click_to(window, NEXT, screen)
         click_to(window, LOW_LEFT, "remote")
         click_to(window, NEXT, "control")
-        play(np.r_[contractions([(2, 0)], rate_hz=48000), use])
+        play(use)
         assert [window.wait("command")["command"]] == sent
         window.stop()
     profile = load_profile()
@@ -147,7 +147,8 @@ def test_every_page_of_options_opens_by_keyboard_and_settings_survive(display):
             if name == "Goal 1":
                 window.keys("Down", "Down", "Down", "Return")
             if name == "Favourites":
-                window.xdo("type", "News = 101\n")
+                window.xdo("type", "News = 101")
+                window.keys("Return")
             window.keys("Tab", "shift+Tab")
             window.click(*BACK)
             window.keys("Down")
@@ -158,6 +159,24 @@ def test_every_page_of_options_opens_by_keyboard_and_settings_survive(display):
     assert control.favourites == {"News": "101"}
     with Window(display, "--source", "demo", "--quiet") as window:
         wait_for(lambda: share(window, DARK) > 0.5)
+
+
+def test_people_can_be_added_reported_on_and_reset(display, home):
+    save_profile(with_value(Profile("Kim"), "control.scan.pace_s", 2))
+    words = ("--source", "demo", "--profile", "Kim", "--quiet")
+    with Window(display, *words, env=os.environ | {"BROWSER": "true"}) as window:
+        window.wait_for_signal(1)
+        click_to(window, OPTIONS, "options")
+        window.keys("Return", *["Down"] * 4, "Return")
+        wait_for(lambda: list(home.glob("reports/*.html")))
+        window.keys("Down", "Return")
+        assert load_profile("Kim").control.scan.pace_s == 2
+        window.keys("Return")
+        wait_for(lambda: load_profile("Kim").control == ControlSettings())
+        window.keys("Up", "Up", "Up")
+        window.keys("L", "e", "e", "Return")
+        wait_for(lambda: load_profile().name == "Lee")
+        window.stop()
 
 
 def test_a_swipe_changes_screens_at_the_smallest_size(display):

@@ -1,0 +1,66 @@
+"""What a release stored must open in every later one. The samples are never edited.
+
+The signal and calibration in them are the simulated user's.
+"""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from bmci.neuro import EcogDecoder
+from bmci.outputs.protocol import PLAY
+from bmci.store.profiles import load_profile
+from bmci.store.progress import load_plan, load_protocol
+from bmci.training.settings import TrainingSettings
+from tests.bridge.test_firmware import Terminal
+
+RELEASED = Path(__file__).parent / "released"
+
+
+def lay(sample, path):
+    path.parent.mkdir(parents=True)
+    shutil.copy(RELEASED / sample, path)
+
+
+def test_profile_1(home):
+    lay("profile-1.toml", home / "profiles" / "default.toml")
+    profile = load_profile()
+    assert (profile.control.cursor.effort_x, profile.control.favourites) == (
+        0.2,
+        {"News": "101 enter"},
+    )
+    assert profile.outputs.bridge.port == "/dev/ttyUSB0"
+    assert profile.calibration.fits(profile.control.signal)
+
+
+def test_recording_1(bmci):
+    outcome = bmci("replay", RELEASED / "recording-1", "--json")
+    assert [event["command"] for event in outcome.events("command")] == ["channel-up"]
+    assert len(outcome.events("frame")) == 30
+
+
+def test_protocol_1_and_progress_1(home):
+    assert load_protocol(str(RELEASED / "protocol-1.toml")) == load_protocol("paper")
+    lay("progress-1.json", home / "progress-simulated" / "default.json")
+    plan = load_plan("default", TrainingSettings(), simulated=True)
+    assert (plan.seed, plan.done) == (1, 2)
+
+
+def test_decoder_1():
+    t = np.arange(20000) / 500
+    carrier = (np.sin(t * 1.3) + 1.2) * np.sin(t * 440)
+    inputs = np.stack([carrier, np.sin(t * 91) + np.sin(t * t), np.cos(t * t * 2)], axis=1)
+    decoded = EcogDecoder.load(RELEASED / "decoder-1.npz").predict(inputs)
+    assert decoded[[1000, 2000, 3000], 0] == pytest.approx([1.625024, 1.964705, 2.164828], abs=1e-4)
+
+
+def test_eeprom_1():
+    board = Terminal()
+    shutil.copy(RELEASED / "eeprom-1.bin", board.eeprom)
+    with board:
+        for key, protocol in ("mute", "nec"), ("power", "rc5"):
+            assert board.ask(PLAY[key]).startswith("DONE")
+            board.wait(0.5)
+            assert board.television(protocol) == [key]
