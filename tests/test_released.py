@@ -63,4 +63,4 @@ def test_eeprom_1():
         for key, protocol in ("mute", "nec"), ("power", "rc5"):
             assert board.ask(PLAY[key]).startswith("DONE")
             board.wait(0.5)
-            assert board.television(protocol) == [key]
+            assert board.television(protocol) in ([key], [f"{key}'"])  # a toggle bit may be set

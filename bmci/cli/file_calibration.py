@@ -23,6 +23,7 @@ def calibration_for(
     if needed and (problem := control.signal.band_problem(signal.rate_hz)):
         raise BmciError(problem)
     if not args.mvc and stored and stored.fits(control.signal) and not stored.simulated:
+        printer.notice("calibration", "Using the profile's calibration; --mvc takes the file's.")
         return stored
     if not needed:
         return None

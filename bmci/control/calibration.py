@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bmci.control.moment import TICK_HZ, WINDOW_TICKS, Emit, Moment, Powers
+from bmci.control.moment import TICK_HZ, WIDE_BAND_HZ, WINDOW_TICKS, Emit, Moment, Powers
 from bmci.control.quality import Problem, advice
 from bmci.control.settings import Band, SignalSettings
 from bmci.errors import BmciError
@@ -19,8 +19,9 @@ from bmci.schema import required, setting, to_data
 
 CONTRACTION_S = 5.0
 _WINDOW_HZ = TICK_HZ // WINDOW_TICKS
-# In steady noise the largest window has about 4 times the power of the quietest second.
-_LEAST_BAND_RISE = 10.0
+# In steady noise, a narrow band's largest window has about 4 times the power of its quietest
+# second. With a wide band under 16 times rest, rest alone would span half the screen.
+_LEAST_RISES = (10.0, 10.0, 16.0)
 _ACTIVE_RISE = 4.0
 _LEAST_ACTIVE_S = 1.0
 # Steady muscle keeps its 1/32 s power within about 5 times its upper quartile.
@@ -160,8 +161,9 @@ class Survey:
         active = powers[:, 2] > max(_ACTIVE_RISE * rest[2], largest[2] / 100)
         if active.sum() < min(_LEAST_ACTIVE_S * _WINDOW_HZ, len(powers)):
             return "The contraction was too brief. Try again, and hold it for the whole 5 seconds."
-        for (low, high), peak, quiet in zip(self._signal.bands, largest, rest, strict=False):
-            if peak < _LEAST_BAND_RISE * quiet:
+        bands = (*self._signal.bands, WIDE_BAND_HZ)
+        for (low, high), peak, quiet, rise in zip(bands, largest, rest, _LEAST_RISES, strict=True):
+            if peak < rise * quiet:
                 return (
                     f"The contraction was too weak to stand out in the {low:g}-{high:g} Hz band."
                     " Press the sensor on firmly and try again, or use scanning, which needs none."

@@ -27,6 +27,7 @@ def measure(samples, settings=HOME, span_s=None):
         ([(10, 0)], "no contraction"),
         ([(10, 1)], "no contraction"),
         ([(4, 0), (0.2, 1), (5, 0)], "too brief"),
+        ([(4, 0), (5, 0.0007), (1, 0)], "too weak"),
     ],
 )
 def test_a_calibration_with_no_real_contraction_is_refused_with_the_reason(settings, steps, reason):
