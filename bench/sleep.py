@@ -1,4 +1,4 @@
-"""False wakes and false commands from activity that means nothing: python -m bench.sleep [HOURS]"""
+"""False wakes and commands from activity that means nothing: python -m bench.sleep [HOURS SEED]"""
 
 import multiprocessing
 import sys
@@ -62,19 +62,19 @@ def real(settings, held_awake=False):
     return total
 
 
-def row(hours, name, settings, held):
+def row(hours, seed, name, settings, held):
     cells = [name]
-    for counts in simulated(settings, hours, held), real(settings, held):
+    for counts in simulated(settings, hours, held, seed), real(settings, held):
         cells += [f"{counts[k] / counts['hours']:.1f} ({counts[k]})" for k in ("wake", "command")]
     return f"| {' | '.join(cells)} |"
 
 
-def main(hours=8.0):
+def main(hours=8, seed=0):
     print(f"| Setting | SIMULATED {hours:g} h: wakes/h | Commands/h | Real: wakes/h | Commands/h |")
     print("|---" * 5 + "|")
     with multiprocessing.Pool() as pool:
-        print(*pool.starmap(row, [(hours, *case) for case in CASES], chunksize=1), sep="\n")
+        print(*pool.starmap(row, [(hours, seed, *case) for case in CASES], chunksize=1), sep="\n")
 
 
 if __name__ == "__main__":
-    main(*map(float, sys.argv[1:]))
+    main(*map(int, sys.argv[1:]))

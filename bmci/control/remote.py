@@ -22,6 +22,7 @@ from bmci.events import Command, Cue, Event, Help, Switch, Tone
 
 _KEY_GAP_S = 0.5  # between the keys of a favourite
 _BAD_SIGNAL_S = 5.0
+_FIRST_CHOICE_STEPS = 18
 _MENU_SLOWNESS = 1.5  # menus are seldom used, so they must be read
 
 
@@ -74,6 +75,7 @@ class Remote:
         self.settings, self.can_steer = settings, can_steer
         self._emit = emit
         self._t = self._used_t = self._trusted_t = t
+        self._just_woken = False
         self._keys: deque[tuple[float, str]] = deque()
         self.state = State.ASLEEP
         self._enter(self._resting_state())
@@ -113,7 +115,7 @@ class Remote:
             self._emit(Command(t, self._keys.popleft()[1]))
         if (choice := self._listen(moment)) is not None:
             self.choose(choice)
-        elif self.state is not self._resting_state() and self._should_sleep():
+        elif self.state is not self._resting_state() and self._should_sleep(moment):
             self.choose(Action.SLEEP)
 
     def _listen(self, moment: Moment) -> str | None:
@@ -137,15 +139,23 @@ class Remote:
             return Action.ASK_STOP if self.calling else Action.WAKE
         return None
 
-    def _should_sleep(self) -> bool:
+    def _should_sleep(self, moment: Moment) -> bool:
         if self.state in (State.HELP, State.CALIBRATING):
             return False
+        scan = self.settings.scan
+        if self._just_woken and self.state is State.SCAN and scan.style is ScanStyle.ROWS:
+            # Someone who meant to wake it wants a key. Otherwise the pattern was an accident.
+            waited = self._t - self._used_t >= _FIRST_CHOICE_STEPS * scan.pace_s
+            if waited or moment.stray:
+                return True
         idle = self.state in _IN_USE and self._t - self._used_t >= self.settings.sleep.idle_s
         return (idle and not self._goals.pending) or self._t - self._trusted_t >= _BAD_SIGNAL_S
 
     def choose(self, choice: str) -> None:
         """Act on an action or a command, whether the person or the caregiver chose it."""
         self._used_t = self._t
+        waited_out = self.state is State.OFFER and choice == Action.RESUME
+        self._just_woken = waited_out or choice == Action.WAKE
         if self.calling:
             # Only these leave a call; whatever else happens, it goes on.
             ways = {Action.ASK_STOP: State.HELP_MENU, Action.STOP_CALLING: self._resting_state()}

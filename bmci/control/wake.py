@@ -9,8 +9,8 @@ from bmci.events import Cue, Tone
 _STILL_S = 1.5
 _PAIR_S = 1.3  # onset to onset
 # Longer than a pair and unequal, so that no steady rhythm lands on both prompts.
-_PROMPT_AFTER_S = (1.0, 1.6)
-_ANSWER_S = (0.1, 1.2)
+_PROMPT_AFTER_S = (1.0, 2.3)
+_ANSWER_S = (0.1, 0.9)  # as long as a key stays lit
 _USUAL_PACE_S = 0.9
 
 TWITCHES = 2 + len(_PROMPT_AFTER_S)

@@ -123,6 +123,18 @@ def test_it_falls_asleep_when_idle_when_asked_and_on_a_lasting_bad_signal():
         assert person.view.state is State.ASLEEP
 
 
+@pytest.mark.parametrize("then", [Twitcher.hold, lambda person: person.wait(17)])
+def test_a_wake_that_no_choice_follows_is_taken_for_an_accident(then):
+    for first_key, state in (None, State.ASLEEP), ("mute", State.SCAN):
+        person = Twitcher(ControlSettings(Mode.SCAN))
+        person.pattern()
+        person.until(lambda person=person: person.view.state is State.SCAN)
+        if first_key:
+            person.pick(first_key)
+        then(person)
+        assert person.view.state is state
+
+
 def test_only_awake_twitches_reach_other_software():
     person = Twitcher(replace(ControlSettings(), mode=Mode.SWITCH))
     person.pattern()
