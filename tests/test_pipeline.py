@@ -84,10 +84,13 @@ def test_control_comes_back_when_the_plug_does():
     assert commands(fresh(SCAN, 16000).process(np.r_[before, samples])) == sent
 
 
-def test_twitches_count_two_seconds_after_the_sensor_is_switched_on():
+@pytest.mark.parametrize("silent_s", [2, 2.03, 2.06, 2.09, 2.11])
+def test_twitches_count_two_seconds_after_the_sensor_is_switched_on(silent_s):
     twitch = contractions([(2, 0), (0.2, 0.2), (1, 0)], rate_hz=8000)
-    events = fresh(SCAN, 8000).process(np.r_[np.zeros(8000 * 8), twitch])
-    assert [event.t for event in events if event.name == "gesture"] == [pytest.approx(10, abs=0.1)]
+    events = fresh(SCAN, 8000).process(np.r_[np.zeros(round(8000 * silent_s)), twitch])
+    assert [event.t for event in events if event.name == "gesture"] == [
+        pytest.approx(silent_s + 2, abs=0.1)
+    ]
 
 
 @pytest.mark.parametrize("mains_hz", [50, 60.3])

@@ -84,7 +84,7 @@ def test_a_first_run_on_a_sensor_leads_to_a_command_and_the_next_opens_ready(
             click_to(window, NEXT, screen)
         click_to(window, LOW_LEFT, "remote")
         click_to(window, NEXT, "control")
-        play(use)
+        play(np.r_[contractions([(3, 0)], rate_hz=48000), use])  # the rig was silent until now
         assert [window.wait("command")["command"]] == sent
         window.stop()
     profile = load_profile()

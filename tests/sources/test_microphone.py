@@ -59,7 +59,8 @@ def test_a_wav_into_the_microphone_comes_out_as_the_papers_bytes(
     output = f"serial:{line[1]}"
     with Program(*LISTEN, "--mode", mode, "--output", output, env=microphone.env) as run:
         run.wait_for_signal()
-        microphone.play(wav(tmp_path / "use.wav", samples)).wait()
+        settling = contractions([(3, 0)], rate_hz=RATE_HZ)  # the rig is silent until it plays
+        microphone.play(wav(tmp_path / "use.wav", np.r_[settling, samples])).wait()
         run.wait_for_signal(0.5)
         assert run.stop()["samples_lost"] == 0
     assert received(line[0]) == b"".join(BYTES[command] for command in sent)

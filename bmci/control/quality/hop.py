@@ -67,7 +67,7 @@ class Meter:
         self._bands, self._whole = np.zeros((HOP, len(steep) + 1)), np.zeros(HOP)
         self._recent: deque[Powers] = deque(maxlen=3 * HOP_HZ)
         self._hums: deque[float] = deque(maxlen=3)
-        self._echo = 0.0
+        self._echo, self._was_dead = 0.0, False
         self._number, self._busy_until = 0, HOP_HZ
 
     def measure(self, samples: Samples, mean_step: float, dead: bool) -> Hop:
@@ -78,8 +78,10 @@ class Meter:
         sums = (bands.T @ bands).diagonal().tolist()
         means = [*(total / HOP for total in sums), mean_step * self._slope_scale]
         now = Powers(*[mean + TINY for mean in means])
-        if not dead:
+        # The hop after a dead one may be partly dead, which would make true rest look like a rise.
+        if not (dead or self._was_dead):
             self._recent.append(now)
+        self._was_dead = dead
         rest = Powers(*map(min, zip(*self._recent or [now], strict=True)))
         if now.muscle > 3 * rest.muscle or now.upper > 3 * rest.upper or now.slope > 3 * rest.slope:
             self._busy_until = max(self._busy_until, self._number + 1)

@@ -130,7 +130,8 @@ class Monitor:
         silence = min(self._silence, gain.rest_power / 10) if gain else self._silence
         shown = {
             Problem.ROOM_SOUND: room,
-            Problem.SILENT: converter.dropout or power < silence,
+            # A signal that stands still at the rail is too strong, not gone.
+            Problem.SILENT: (converter.dropout or power < silence) and not converter.clipped,
             Problem.CLIPPING: converter.clipped,
             Problem.HEARTBEAT: only_heart,
             Problem.MOVEMENT: knock and not (self._knocked or only_heart),
