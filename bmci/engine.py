@@ -237,6 +237,7 @@ class Engine:
             self._dispatch(events)
             self._fault = None
             self._lose_signal(f"bmci met a fault of its own ({error!r}) and has started afresh.")
+            self._publish()
 
     def _begin_recording(self) -> None:
         session = self._pipeline.session
