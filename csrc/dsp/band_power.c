@@ -7,13 +7,11 @@
 
 /* The kernel sees chunks that are cut from the window's start, never by the caller's blocks, so
  * it rounds alike however the signal arrives. */
-enum { CHUNK = 1024 };
-
 struct bmci_band_power {
     const bmci_kernel *kernel;
     size_t bands, sections, window;
     size_t filtered, waiting; /* of this window's samples */
-    double last, chunk[CHUNK];
+    double last, chunk[BMCI_CHUNK];
     double *energy, *scale;      /* [band] */
     void *backup;                /* of the resonators and the energy, which lie side by side */
     bmci_resonator resonators[]; /* [band][section] */
@@ -87,7 +85,7 @@ void bmci_band_power_process(bmci_band_power *self, bmci_samples in, double *out
 {
     uint64_t mode = bmci_cpu_flush_denormals();
     while (in.count) {
-        size_t left = self->window - self->filtered, size = left < CHUNK ? left : CHUNK;
+        size_t left = self->window - self->filtered, size = left < BMCI_CHUNK ? left : BMCI_CHUNK;
         if (!filter_in_place(self, &in, size)) {
             self->waiting += bmci_samples_take(&in, size - self->waiting, 1, &self->last,
                                                self->chunk + self->waiting);

@@ -57,11 +57,24 @@ bool bmci_cpu_has_avx2(void)
     return (basic[2] & fma_xsave_avx) == fma_xsave_avx && (extended[1] & avx2) &&
            (_xgetbv(0) & saves_ymm) == saves_ymm;
 }
+
+bool bmci_cpu_has_avx512(void)
+{
+    const int f_dq = 1 << 16 | 1 << 17, saves_zmm = 0xe0;
+    int extended[4];
+    __cpuidex(extended, 7, 0);
+    return bmci_cpu_has_avx2() && (extended[1] & f_dq) == f_dq &&
+           (_xgetbv(0) & saves_zmm) == saves_zmm;
+}
 #elif defined(BMCI_X86_64)
 bool bmci_cpu_has_avx2(void)
 {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 }
-#else
-bool bmci_cpu_has_avx2(void) { return false; }
+
+bool bmci_cpu_has_avx512(void)
+{
+    return bmci_cpu_has_avx2() && __builtin_cpu_supports("avx512f") &&
+           __builtin_cpu_supports("avx512dq");
+}
 #endif

@@ -3,6 +3,7 @@
 #define BMCI_CPU_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
@@ -19,8 +20,21 @@ static inline void *bmci_cpu_next_line(void *address)
     return (char *)address + (BMCI_LINE - (uintptr_t)address % BMCI_LINE);
 }
 
+/* The processor's own prefetcher stops at the end of each page, and cannot follow long strides.
+ * The address need not be valid. */
+static inline void bmci_cpu_prefetch(const void *from, size_t bytes_on)
+{
+#ifdef __GNUC__
+    __builtin_prefetch((const void *)((uintptr_t)from + bytes_on));
+#else
+    (void)from, (void)bytes_on;
+#endif
+}
+
 /* AVX2 and FMA, in both the processor and the operating system. */
 bool bmci_cpu_has_avx2(void);
+/* Those, and AVX-512 F and DQ. */
+bool bmci_cpu_has_avx512(void);
 
 /* A filter that rings down in silence reaches denormal numbers, which can be a hundred times
  * slower. Treat them as zero on this thread, and return the mode to restore afterwards. */

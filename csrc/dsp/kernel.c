@@ -4,9 +4,11 @@
 
 const bmci_kernel *bmci_kernel_ranked(size_t rank)
 {
-    const bmci_kernel *usable[3];
+    const bmci_kernel *usable[4];
     size_t count = 0;
 #if defined(BMCI_X86_64)
+    if (bmci_cpu_has_avx512())
+        usable[count++] = &bmci_kernel_avx512;
     if (bmci_cpu_has_avx2())
         usable[count++] = &bmci_kernel_avx2;
     usable[count++] = &bmci_kernel_sse2;

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+enum { BMCI_CHUNK = 1024 }; /* samples: with a kernel's copy, they fit the first cache */
+
 /* A row of SciPy's `sos`, with a0 = 1:
  * y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2] */
 typedef struct {
@@ -14,7 +16,11 @@ typedef struct {
 /* A band-pass section without its gain: y[n] = x[n] - x[n-2] - a1 y[n-1] - a2 y[n-2] */
 typedef struct {
     double a1, a2;
-    double x[4], y[4]; /* the latest, oldest first; the portable kernel needs only two */
+    double x[4], y[2]; /* the latest, oldest first */
+    /* For the vector kernels: what `length` samples of silence leave of each of `y`, in the `y` of
+     * a band's two sections. */
+    double fading[2][4];
+    size_t length;
 } bmci_resonator;
 
 /* Some frames of interleaved channels on their way through one band of a filter bank. */
@@ -36,14 +42,15 @@ typedef struct {
     void (*decimate)(const double *taps, size_t width, const double *x, size_t step, size_t count,
                      double *out);
     /* Run `x` through each cascade of `resonators`, [band][section], and add the sum of its
-     * squared output to `energy[band]`. */
+     * squared output to `energy[band]`. `count` is at most BMCI_CHUNK. */
     void (*band_energy)(bmci_resonator *resonators, size_t bands, size_t sections, const double *x,
                         size_t count, double *energy);
     /* Filter the tile's channels from `first` on. */
     void (*filter)(const bmci_tile *tile, size_t first);
 } bmci_kernel;
 
-extern const bmci_kernel bmci_kernel_portable, bmci_kernel_sse2, bmci_kernel_avx2, bmci_kernel_neon;
+extern const bmci_kernel bmci_kernel_portable, bmci_kernel_neon;
+extern const bmci_kernel bmci_kernel_sse2, bmci_kernel_avx2, bmci_kernel_avx512;
 
 /* The kernels that this processor can run, from 0 for the best; NULL beyond the last. */
 const bmci_kernel *bmci_kernel_ranked(size_t rank);

@@ -10,6 +10,7 @@
 #else
 #define TUNED
 #endif
+#define NARROWER bmci_kernel_sse2
 typedef __m256d vec;
 enum { LANES = 4 };
 
@@ -23,14 +24,17 @@ TUNED static inline vec mask(vec a, vec bits) { return _mm256_andnot_pd(bits, a)
 TUNED static inline vec mul_add(vec a, vec b, vec c) { return _mm256_fmadd_pd(a, b, c); }
 TUNED static inline vec mul_sub(vec a, vec b, vec c) { return _mm256_fnmadd_pd(a, b, c); }
 
-TUNED static inline vec repeat_pair(const double *from)
+TUNED static inline void transpose(vec *rows)
 {
-    return _mm256_broadcast_pd((const void *)from);
-}
-
-TUNED static inline vec straddle(vec before, vec after)
-{
-    return _mm256_shuffle_pd(before, after, 5);
+    vec pairs[4];
+    for (size_t k = 0; k < 4; k += 2) {
+        pairs[k] = _mm256_unpacklo_pd(rows[k], rows[k + 1]);
+        pairs[k + 1] = _mm256_unpackhi_pd(rows[k], rows[k + 1]);
+    }
+    for (size_t k = 0; k < 2; k++) {
+        rows[k] = _mm256_permute2f128_pd(pairs[k], pairs[k + 2], 0x20);
+        rows[k + 2] = _mm256_permute2f128_pd(pairs[k], pairs[k + 2], 0x31);
+    }
 }
 
 TUNED static inline double total(vec a)

@@ -6,6 +6,7 @@
 #include <arm_neon.h>
 
 #define TUNED
+#define NARROWER bmci_kernel_portable
 typedef float64x2_t vec;
 enum { LANES = 2 };
 
@@ -17,9 +18,14 @@ static inline vec sub(vec a, vec b) { return vsubq_f64(a, b); }
 static inline vec mul(vec a, vec b) { return vmulq_f64(a, b); }
 static inline vec mul_add(vec a, vec b, vec c) { return vfmaq_f64(c, a, b); }
 static inline vec mul_sub(vec a, vec b, vec c) { return vfmsq_f64(c, a, b); }
-static inline vec repeat_pair(const double *from) { return load(from); }
-static inline vec straddle(vec before, vec after) { return vextq_f64(before, after, 1); }
 static inline double total(vec a) { return vaddvq_f64(a); }
+
+static inline void transpose(vec *rows)
+{
+    vec first = vzip1q_f64(rows[0], rows[1]);
+    rows[1] = vzip2q_f64(rows[0], rows[1]);
+    rows[0] = first;
+}
 
 static inline vec mask(vec a, vec bits)
 {

@@ -1,4 +1,5 @@
 #include <math.h>
+#include <string.h>
 
 #include "kernel.h"
 
@@ -36,21 +37,30 @@ static void band_energy(bmci_resonator *resonators, size_t bands, size_t section
     }
 }
 
+static inline double biquad(const bmci_biquad *q, double x, double *z)
+{
+    double y = q->b0 * x + z[0];
+    z[0] = q->b1 * x + z[1] - q->a1 * y;
+    z[1] = q->b2 * x - q->a2 * y;
+    return y;
+}
+
+/* Two sections at a time, whose state stays in registers. */
 static void filter(const bmci_tile *tile, size_t first)
 {
-    size_t channels = tile->channels;
-    for (size_t frame = 0; frame < tile->frames; frame++)
-        for (size_t channel = first; channel < channels; channel++) {
-            double x = tile->in[frame * channels + channel];
-            for (size_t section = 0; section < tile->sections; section++) {
-                const bmci_biquad *q = tile->biquads + section;
-                double *z = tile->state + 2 * (channel * tile->sections + section);
-                double y = q->b0 * x + z[0];
-                z[0] = q->b1 * x + z[1] - q->a1 * y;
-                z[1] = q->b2 * x - q->a2 * y;
-                x = y;
+    for (size_t channel = first; channel < tile->channels; channel++)
+        for (size_t section = 0; section < tile->sections; section += 2) {
+            const bmci_biquad q[] = {tile->biquads[section], tile->biquads[section + 1]};
+            const bool rectify = tile->rectify && section + 2 == tile->sections;
+            const double *in = section ? tile->out : tile->in;
+            const size_t in_step = section ? tile->out_stride : tile->channels;
+            double *state = tile->state + 2 * (channel * tile->sections + section), z[4];
+            memcpy(z, state, sizeof z);
+            for (size_t frame = 0; frame < tile->frames; frame++) {
+                double y = biquad(q + 1, biquad(q, in[frame * in_step + channel], z), z + 2);
+                tile->out[frame * tile->out_stride + channel] = rectify ? fabs(y) : y;
             }
-            tile->out[frame * tile->out_stride + channel] = tile->rectify ? fabs(x) : x;
+            memcpy(state, z, sizeof z);
         }
 }
 

@@ -6,6 +6,7 @@
 #include <emmintrin.h>
 
 #define TUNED
+#define NARROWER bmci_kernel_portable
 typedef __m128d vec;
 enum { LANES = 2 };
 
@@ -18,9 +19,14 @@ static inline vec mul(vec a, vec b) { return _mm_mul_pd(a, b); }
 static inline vec mask(vec a, vec bits) { return _mm_andnot_pd(bits, a); }
 static inline vec mul_add(vec a, vec b, vec c) { return add(c, mul(a, b)); }
 static inline vec mul_sub(vec a, vec b, vec c) { return sub(c, mul(a, b)); }
-static inline vec repeat_pair(const double *from) { return load(from); }
-static inline vec straddle(vec before, vec after) { return _mm_shuffle_pd(before, after, 1); }
-static inline double total(vec a) { return _mm_cvtsd_f64(add(a, straddle(a, a))); }
+static inline double total(vec a) { return _mm_cvtsd_f64(add(a, _mm_unpackhi_pd(a, a))); }
+
+static inline void transpose(vec *rows)
+{
+    vec first = _mm_unpacklo_pd(rows[0], rows[1]);
+    rows[1] = _mm_unpackhi_pd(rows[0], rows[1]);
+    rows[0] = first;
+}
 
 #include "kernel_vector.h"
 

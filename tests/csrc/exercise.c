@@ -12,7 +12,7 @@
 #include "hum.h"
 #include "resampler.h"
 
-enum { COUNT = 22000, BANDS = 3, SECTIONS = 2, CHANNELS = 11 };
+enum { COUNT = 22010, BANDS = 3, SECTIONS = 2, CHANNELS = 31 };
 typedef enum { POWER, BANK, RESAMPLE, DEVIATION, HUM } kind;
 
 static void *load(const char *name, size_t bytes)

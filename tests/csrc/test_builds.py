@@ -38,9 +38,9 @@ SOS = np.array([dsp.design.bandpass(4000, *band) for band in [(80, 100), (130, 1
 
 def write_inputs(folder):
     """The same signal in three formats; the floats have a hole where the integers hold still."""
-    x = np.round(np.random.default_rng(0).normal(500, 50, 22000))
+    x = np.round(np.random.default_rng(0).normal(500, 50, 22010))
     x += np.round(900 * np.sin(2 * np.pi * 50.3 / 4000 * np.arange(len(x))))
-    x[9000:9030] = x[8999]
+    x[8950:9030] = x[8949]
     damaged = x.copy()
     damaged[9015:9017] = np.nan, np.inf
     x.astype("int16").tofile(folder / "x.int16")
@@ -56,7 +56,7 @@ def write_inputs(folder):
 
 def expected_of_each_kernel(x):
     squares = np.array([signal.sosfilt(sos, x[: 19 * 1125]) ** 2 for sos in SOS])
-    bank = [signal.sosfilt(sos, x.reshape(-1, 11), axis=0) for sos in SOS]
+    bank = [signal.sosfilt(sos, x.reshape(-1, 31), axis=0) for sos in SOS]
     yield "power", squares.reshape(3, 19, 1125).mean(axis=2).T
     yield "bank", abs(np.stack(bank, axis=1))
     for rate in RATES:

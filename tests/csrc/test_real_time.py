@@ -7,7 +7,7 @@ import pytest
 
 ARITHMETIC = {"sin", "cos", "sincos", "sqrt", "round", "fmin", "fmax"}
 HARMLESS = ARITHMETIC | {"memcpy", "memmove", "memset"}
-WORK_PER_SAMPLE = 40  # basic blocks
+WORK_PER_SAMPLE = 60  # basic blocks
 HUM_STEP = "    measure(self, left);\n"
 
 

@@ -36,6 +36,23 @@ def test_error_does_not_build_up(kernel, rate, window):
     np.testing.assert_allclose(power, scipy_power(x, rate, bands, 4, window), rtol=1e-6)
 
 
+@pytest.mark.parametrize("kernel", kernels())
+def test_every_way_of_cutting_a_window_into_stretches_matches_scipy(kernel):
+    x, bands = np.random.default_rng(2).normal(50, size=5000), [(80, 100), (130, 150), (20, 450)]
+    for window in [*range(14, 140), *range(1020, 1100, 7)]:
+        power = BandPower(4000, bands, window_s=window / 4000, kernel=kernel).process(x)
+        np.testing.assert_allclose(power, scipy_power(x, 4000, bands, 4, window), rtol=1e-8)
+
+
+@pytest.mark.parametrize("kernel", kernels())
+@pytest.mark.parametrize("band", [(0.4, 2), (2, 4), (6.5, 8), (7, 12), (20, 40), (1985, 1993)])
+def test_a_band_at_either_end_is_right_under_a_tone_a_thousand_times_louder(kernel, band):
+    n = np.arange(200_000)
+    x = np.random.default_rng(3).normal(size=len(n)) + 1000 * np.sin(0.8 * n)
+    power = BandPower(4000, [band], kernel=kernel).process(x)
+    np.testing.assert_allclose(power, scipy_power(x, 4000, [band], 4, 1000), rtol=1e-6)
+
+
 def test_a_window_is_reported_with_its_last_sample():
     meter = BandPower(4000, [(80, 100), (130, 150)])
     assert meter.process(np.ones(999)).shape == (0, 2)

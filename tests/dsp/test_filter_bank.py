@@ -15,7 +15,7 @@ BANKS = {
 
 @pytest.mark.parametrize("kernel", kernels())
 @pytest.mark.parametrize("bank", BANKS)
-@pytest.mark.parametrize(("channels", "rectify"), [(1, False), (8, False), (23, True)])
+@pytest.mark.parametrize(("channels", "rectify"), [(1, False), (8, False), (31, True)])
 def test_every_channel_and_band_matches_scipy_however_split(kernel, bank, channels, rectify):
     rng = np.random.default_rng(0)
     x = rng.normal(100, size=(1500, channels))
