@@ -1,7 +1,9 @@
-"""Builds the C core and its Cython binding. Everything else is in pyproject.toml."""
+"""Builds the C core and the Cython modules. Everything else is in pyproject.toml."""
 
+import os
 from pathlib import Path
 
+from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
@@ -20,18 +22,27 @@ def core_files(pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path("csrc/dsp").glob(pattern))
 
 
-core = Extension(
-    "bmci.dsp._core",
-    sources=["bmci/dsp/_core.pyx", *core_files("*.c")],
-    depends=core_files("*.h"),
-    include_dirs=["csrc/dsp"],
-)
+def module(source: Path) -> Extension:
+    """The binding alone holds the C core. The others reach it through the binding."""
+    return Extension(
+        ".".join(source.with_suffix("").parts),
+        sources=[source.as_posix(), *(core_files("*.c") if source.stem == "_core" else ())],
+        depends=core_files("*.h"),
+        include_dirs=["csrc/dsp"],
+    )
+
 
 setup(
     packages=[*find_packages(include=["bmci*"]), "bmci.firmware", "bmci_gui"],
     package_dir={"bmci": "bmci", "bmci.firmware": "csrc/bridge", "bmci_gui": "gui"},
     package_data={"": ["py.typed", "*.pyi", "*.toml", "*.css"], "bmci.firmware": ["*"]},
-    exclude_package_data={"bmci.dsp": ["*.c", "*.pyx", "*.pxd"]},
-    ext_modules=[core],
+    exclude_package_data={"": ["*.pyx", "*.pxd"]},
+    ext_modules=cythonize(
+        [module(source) for source in sorted(Path("bmci").rglob("*.pyx"))],
+        build_dir="build",
+        compiler_directives={"language_level": 3, "auto_pickle": False, "binding": False},
+        quiet=True,
+    ),
     cmdclass={"build_ext": BuildCore},
+    options={"build_ext": {"parallel": min(os.cpu_count() or 1, 2)}},
 )

@@ -174,7 +174,7 @@ class Engine:
 
     def _take_block(self, block: Block) -> None:
         assert self._stream
-        raw = self._stream.ring.read(block.samples) * self._stream.scale
+        raw = self._stream.ring.read(block.samples)
         if self.ended:
             return
         if self._fault:

@@ -5,26 +5,21 @@ quiet end. docs/gestures.md gives the reason for each value and each departure f
 """
 
 import math
-from collections import deque
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import islice
-from statistics import fmean, median
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bmci.dsp import RATE_HZ, Deviation, FilterBank, design
+from bmci.control.activity import FRAME, FRAME_S, LAG, WINDOW_S, Activity
+from bmci.control.averages import mean, median
+from bmci.dsp import RATE_HZ, FilterBank, design
 from bmci.errors import BmciError
 from bmci.events import Event, Gesture, GestureKind
 from bmci.schema import setting
 
 __all__ = ["GestureSettings", "Miss", "MissReason", "Recogniser"]
 
-_WINDOW_S, _HOP_S = 0.2, 0.05  # the paper's sliding deviation, which here measures rest
-_FRAME_S = 0.0125  # the hop of a finer one, two frames wide, which times the contraction
-_WINDOW, _HOP, _FRAME = (round(seconds * RATE_HZ) for seconds in (_WINDOW_S, _HOP_S, _FRAME_S))
-_LAG = 4  # frames each side of a running median, which keeps edges and drops spikes
 _REST_S, _SETTLE_S = 4.0, 0.3  # rest is the lower quartile of at most, and at least, this long
 
 _HIGH = 4.0  # the paper's H, as a multiple of rest; L is its square root
@@ -38,10 +33,8 @@ _SILENT = 1e4  # no muscle is this many times stronger than a connected sensor's
 _CUTOFF_HZ = 70.0  # heartbeat and movement lie mostly below
 _MUSCLE = 0.3  # the least that a muscle has above the cutoff, against the band below
 _HUM = 0.28  # the share of a burst that repeats with the mains; a muscle's is about 0.1
-_SLOW_HZ = 200  # a slower stream blurs heart and muscle, and may be a board's envelope
-_BEAT_S, _ENVELOPE_BEAT_S = 0.11, 0.18  # how wide a heartbeat can look in such a stream
+_BEAT_S, _ENVELOPE_BEAT_S = 0.11, 0.18  # how wide a heartbeat can look in a slow stream
 _PULSE_S = 1.0  # most hearts beat within this time, and all within twice it
-_ENVELOPE = 6.0  # an envelope's height over its deviation
 _RAW_S = 60.0  # how long fast swings to both sides prove that the stream is no envelope
 
 _Wave = NDArray[np.float64]
@@ -102,17 +95,17 @@ class _Burst:
 
     @property
     def t(self) -> float:
-        return round((self.first - _LAG + 1) * _FRAME_S, 4)
+        return (self.first - LAG + 1) * FRAME / RATE_HZ
 
     @property
     def duration(self) -> float:
-        return round((self.last - self.first + 1) * _FRAME_S, 4)
+        return (self.last - self.first + 1) * FRAME / RATE_HZ
 
     def trails(self, other: "_Burst | None", within_s: float, under: float = math.inf) -> bool:
         """Whether this began soon after ``other`` and is weaker than ``under`` times it."""
         if other is None:
             return False
-        return (self.first - other.last) * _FRAME_S < within_s and self.peak < under * other.peak
+        return (self.first - other.last) * FRAME_S < within_s and self.peak < under * other.peak
 
 
 class Recogniser:
@@ -123,26 +116,15 @@ class Recogniser:
 
     def __init__(self, settings: GestureSettings, source_rate_hz: float) -> None:
         self._settings, self._source_hz = settings, source_rate_hz
-        self._slow = source_rate_hz < _SLOW_HZ
         self._high = _HIGH / settings.sensitivity
         self._low = math.sqrt(self._high)
         cutoff_hz = min(_CUTOFF_HZ, source_rate_hz / 4)
         above = design.highpass(RATE_HZ, cutoff_hz, 4)
-        self._filter = FilterBank([above])
         self._bands = FilterBank([above, design.bandpass(RATE_HZ, cutoff_hz / 4, cutoff_hz * 0.7)])
-        self._windows = Deviation(RATE_HZ, _WINDOW_S, _HOP_S)
-        self._unfiltered = Deviation(RATE_HZ, _WINDOW_S, _HOP_S)
-        self._frames = Deviation(RATE_HZ, 2 * _FRAME_S, _FRAME_S)
-        self._pause = round(_PAUSE_S / _FRAME_S)
-        kept = round((settings.longest_s + 1) / _FRAME_S)
-        self._tape = _Tape(kept * _FRAME)
-        self._recent = deque([0.0] * (2 * _LAG + 1), 2 * _LAG + 1)
-        self._activity: deque[float] = deque(maxlen=kept)
-        self._resting: deque[float] = deque(maxlen=round(_REST_S / _HOP_S))
-        self._heights: deque[float] = deque(maxlen=round(_REST_S / _HOP_S / 2))
-        self._steps: deque[float] = deque(maxlen=7)
-        self._frame = -1
-        self._deviation = self._rest = self._floor = self._baseline = self._raw_until_t = 0.0
+        self._activity = Activity(
+            source_rate_hz, above, self._low, self._high, _REST_S, settings.longest_s + 1
+        )
+        self._pause = round(_PAUSE_S / FRAME_S)
         self._burst: _Burst | None = None
         self._previous: _Burst | None = None  # the last contraction
         self._narrow: _Burst | None = None  # the last burst that could have been a heartbeat
@@ -151,13 +133,13 @@ class Recogniser:
     @property
     def ready(self) -> bool:
         """Whether the resting level is known. A board may rest on one value; a sound card never."""
-        return self._t >= _SETTLE_S and (self._rest > 0 or self._source_hz < RATE_HZ)
+        return self._t >= _SETTLE_S and (self._activity.rest > 0 or self._source_hz < RATE_HZ)
 
     @property
     def level(self) -> float:
         """The present deviation as a multiple of rest; 0 until ready."""
-        now = max(self._deviation, self._activity[-1]) if self.ready else 0.0
-        return now and now / max(self._rest, now / _SILENT)
+        now = max(self._activity.deviation, self._activity.now) if self.ready else 0.0
+        return now and now / max(self._activity.rest, now / _SILENT)
 
     @property
     def onset_t(self) -> float | None:
@@ -165,7 +147,7 @@ class Recogniser:
         burst = self._burst
         if not burst or not self._stands_out(burst) or burst.trails(self._previous, _ECHO_S, _ECHO):
             return None
-        if burst.duration < _WINDOW_S and burst.trails(self._beat, 2 * _PULSE_S, 1.5):
+        if burst.duration < WINDOW_S and burst.trails(self._beat, 2 * _PULSE_S, 1.5):
             return None
         return burst.t
 
@@ -176,96 +158,53 @@ class Recogniser:
 
     def process(self, samples: ArrayLike) -> list[Gesture | Miss]:
         """What ``samples`` resolved. Any split of the signal gives the same events."""
-        wave = self._tape.add(samples)
-        above = self._filter.process(wave).ravel()
-        windows = self._windows.process(above).tolist()
-        unfiltered = self._unfiltered.process(wave).tolist() if self._slow else windows
-        finished = 0
+        self._activity.add(samples)
         events = []
-        for frame in self._frames.process(above).tolist():
-            self._frame += 1
-            end = (self._frame + 2) * _FRAME
-            height = self._tape.at(end - _FRAME) if self._slow else 0.0
-            envelope = self._slow and self._may_be_envelope
-            if end % _HOP == 0 and end >= _WINDOW:
-                self._learn_rest((unfiltered if envelope else windows)[finished], height, end)
-                finished += 1
-            if envelope:
-                frame = max(frame, (height - self._baseline) / _ENVELOPE)
-            self._recent.append(frame)
-            now = sorted(self._recent)[_LAG]
-            self._activity.append(now)
-            if (self._burst or now > self._low * self._rest) and (event := self._follow(now)):
+        while True:
+            burst = self._burst
+            # A clear contraction is not rest, unless it has gone on too long to be anything else.
+            peak = burst.peak if burst and not (burst.too_long or burst.after_hold) else 0.0
+            if not self._activity.advance(burst is not None, peak):
+                return events
+            if event := self._follow(self._activity.now):
                 events.append(event)
-        return events
 
     @property
     def _t(self) -> float:
-        return round((self._frame + 2) * _FRAME_S, 4)
-
-    @property
-    def _may_be_envelope(self) -> bool:
-        return self._frame * _FRAME_S >= self._raw_until_t
-
-    def _learn_rest(self, deviation: float, height: float, end: int) -> None:
-        self._deviation = deviation
-        if end % RATE_HZ == 0:
-            self._learn_step(end - RATE_HZ, end)
-        if self._burst and self._stands_out(self._burst) and not self._burst.after_hold:
-            return
-        self._resting.append(deviation)
-        self._rest = max(self._floor, sorted(self._resting)[len(self._resting) // 4])
-        if self._slow:
-            self._heights.append(height)
-            self._baseline = median(self._heights)
-
-    def _learn_step(self, start: int, stop: int) -> None:
-        """Rest is never finer than a board's last bit, or each flicker of it would be a twitch."""
-        if self._source_hz >= RATE_HZ:
-            return
-        wave, spacing = self._tape.cut(start, stop), RATE_HZ / self._source_hz
-        instants = np.arange(-start % spacing, len(wave) - 1, spacing)  # of the board's samples
-        before = instants.astype(int)
-        values = wave[before] + (instants - before) * (wave[before + 1] - wave[before])
-        changes = np.abs(np.diff(values))
-        if (largest := changes.max()) > 0:
-            self._steps.append(float(changes[changes > 0.002 * largest].min()))
-            self._floor = 0.4 * median(self._steps)
-            self._rest = max(self._rest, self._floor)
+        return (self._activity.frame + 2) * FRAME / RATE_HZ
 
     def _stands_out(self, burst: _Burst) -> bool:
-        return not burst.too_long and burst.peak > self._high * self._rest
-
-    def _between(self, first: int, last: int) -> list[float]:
-        return list(islice(reversed(self._activity), self._frame - last, self._frame - first + 1))
+        return not burst.too_long and burst.peak > self._high * self._activity.rest
 
     def _follow(self, now: float) -> Gesture | Miss | None:
         """Extend the burst by one frame, and resolve it once it is over or too long."""
-        frame, burst = self._frame, self._burst
+        activity, burst = self._activity, self._burst
+        frame, rest = activity.frame, activity.rest
         if burst is None:
             if self._t < _SETTLE_S:
-                self._narrow = _Burst(frame, frame, max(self._activity))  # it may have been a beat
-            if self._t < _SETTLE_S or now <= self._activity[-2]:  # a fading tail starts nothing
+                # It may have been a beat.
+                self._narrow = _Burst(frame, frame, max(activity.between(0, frame)))
+            if self._t < _SETTLE_S or now <= activity.at(frame - 1):  # a fading tail starts nothing
                 return None
             burst = self._burst = _Burst(frame, frame)
             if (last := self._previous) and (last.too_long or last.after_hold):
                 burst.after_hold = burst.trails(last, _RECOVER_S)
         burst.peak = max(burst.peak, now)
         # After a clear twitch, a muscle that stays a little tense has still let go.
-        tense = max(self._low * self._rest, min(self._high * self._rest, burst.peak / 4))
+        tense = max(self._low * rest, min(self._high * rest, burst.peak / 4))
         edge, quiet = max(tense, _EDGE * burst.peak), max(tense, _EDGE / 2 * burst.peak)
         if now > edge:
             burst.last = frame
-        elif frame - burst.last >= self._pause - _LAG:
+        elif frame - burst.last >= self._pause - LAG:
             # The newest frames have yet to pass the median, but are as good to end on.
-            end = self._between(burst.last + 1, frame) + list(self._recent)[-_LAG:]
-            if max(end[-_LAG:]) <= edge and fmean(value <= quiet for value in end) >= 0.7:
+            end = activity.between(burst.last + 1, frame) + activity.newest()
+            if max(end[-LAG:]) <= edge and mean([value <= quiet for value in end]) >= 0.7:
                 self._burst = None
                 return self._resolve(burst, tense)
             burst.last = max(burst.last, frame - self._pause)  # weaker, but not let go
         if burst.too_long:
             return None
-        while burst.first < burst.last and self._activity[burst.first - frame - 1] <= edge:
+        while burst.first < burst.last and activity.at(burst.first) <= edge:
             burst.first += 1
             burst.after_hold &= burst.trails(self._previous, _RECOVER_S)
         if burst.duration <= self._settings.longest_s:
@@ -283,8 +222,8 @@ class Recogniser:
         if burst.trails(self._previous, _ECHO_S, _ECHO) or not (measured := self._measure(burst)):
             return None
         strength, width_s = measured
-        before = fmean(self._between(burst.first - self._pause, burst.first - 1))
-        in_window = strength * math.sqrt(min(1, width_s / _WINDOW_S))  # as the paper would see it
+        before = mean(self._activity.between(burst.first - self._pause, burst.first - 1))
+        in_window = strength * math.sqrt(min(1, width_s / WINDOW_S))  # as the paper would see it
         if in_window <= self._low:
             return None  # rest does this much by itself
         if in_window <= self._high:
@@ -299,31 +238,32 @@ class Recogniser:
 
     def _measure(self, burst: _Burst) -> tuple[float, float] | None:
         """The burst's strength and width, or None if its waveform is not a muscle's."""
-        margin = 2 * _LAG * _FRAME  # one each side, and one more for the filters to settle
-        start = max(0, (burst.first - _LAG) * _FRAME - 2 * margin)
-        stop = (burst.last - _LAG + 2) * _FRAME + margin
-        self._learn_step(start, stop)
-        wave, rest = self._tape.cut(start, stop), self._rest
+        margin = 2 * LAG * FRAME  # one each side, and one more for the filters to settle
+        start = max(0, (burst.first - LAG) * FRAME - 2 * margin)
+        stop = (burst.last - LAG + 2) * FRAME + margin
+        activity = self._activity
+        activity.learn_step(start, stop)
+        wave, rest = activity.cut(start, stop), activity.rest
         if burst.peak >= _SILENT * rest:
             return None
         self._bands.reset()
         above, below = self._bands.process(wave - wave[0])[margin:, :, 0].T
-        rise = wave[margin:] - self._baseline
+        rise = wave[margin:] - activity.baseline
         if -rise.min() > 0.4 * rise.max() and above.std() > max(self._high * rest, rise.std() / 4):
-            self._raw_until_t = self._t + _RAW_S
-        envelope = self._slow and self._may_be_envelope and _is_smooth(rise)
+            activity.raw_until_t = self._t + _RAW_S
+        envelope = activity.may_be_envelope and _is_smooth(rise)
         if envelope:  # squaring sinks a heartbeat's slow waves, and narrows any bell by root 2
             width_s = _width_s(np.maximum(rise, 0) ** 2 / rise.max(), rest) * math.sqrt(2)
         else:
             width_s = _width_s(above, rest)
         beat = not envelope and above.std() < _MUSCLE * below.std()
-        if self._slow:
+        if activity.slow:
             beat |= self._has_company(burst, width_s / (_ENVELOPE_BEAT_S if envelope else _BEAT_S))
         if beat:
             self._beat = burst
         if beat or (not envelope and _repeating(rise[margin:-margin]) > _HUM):
             return None
-        return median(self._between(burst.first, burst.last)) / rest, width_s
+        return median(activity.between(burst.first, burst.last)) / rest, width_s
 
     def _has_company(self, burst: _Burst, beats_wide: float) -> bool:
         """In a slow stream, a heartbeat differs from a brief twitch only in never coming alone."""
@@ -336,37 +276,12 @@ class Recogniser:
         return expected or burst.trails(earlier, 2 * _PULSE_S, 2.5)
 
 
-class _Tape:
-    """The last ``keep`` samples or more, addressed by their number from the start."""
-
-    def __init__(self, keep: int) -> None:
-        self._keep, self._wave, self._start, self._size = keep, np.empty(0), 0, 0
-
-    def add(self, samples: ArrayLike) -> _Wave:
-        block = np.asarray(samples)
-        if self._size + len(block) > len(self._wave):
-            old = self._wave[max(0, self._size - self._keep) : self._size]
-            self._start += self._size - len(old)
-            self._wave = np.concatenate([old, np.empty(len(block) + self._keep)])
-            self._size = len(old)
-        added = self._wave[self._size : self._size + len(block)]
-        added[:] = block
-        self._size += len(block)
-        return added
-
-    def at(self, sample: int) -> float:
-        return self._wave.item(sample - self._start)
-
-    def cut(self, start: int, stop: int) -> _Wave:
-        return self._wave[start - self._start : stop - self._start]
-
-
 def _width_s(wave: _Wave, rest: float) -> float:
     """How long a steady burst with the same area and energy would last: little, for a spike."""
-    power = np.mean(wave.reshape(-1, _FRAME) ** 2, axis=1)
+    power = np.mean(wave.reshape(-1, FRAME) ** 2, axis=1)
     height = np.sqrt((power[1:] + power[:-1]) / 2)
     height = np.maximum(height - max(rest, height.max() / 10), 0)  # filters ring below a tenth
-    return float(height.sum() ** 2 / (height @ height or 1)) * _FRAME_S
+    return float(height.sum() ** 2 / ((height**2).sum() or 1)) * FRAME_S
 
 
 def _repeating(wave: _Wave) -> float:
@@ -379,4 +294,4 @@ def _repeating(wave: _Wave) -> float:
 
 def _is_smooth(rise: _Wave) -> bool:
     """Whether the wave climbs and falls as an envelope does. A pop or a heartbeat jumps."""
-    return bool(np.abs(rise[2 * _FRAME :] - rise[: -2 * _FRAME]).max() < 0.9 * rise.max())
+    return bool(np.abs(rise[2 * FRAME :] - rise[: -2 * FRAME]).max() < 0.9 * rise.max())

@@ -1,6 +1,7 @@
 """The beat of all control: what the muscle did in the last 1/32 s."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,16 @@ WIDE_BAND_HZ = (20.0, 450.0)
 
 Powers = tuple[float, float, float]  # the two bands, then the wide band
 Emit = Callable[[Event], None]
+
+
+@dataclass(frozen=True)
+class Frame(Event):
+    """One 0.25 s window; ``t`` is its end."""
+
+    name = "frame"
+    power: Point
+    level: Point
+    cursor: Point
 
 
 class Moment(NamedTuple):

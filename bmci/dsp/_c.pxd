@@ -10,6 +10,8 @@ cdef extern from "samples.h" nogil:
         const void *data
         size_t count
         bmci_format format
+    void bmci_samples_skip(bmci_samples *, size_t)
+    size_t bmci_samples_take(bmci_samples *, size_t, size_t, double *, double *)
 
 cdef extern from "kernel.h" nogil:
     ctypedef struct bmci_biquad
@@ -75,3 +77,9 @@ cdef extern from "hum.h" nogil:
     void bmci_hum_process(bmci_hum *, bmci_samples, double *)
     double bmci_hum_mains_hz(bmci_hum *)
     double bmci_hum_power(bmci_hum *)
+
+cdef extern from "spectrum.h" nogil:
+    ctypedef struct bmci_spectrum
+    bmci_spectrum *bmci_spectrum_create(const double *, size_t, size_t)
+    void bmci_spectrum_destroy(bmci_spectrum *)
+    void bmci_spectrum_measure(bmci_spectrum *, bmci_samples, double *)

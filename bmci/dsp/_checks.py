@@ -70,6 +70,16 @@ def sections(values: ArrayLike) -> NDArray[np.float64]:
     return sos
 
 
+def taper(values: ArrayLike, size: int) -> NDArray[np.float64]:
+    weights = np.array(_real(values, "Tapers"), np.float64).ravel()
+    if count("size", size) % 2 or 10**26 % size or not 0 < len(weights) <= size:
+        raise SignalError(
+            f"A taper of {len(weights)} cannot give a spectrum of size {size}. "
+            "Use an even product of twos and fives, no shorter than the taper."
+        )
+    return weights
+
+
 def output(out: NDArray[Any], shape: tuple[int, ...], source: ArrayLike) -> NDArray[Any]:
     usable = isinstance(out, np.ndarray) and out.dtype == np.float64 and out.flags.carray
     if not usable or out.shape != shape or np.may_share_memory(out, source):

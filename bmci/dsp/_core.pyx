@@ -1,4 +1,4 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
+# cython: boundscheck=False, wraparound=False
 """The binding: each object owns one handle of csrc/dsp."""
 
 cimport cython
@@ -21,7 +21,7 @@ from bmci.dsp.design import RATE_HZ, SignalError
 # Getting the GIL back can take 5 ms, far longer than filtering fewer values than this.
 cdef size_t WORTH_RELEASING = 1 << 15
 
-cdef object empty = np.empty, ndarray = np.ndarray
+cdef object empty = np.empty, ndarray = np.ndarray, float32 = np.dtype(np.float32)
 
 
 def kernels():
@@ -90,8 +90,10 @@ cdef class Ring:
     """A queue of float32 samples from the audio thread to the engine. Neither side ever waits."""
 
     cdef c.bmci_ring *handle
+    cdef float scale
 
-    def __cinit__(self, capacity):
+    def __cinit__(self, capacity, *, scale=1.0):
+        self.scale = scale
         self.handle = <c.bmci_ring *>created(
             c.bmci_ring_create(_checks.count("capacity", capacity))
         )
@@ -118,12 +120,15 @@ cdef class Ring:
         return stored
 
     def read(self, limit=None):
-        """Take the samples that are waiting, oldest first, at most `limit` of them."""
+        """Take the samples that are waiting, oldest first, at most `limit` of them, times `scale`."""
         cdef size_t count = c.bmci_ring_available(self.handle)
         if limit is not None:
             count = max(0, min(limit, count))
-        out = empty(count, np.float32)
-        cdef size_t taken = c.bmci_ring_read(self.handle, count, <float *>address(out))
+        out = empty(count, float32)
+        cdef float *values = <float *>address(out)
+        cdef size_t n, taken = c.bmci_ring_read(self.handle, count, values)
+        for n in range(taken):
+            values[n] *= self.scale
         return out if taken == count else out[:taken]
 
     def reset(self):
@@ -143,14 +148,26 @@ cdef class Ring:
         return c.bmci_ring_dropped(self.handle)
 
 
-@cython.internal
+cdef class Inflow:
+    """One channel's samples, which compiled code takes a few at a time, as float64."""
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.view)
+
+    cdef void open(self, samples) except *:
+        self.left.count = 0
+        PyBuffer_Release(&self.view)
+        self.left = borrow(samples, 1, &self.view)
+
+    cdef size_t take(self, size_t limit, double *out) noexcept:
+        cdef size_t count = c.bmci_samples_take(&self.left, limit, 1, &self.last, out)
+        if not self.left.count:
+            PyBuffer_Release(&self.view)
+        return count
+
+
 cdef class Filter:
     """What the filters share: arrays in and out, the GIL, and one thread at a time."""
-
-    cdef Py_ssize_t channels
-    cdef size_t row_size
-    cdef tuple row_shape
-    cdef bint busy
 
     def __cinit__(self):
         self.channels, self.row_size, self.row_shape = 1, 1, ()
@@ -160,6 +177,12 @@ cdef class Filter:
 
     cdef void run(self, c.bmci_samples samples, double *out) noexcept nogil:
         pass
+
+    cdef size_t pour(self, const double *samples, size_t count, double *out) noexcept:
+        """`process`, for compiled code that has made room. Returns how many rows it wrote."""
+        cdef size_t rows = self.rows(count)
+        self.run(c.bmci_samples(samples, count, c.BMCI_FLOAT64), out)
+        return rows
 
     cdef void forget(self) noexcept:
         pass
@@ -349,3 +372,34 @@ cdef class HumCanceller(Filter):
     def hum_power(self):
         """The mean square of what is being subtracted."""
         return c.bmci_hum_power(self.handle)
+
+
+@cython.final
+cdef class Spectra(Filter):
+    """The power in `size // 2 + 1` bins of each tapered frame that lies within one call's samples.
+
+    Frames start `hop` apart, and are padded with zeros to `size`.
+    """
+
+    cdef c.bmci_spectrum *handle
+    cdef size_t length, hop
+
+    def __cinit__(self, taper, hop, size):
+        taper = _checks.taper(taper, size)
+        self.length, self.hop = len(taper), _checks.count("hop", hop)
+        self.row_size, self.row_shape = size // 2 + 1, (size // 2 + 1,)
+        self.handle = <c.bmci_spectrum *>created(
+            c.bmci_spectrum_create(<double *>address(taper), self.length, size)
+        )
+
+    def __dealloc__(self):
+        c.bmci_spectrum_destroy(self.handle)
+
+    cdef size_t rows(self, size_t count) noexcept:
+        return 0 if count < self.length else (count - self.length) // self.hop + 1
+
+    cdef void run(self, c.bmci_samples samples, double *out) noexcept nogil:
+        while samples.count >= self.length:
+            c.bmci_spectrum_measure(self.handle, samples, out)
+            c.bmci_samples_skip(&samples, min(self.hop, samples.count))
+            out += self.row_size

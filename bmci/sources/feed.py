@@ -27,12 +27,11 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Connected:
-    """A stream begins. Its samples are in ``ring``, to be multiplied by ``scale``."""
+    """A stream begins."""
 
     ring: Ring
     rate_hz: float
     full_scale: float | None
-    scale: float
 
 
 class Block(NamedTuple):
@@ -63,8 +62,8 @@ class Feed:
         self.listener: Callable[[Event], None] | None = None
 
     def connect(self, rate_hz: float, full_scale: float | None, scale: float = 1.0) -> None:
-        self._ring = Ring(round(rate_hz * _RING_S))
-        self.post(Connected(self._ring, rate_hz, full_scale, scale))
+        self._ring = Ring(round(rate_hz * _RING_S), scale=scale)
+        self.post(Connected(self._ring, rate_hz, full_scale))
 
     def push(self, samples: ArrayLike | bytes, lost: int = 0) -> None:
         at, dropped = time.monotonic(), self._ring.dropped

@@ -26,7 +26,7 @@ class _Meter:
         if self.stream is None:
             return None
         samples = self.stream.ring.read()
-        return float(samples.std()) * self.stream.scale if len(samples) else 0.0
+        return float(samples.std()) if len(samples) else 0.0
 
 
 def watch_inputs() -> Iterator[dict[SoundInput, float | None]]:

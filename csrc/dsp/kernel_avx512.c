@@ -1,4 +1,5 @@
-/* Servers since 2017, and some laptops. Only these functions use AVX-512. */
+/* Servers since 2017, and some laptops. AVX-512 can lower the clock for a millisecond after it, so
+ * the small jobs of a live run stay with AVX2. */
 #include "cpu.h"
 #include "kernel.h"
 
@@ -42,7 +43,27 @@ TUNED static inline void transpose(vec *rows)
     }
 }
 
-#include "kernel_vector.h"
+#include "vector_bank.h"
+#include "vector_energy.h"
 
-const bmci_kernel bmci_kernel_avx512 = {"avx512", dot, decimate, band_energy, filter};
+static double dot(const double *a, const double *b, size_t count)
+{
+    return NARROWER.dot(a, b, count);
+}
+
+static void decimate(const double *taps, size_t width, const double *x, size_t step, size_t count,
+                     double *out)
+{
+    NARROWER.decimate(taps, width, x, step, count, out);
+}
+
+/* The vector kernels keep their state alike, so they can take turns. */
+static void by_size(bmci_resonator *resonators, size_t bands, size_t sections, const double *x,
+                    size_t count, double *energy)
+{
+    (count < BMCI_CHUNK / 4 ? NARROWER.band_energy : band_energy)(resonators, bands, sections, x,
+                                                                  count, energy);
+}
+
+const bmci_kernel bmci_kernel_avx512 = {"avx512", dot, decimate, by_size, filter};
 #endif

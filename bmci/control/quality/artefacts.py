@@ -5,20 +5,16 @@ from collections import deque
 from itertools import pairwise
 
 from bmci.control.quality.converter import Converter
-from bmci.control.quality.hop import HOP, HOP_HZ, Hop, Powers
+from bmci.control.quality.hop import HOP_HZ, Hop, Powers
 from bmci.dsp import RATE_HZ
 
+_CYCLES = RATE_HZ // 50, round(RATE_HZ / 60)
 _BLOCK = 25  # samples: 6 ms
 
 
 def is_mains(hop: Hop) -> bool:
     """Whether the hop repeats itself from one cycle of the mains to the next."""
-    now = hop.wide[HOP:]
-    for cycle in (RATE_HZ // 50, round(RATE_HZ / 60)):
-        before = hop.wide[HOP - cycle : -cycle]
-        if now @ before > 0.85 * math.sqrt((now @ now) * (before @ before)):
-            return True
-    return False
+    return max(map(hop.likeness, _CYCLES)) > 0.85
 
 
 def is_leak(hop: Hop) -> bool:
@@ -43,13 +39,15 @@ def _is_pop(hop: Hop, excess: float) -> bool:
 
     A lone motor unit is as brief, but it is smaller, and has less under 60 Hz than a step has.
     """
-    step = hop.wide @ hop.wide > 1.6 * (hop.muscle @ hop.muscle)
+    step = hop.before.wide + hop.now.wide > 1.6 * (hop.before.muscle + hop.now.muscle)
     if excess < (25 if step else 400):
         return False
-    blocks = (hop.muscle**2).reshape(-1, _BLOCK).sum(axis=1) - _BLOCK * hop.rest.muscle
-    peak = int(blocks.argmax())
+    blocks, rest = hop.muscle_blocks(_BLOCK), hop.rest.muscle
+    peak = blocks.index(max(blocks))
     # Each moment passes once through this half of the frame.
-    return 14 <= peak < 34 and bool(blocks[peak - 2 : peak + 6].sum() > 0.99 * blocks.sum())
+    if not 14 <= peak < 34:
+        return False
+    return sum(blocks[peak - 2 : peak + 6]) - 8 * rest > 0.99 * (sum(blocks) - len(blocks) * rest)
 
 
 class Heart:

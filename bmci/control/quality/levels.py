@@ -3,12 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from statistics import median
 
-import numpy as np
-
-from bmci.control.quality.hop import BIN_HZ, FRAME, HOP_HZ, Hop
+from bmci.control.averages import median
+from bmci.control.quality.hop import BIN_HZ, HOP_HZ, Hop
+from bmci.control.quality.spectra import Average
 from bmci.dsp import RATE_HZ
+
+_ABOVE = [(hz // BIN_HZ, (hz + 100) // BIN_HZ) for hz in range(160, 760, 100)]
 
 
 def _within(ratio: float, factor: float) -> bool:
@@ -63,21 +64,19 @@ class Passband:
 
     def __init__(self, source_rate_hz: float, bands: Sequence[Sequence[float]]) -> None:
         self._too_slow = any(2 * high >= min(source_rate_hz, RATE_HZ) for _, high in bands)
-        self._bins = [slice(int(low / BIN_HZ), int(high / BIN_HZ) + 1) for low, high in bands]
-        self._mean = np.zeros(FRAME // 2 + 1)
+        self._bins = [(int(low / BIN_HZ), int(high / BIN_HZ) + 1) for low, high in bands]
         self._number = 0
-        self._cut = False
+        self.forget()
 
     def forget(self) -> None:
-        self._mean[:], self._cut = 0, False
+        self._average, self._cut = Average(), False
 
     def is_cut(self, hop: Hop) -> bool:
         if hop.spectrum is not None and not self._too_slow:
-            self._mean = 0.8 ** (hop.number - self._number) * self._mean + hop.spectrum
+            self._average.add(hop.spectrum, keep=0.8 ** (hop.number - self._number))
             self._number = hop.number
             # Medians, which no line of hum can raise: of each 100 Hz of 160-760 Hz, and each band.
-            above = np.sort(self._mean[160 // BIN_HZ : 760 // BIN_HZ].reshape(6, -1))[:, 12].max()
-            shares = [median(self._mean[bins].tolist()) / above for bins in self._bins]
+            above, bands = max(self._average.medians(_ABOVE)), self._average.medians(self._bins)
             # Steering starves one band on purpose, so one alone must be far weaker.
-            self._cut = max(shares) < 1 / 10 or min(shares) < 1 / 200
+            self._cut = max(bands) < above / 10 or min(bands) < above / 200
         return self._cut or self._too_slow

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from bmci.control.quality.artefacts import Heart, is_knock, is_leak, is_mains
 from bmci.control.quality.converter import Converter
-from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Hop, Meter, Samples
+from bmci.control.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Hop, Samples
 from bmci.control.quality.levels import Gain, Passband
 from bmci.control.quality.problems import Problem, Quality, Trust
 from bmci.control.quality.room import Listener, Sound
-from bmci.dsp import RATE_HZ
+from bmci.dsp import RATE_HZ, Spectra
 
 # A problem is named when so many hops show it within so many seconds, and stays until none has
 # shown it for so many seconds.
@@ -55,18 +55,14 @@ class Monitor:
         self._rate_hz = source_rate_hz
         self._silence = (_SILENCE * (full_scale or 0)) ** 2
         self._converter = Converter(source_rate_hz, full_scale)
-        self._meter = Meter(source_rate_hz)
+        self._hop = Hop(source_rate_hz)
         # Nothing slower than this is a sound input, and it could not show a voice if it were.
         self._listener = Listener() if source_rate_hz >= RATE_HZ else None
         self._passband = Passband(source_rate_hz, bands)
         self._heart = Heart()
         self._gain: Gain | None = None
         self._latches = {problem: _Latch(*rule) for problem, rule in _NAMING.items()}
-        self._raw: list[Samples] = []
-        self._resampled: list[Samples] = []
-        self._trace: deque[Samples] = deque([np.zeros(HOP)] * 2 * HOP_HZ, maxlen=2 * HOP_HZ)
-        self._waiting = self._hops = 0
-        self._offset = self._rest_power = 0.0
+        self._spectra = Spectra(WINDOW, FRAME, FRAME)
         self._knocked = False
         self._heard_t = -math.inf
         self._mains_hz: int | None = None
@@ -78,44 +74,31 @@ class Monitor:
 
     def process(self, raw: ArrayLike, resampled: ArrayLike) -> list[Quality]:
         """Take a block at the source's rate, and what the resampler gave for it."""
-        self._raw.append(np.array(raw, np.float64))
-        self._resampled.append(np.array(resampled, np.float64))
-        self._waiting += len(self._resampled[-1])
-        if self._waiting < HOP:
-            return []
-        source, signal = np.concatenate(self._raw), np.concatenate(self._resampled)
+        self._converter.add(raw)
+        self._hop.add(resampled)
         judged = []
-        while len(signal) >= HOP:
-            # Each hop takes the last source sample of the one before too, to show the step between.
-            first = max(0, math.ceil(self._hops * self._rate_hz / HOP_HZ) - 1)
-            self._hops += 1
-            count = math.ceil(self._hops * self._rate_hz / HOP_HZ) - first
-            judged.append(self._judge(source[:count], signal[:HOP]))
-            source, signal = source[count - 1 :], signal[HOP:]
-        self._raw, self._resampled, self._waiting = [source], [signal], len(signal)
+        while self._hop.fill():
+            judged.append(self._judge())
         return judged
 
     def trace(self) -> Samples:
         """The last 2 s at 4 kHz, with its hum and without its offset."""
-        samples = np.concatenate(self._trace)
+        samples = self._hop.trace()
         return samples - float(samples.mean())
 
     def spectrum(self) -> tuple[Samples, Samples]:
         """Frequencies from 0 to 500 Hz, and the trace's power per hertz at each."""
         frames = np.lib.stride_tricks.sliding_window_view(self.trace(), FRAME)[::HOP]
-        spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * WINDOW)
-        power = (np.abs(spectra[:, : 500 // BIN_HZ + 1]) ** 2).mean(axis=0)
+        spectra = self._spectra.process((frames - frames.mean(axis=1, keepdims=True)).ravel())
+        power = spectra[:, : 500 // BIN_HZ + 1].mean(axis=0)
         hz = np.arange(0, 501, BIN_HZ, dtype=np.float64)
-        return hz, power * 2 / (RATE_HZ * (WINDOW @ WINDOW))
+        return hz, power * 2 / (RATE_HZ * (WINDOW**2).sum())
 
-    def _judge(self, raw: Samples, samples: Samples) -> Quality:
-        t, converter, gain = self._hops / HOP_HZ, self._converter, self._gain
-        if self._hops == 1:
-            self._offset = float(samples[0])  # which would hit the filters as a step
-        self._trace.append(samples - self._offset)
-        converter.take(raw, self._rest_power)
-        hop = self._meter.measure(self._trace[-1], converter.mean_step, converter.dropout)
-        power, self._rest_power = hop.now.wide, hop.rest.wide
+    def _judge(self) -> Quality:
+        hop, converter, gain = self._hop, self._converter, self._gain
+        converter.take(hop.rest.wide)
+        hop.measure(converter.mean_step, converter.dropout)
+        t, power = hop.number / HOP_HZ, hop.now.wide
 
         only_heart = knock = False
         if self._rate_hz >= _LEAST_RATE_HZ:
