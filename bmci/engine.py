@@ -13,7 +13,8 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from bmci.control.calibration import Calibration
 from bmci.control.cursor import Frame
@@ -44,15 +45,13 @@ _STOPPED = "The signal has stopped. Check the sensor's plug; bmci goes on when i
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Scope:
+class Scope(NamedTuple):
     trace: Samples
     frequencies_hz: Samples
     power: Samples
 
 
-@dataclass(frozen=True)
-class Snapshot:
+class Snapshot(NamedTuple):
     view: View
     calibration: Calibration | None
     plan: Plan | None  # where training would resume
@@ -76,6 +75,7 @@ class Engine:
         self.source, self._profile = source, profile
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._events: deque[Event] = deque()
+        self._news, self._has_news = threading.Event(), False
         self._feed = Feed(self._inbox.put, block_s)
         self.outputs = Outputs(
             profile.outputs, outputs, self._inbox.put, device_id=profile.name, sound=sound
@@ -119,6 +119,11 @@ class Engine:
     def request(self, request: Request) -> None:
         self._inbox.put(request)
 
+    def wait(self, timeout_s: float) -> None:
+        """Sleep for so long, or until there is an event other than a frame, or the end."""
+        if self._news.wait(timeout_s):
+            self._news.clear()
+
     def poll(self) -> list[Event]:
         return [self._events.popleft() for _ in range(len(self._events))]
 
@@ -138,9 +143,10 @@ class Engine:
 
     def _run(self) -> None:
         while True:
-            message: object = ()
-            with suppress(queue.Empty):
+            try:
                 message = self._inbox.get(timeout=0.1)
+            except queue.Empty:
+                message = ()
             if message is None:
                 return
             try:
@@ -256,19 +262,23 @@ class Engine:
 
     def _dispatch(self, events: list[Event], captured_at: float | None = None) -> None:
         for event in events:
-            if not isinstance(event, Frame):
-                if self.sends or isinstance(event, Cue):
-                    self.outputs.send(event, captured_at or time.monotonic())
-                if self._feed.listener:
-                    self._feed.listener(event)
+            if isinstance(event, Frame):
+                if len(self._events) < _BACKLOG:
+                    self._events.append(event)
+                continue
+            if self.sends or isinstance(event, Cue):
+                self.outputs.send(event, captured_at or time.monotonic())
+            if self._feed.listener:
+                self._feed.listener(event)
             self._keep(event)
 
     def _keep(self, event: Event) -> None:
-        fleeting = isinstance(event, Frame | Cue)
+        fleeting = isinstance(event, Cue)
         if not fleeting:
             self.recorder.event(event.as_json())
         if len(self._events) < _BACKLOG * (1 if fleeting else 10):
             self._events.append(event)
+        self._has_news = True
 
     def _publish(self) -> None:
         pipeline, session = self._pipeline, self._pipeline.session
@@ -281,6 +291,9 @@ class Engine:
         self.snapshot: Snapshot = Snapshot(
             view, session.calibration, plan, pipeline.quality, self._fault, self._scope
         )
+        if self._has_news or self.ended:
+            self._has_news = False
+            self._news.set()
 
     @property
     def _t(self) -> float:

@@ -1,6 +1,6 @@
 """What happened: the base of every event, and the events that outputs act on."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, ClassVar
 
@@ -16,7 +16,7 @@ class Event:
 
     def as_json(self) -> dict[str, Any]:
         """Fields hold only numbers, text, string enums and tuples of them."""
-        return {"event": self.name} | {f.name: getattr(self, f.name) for f in fields(self)}
+        return {"event": self.name} | vars(self)
 
     def describe(self) -> str | None:
         """A line for people, or None for an event that only programs want."""

@@ -97,12 +97,14 @@ class Pipeline:
             self.monitor.expect(calibration.rest_rms, calibration.peak_rms)
         events: list[Event] = []
         for quality in self.monitor.process(raw, samples):
+            old, self.quality = self.quality, quality
+            if old and quality.problems == self._told and quality.trust is old.trust:
+                continue
             # One sample early, so that the verdict on a tick is in force when that tick is judged.
             end = self._origin + round(quality.t * RATE_HZ)
             cut = end - 1 - self.session.sample
             events += self._give(samples[:cut])
             samples = samples[cut:]
-            self.quality = quality
             if quality.problems != self._told:
                 self._told = quality.problems
                 events.append(

@@ -1,13 +1,12 @@
 """Control and training as one pure function of the 4 kHz signal and the requests made of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import replace
+from typing import NamedTuple
 
 from bmci.control.calibration import Calibrated, Calibration, CalibrationView, Calibrator
 from bmci.control.intake import Samples
-from bmci.control.moment import TICK, Moment
+from bmci.control.moment import Moment
 from bmci.control.quality import Trust
 from bmci.control.remote import Remote, RemoteView, State
 from bmci.control.senses import Senses
@@ -22,8 +21,7 @@ from bmci.training.trainer import Trainer, TrainingView
 Exercise = Calibrator | BarGame | Practice | Trainer
 
 
-@dataclass(frozen=True)
-class View:
+class View(NamedTuple):
     """What the person sees. The window and the simulated user both look at nothing else."""
 
     t: float
@@ -55,7 +53,7 @@ class Session:
         self.exercise: Exercise | None = None
         self.guard = Guard(Trust.ALL)
         self.observer: Callable[[Moment], None] | None = None
-        self._spare: Samples = np.zeros(0, np.float32)
+        self._origin = start_sample
         self._events: list[Event] = []
         self.moment = Moment(start_sample / RATE_HZ)
         can_steer = self._steering(settings) is not None
@@ -88,13 +86,10 @@ class Session:
 
     def process(self, samples: Samples) -> list[Event]:
         """The events of these samples. However the signal is split, they are the same."""
-        start = self.sample - len(self._spare)
         self.sample += len(samples)
-        samples = np.concatenate((self._spare, samples))
-        whole = len(samples) - len(samples) % TICK
-        for end in range(TICK, whole + 1, TICK):
-            self._tick((start + end) / RATE_HZ, samples[end - TICK : end])
-        self._spare = samples[whole:]
+        self._senses.add(samples)
+        while moment := self._senses.step(self.guard.trust, self.guard.fault):
+            self._tick(moment)
         events, self._events = self._events, []
         return events
 
@@ -121,10 +116,8 @@ class Session:
         events, self._events = self._events, []
         return events
 
-    def _tick(self, t: float, samples: Samples) -> None:
-        if t <= self._senses.start_t + 1e-6:
-            return
-        self.moment = moment = self._senses.step(t, samples, self.guard.trust, self.guard.fault)
+    def _tick(self, moment: Moment) -> None:
+        self.moment, t = moment, moment.t
         if self.observer:
             self.observer(moment)
         if moment.gesture:
@@ -134,7 +127,7 @@ class Session:
         if self.exercise and not self.exercise.finished:
             self._exercise(self.exercise, moment)
         # Asleep, the remote listens through every activity: help is never a screen away.
-        if self.activity is Activity.CONTROL or self.settings.sleep.enabled:
+        if self.settings.sleep.enabled or self.activity is Activity.CONTROL:
             self._remote.step(moment)
             if self._remote.state is State.OFFER:
                 self.activity, self.exercise = Activity.CONTROL, None
@@ -179,9 +172,9 @@ class Session:
     def _start_senses(self) -> None:
         settings, steering = self.settings, self._steering(self.settings)
         self._remote.can_steer = steering is not None
-        # A tick that is half full would join the new signal to the old, so it is left out.
-        start_t = (self.sample + -len(self._spare) % TICK) / RATE_HZ
-        self._senses = Senses(settings, steering, self.source_rate_hz, start_t, self._emit)
+        self._senses = Senses(
+            settings, steering, self.source_rate_hz, self._origin, self.sample, self._emit
+        )
 
     def _steering(self, settings: ControlSettings) -> Calibration | None:
         """The calibration, if it can steer the cursor with these settings and this source."""

@@ -17,7 +17,8 @@ from bmci.errors import BmciError
 from bmci.live import Live
 from bmci.sources.choice import is_device
 
-_POLL_S = 0.125
+# Every other event is shown at once, but frames wait, and only programs want them.
+_FRAMES_POLL_S, _POLL_S = 0.25, 0.5
 
 
 def add_live_options(parser: argparse.ArgumentParser) -> None:
@@ -110,12 +111,12 @@ def follow(
     engine.seconds_limit = limit_s = args.seconds or math.inf
     # A device named on the command line is more likely mistyped than late.
     patient = args.unattended or ":" not in (args.source or "")
+    poll_s = _FRAMES_POLL_S if printer.as_json and "frame" not in hide else _POLL_S
 
     def show() -> None:
-        for event in live.poll():
-            counts[event.name] += 1
-            if event.name not in hide:
-                printer.event(event)
+        events = live.poll()
+        counts.update([event.name for event in events])
+        printer.events([event for event in events if event.name not in hide])
 
     with until_signalled() as asked:
         try:
@@ -123,7 +124,7 @@ def follow(
             engine.start()
             end = time.monotonic() + limit_s + 2
             while not (asked.is_set() or engine.ended or engine.snapshot.view.finished):
-                time.sleep(_POLL_S)
+                engine.wait(poll_s)
                 snapshot = engine.snapshot
                 if snapshot.fault and not snapshot.view.t and not patient:
                     raise BmciError(snapshot.fault)

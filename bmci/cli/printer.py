@@ -4,9 +4,12 @@ import io
 import json
 import math
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 from bmci.events import Event
+
+_encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
 def _finite(value: Any) -> Any:
@@ -18,6 +21,13 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _as_json(line: dict[str, Any]) -> str:
+    try:
+        return _encode(line)
+    except ValueError:
+        return _encode(_finite(line))
+
+
 class Printer:
     def __init__(self, as_json: bool) -> None:
         self.as_json = as_json
@@ -27,19 +37,20 @@ class Printer:
     def result(self, event: str, text: str | None, /, **fields: Any) -> None:
         """Print ``fields`` as the JSON event ``event``, or ``text`` for people."""
         if self.as_json:
-            line = {"event": event} | fields
-            try:
-                text = json.dumps(line, allow_nan=False)
-            except ValueError:
-                text = json.dumps(_finite(line))
+            text = _as_json({"event": event} | fields)
         if text is not None:
             print(text, flush=True)
 
     def event(self, event: Event) -> None:
+        self.events([event])
+
+    def events(self, events: Iterable[Event]) -> None:
         if self.as_json:
-            self.result(event.name, None, **event.as_json())
-        elif (text := event.describe()) is not None:
-            print(f"{event.t:8.2f} s  {text}", flush=True)
+            lines = [_as_json(event.as_json()) for event in events]
+        else:
+            lines = [f"{e.t:8.2f} s  {text}" for e in events if (text := e.describe()) is not None]
+        if lines:
+            print("\n".join(lines), flush=True)
 
     def notice(self, topic: str, message: str) -> None:
         """Something worth knowing that is not the result: a gap bridged, a choice made."""

@@ -159,7 +159,7 @@ class Recogniser:
     def process(self, samples: ArrayLike) -> list[Gesture | Miss]:
         """What ``samples`` resolved. Any split of the signal gives the same events."""
         self._activity.add(samples)
-        events = []
+        events: list[Gesture | Miss] = []
         while True:
             burst = self._burst
             # A clear contraction is not rest, unless it has gone on too long to be anything else.

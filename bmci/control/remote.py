@@ -10,6 +10,7 @@ ASLEEP -pattern-> OFFER -wait-> CURSOR | SCAN | SWITCH -idle-> ASLEEP
 from collections import deque
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 from bmci.control.calibration import CalibrationView, Calibrator
 from bmci.control.gestures import MissReason
@@ -40,6 +41,7 @@ class State(StrEnum):
 
 
 _IN_USE = (State.CURSOR, State.SCAN, State.SWITCH)
+_CALLING = (State.HELP, State.HELP_MENU)
 _MODES = {
     Action.USE_CURSOR: Mode.CURSOR,
     Action.USE_SCAN: Mode.SCAN,
@@ -56,8 +58,7 @@ class StateChange(Event):
         return f"Now: {self.state}"
 
 
-@dataclass(frozen=True)
-class RemoteView:
+class RemoteView(NamedTuple):
     state: State
     calling: bool
     pattern: int  # twitches of the wake pattern so far
@@ -84,7 +85,7 @@ class Remote:
 
     @property
     def calling(self) -> bool:
-        return self.state in (State.HELP, State.HELP_MENU)
+        return self.state in _CALLING
 
     @property
     def settled(self) -> bool:

@@ -1,7 +1,7 @@
 """Choosing with one twitch: a highlight moves, and a twitch takes what it is on."""
 
 from collections import deque
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from bmci.control.moment import TICK_HZ, Emit, Moment
 from bmci.control.settings import Action, ControlSettings, ScanSettings, ScanStyle
@@ -51,8 +51,7 @@ def remote_rows(settings: ControlSettings) -> tuple[Row, ...]:
     )
 
 
-@dataclass(frozen=True)
-class ScanView:
+class ScanView(NamedTuple):
     rows: tuple[Row, ...]
     lit: Row  # empty during a pause
     lit_t: float

@@ -120,7 +120,7 @@ cdef class Ring:
         return stored
 
     def read(self, limit=None):
-        """Take the samples that are waiting, oldest first, at most `limit` of them, times `scale`."""
+        """Take at most `limit` of the samples that wait, oldest first, times `scale`."""
         cdef size_t count = c.bmci_ring_available(self.handle)
         if limit is not None:
             count = max(0, min(limit, count))

@@ -6,13 +6,13 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
-
-from numpy.typing import ArrayLike
+from typing import TYPE_CHECKING
 
 from bmci.dsp import Ring
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
+from bmci.sources.inlet import Block as Block
+from bmci.sources.inlet import Inlet
 
 if TYPE_CHECKING:
     from bmci.session import View
@@ -34,12 +34,6 @@ class Connected:
     full_scale: float | None
 
 
-class Block(NamedTuple):
-    samples: int
-    lost: int  # just before these
-    at: float  # time.monotonic()
-
-
 @dataclass(frozen=True)
 class Fault:
     """The source has no signal to give, and is trying again."""
@@ -52,8 +46,8 @@ class Ended:
     """The source has nothing more to give."""
 
 
-class Feed:
-    """One thread writes samples to the ring and tells the engine with ``post``, never waiting."""
+class Feed(Inlet):
+    """A source's way to the engine: ``connect``, and then ``push``."""
 
     def __init__(self, post: Callable[[object], None], block_s: float = BLOCK_S) -> None:
         self.post, self.block_s = post, block_s
@@ -62,13 +56,8 @@ class Feed:
         self.listener: Callable[[Event], None] | None = None
 
     def connect(self, rate_hz: float, full_scale: float | None, scale: float = 1.0) -> None:
-        self._ring = Ring(round(rate_hz * _RING_S), scale=scale)
-        self.post(Connected(self._ring, rate_hz, full_scale))
-
-    def push(self, samples: ArrayLike | bytes, lost: int = 0) -> None:
-        at, dropped = time.monotonic(), self._ring.dropped
-        written = self._ring.write(samples)
-        self.post(Block(written, lost + self._ring.dropped - dropped, at))
+        self.ring = Ring(round(rate_hz * _RING_S), scale=scale)
+        self.post(Connected(self.ring, rate_hz, full_scale))
 
     def notice(self, topic: str, message: str) -> None:
         self.post(Notice(0.0, topic, message))

@@ -10,14 +10,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from bmci.errors import BmciError
 from bmci.sources.feed import Feed, Source
+from bmci.sources.inlet import Callback
 
 _RATES_HZ = (48000, 44100, 16000, 8000)
+_LOOK_S = 0.5
 _SILENT_S = 1.5  # with no callback for this long, the stream is opened again
-_CONTINUE, _OVERFLOW = 0, 2  # PortAudio's paContinue and paInputOverflow
 # ALSA lists its converters as if they were inputs.
 _CONVERTERS = ("lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix")
 _NO_INPUT = "No sound input was found. Plug the sensor in, or start the computer's sound service."
@@ -130,57 +129,46 @@ class Microphone(Source):
         _pyaudio()
         self.label = f"mic:{name}" if name else "mic"
         self._name, self._asked_hz = name, round(rate_hz or _RATES_HZ[0])
-        self._channels = 1
-        self._heard_at = 0.0
 
     def _stream(self, feed: Feed) -> None:
-        self._feed = feed
         with _audio() as audio:
             device = choose_input(_inputs(audio), self._name)
             with _calling():
-                stream = self._open(audio, device)
-            self._heard_at = time.monotonic()
-            while not self._stop.wait(0.2):
-                if not stream.is_active() or time.monotonic() - self._heard_at > _SILENT_S:
+                stream, callback = self._open(audio, device, feed)
+            callback.heard_at = time.monotonic()
+            while not self._stop.wait(_LOOK_S):
+                if not stream.is_active() or time.monotonic() - callback.heard_at > _SILENT_S:
                     message = f"The input {device.name!r} has stopped. Check its plug."
                     # Closing blocks for as long as the audio server is frozen; the engine's own
                     # watchdog speaks up meanwhile.
                     raise BmciError(message)
 
-    def _open(self, audio: Any, device: SoundInput) -> Any:
+    def _open(self, audio: Any, device: SoundInput, feed: Feed) -> tuple[Any, Callback]:
         refusal: Exception | None = None
         for rate_hz in dict.fromkeys((self._asked_hz, *_RATES_HZ, device.rate_hz)):
-            for self._channels in (1, 2):
+            for channels in (1, 2):
+                callback = Callback(feed, channels)
                 try:
                     stream = audio.open(
                         rate=rate_hz,
-                        channels=self._channels,
+                        channels=channels,
                         format=_pyaudio().paInt16,
                         input=True,
                         input_device_index=device.index,
-                        frames_per_buffer=max(round(rate_hz * self._feed.block_s), 1),
-                        stream_callback=self._callback,
+                        frames_per_buffer=max(round(rate_hz * feed.block_s), 1),
+                        stream_callback=callback,
                         start=False,
                     )
-                    self._feed.connect(rate_hz, full_scale=1.0, scale=1 / 32768)
+                    feed.connect(rate_hz, full_scale=1.0, scale=1 / 32768)
                     stream.start_stream()
                 except (OSError, OverflowError) as error:
                     refusal = error
                     continue
                 if rate_hz != self._asked_hz:
                     text = f"The input refused {self._asked_hz} Hz, so it runs at {rate_hz} Hz."
-                    self._feed.notice("sample-rate", text)
-                return stream
+                    feed.notice("sample-rate", text)
+                return stream, callback
         raise BmciError(
             f"The input {device.name!r} cannot be opened ({refusal}). Close other programs that use"
             " it, or plug it in again."
         )
-
-    def _callback(self, data: bytes, frames: int, _time: object, status: int) -> tuple[None, int]:
-        # An exception here would abort the stream and be raised, bare, in another thread.
-        with suppress(Exception):
-            self._heard_at = time.monotonic()
-            mono = data if self._channels == 1 else np.frombuffer(data, np.int16)[::2]
-            # PortAudio does not say how much an overflow lost; one block is the least.
-            self._feed.push(mono, lost=frames if status & _OVERFLOW else 0)
-        return None, _CONTINUE

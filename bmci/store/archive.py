@@ -29,6 +29,7 @@ _SIGNAL_SHARE = 0.9  # the rest of the limit is kept for events, so that reports
 _MARGIN_SHARE = 0.01  # less room than this is not worth a new recording
 _HEADROOM_BYTES = 50e6  # left on the disk for profiles and the system
 _PROBE_BYTES = 100_000
+_ROUNDS_A_LOOK = 4
 
 
 class Keeping(IntEnum):
@@ -97,6 +98,7 @@ class Archive:
         self._counted_at: int | None = None
         self._takes: list[_Take] = []
         self._unsynced: set[str] = set()
+        self._rounds = count()
 
     def begin(self, name: str, header: bytes, start_t: float, first: int) -> None:
         self.end()
@@ -184,8 +186,10 @@ class Archive:
                     take.files.popitem()[1].close()
 
     def tend(self) -> None:
-        """Sync, stop short of filling the disk, and notice what others have deleted."""
+        """Sync. Now and then, also stop short of filling the disk and notice what is deleted."""
         self.sync()
+        if next(self._rounds) % _ROUNDS_A_LOOK:
+            return
         if self.keeping is not Keeping.NOTHING:
             self._check_disk()
             take = self._takes[-1]

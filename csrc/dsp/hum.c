@@ -19,7 +19,7 @@ typedef struct {
     double drift[2];
     phasor step[BMCI_HARMONICS]; /* each harmonic's turn in one sample */
     double twice_cos[BMCI_HARMONICS];
-    double played[2][BMCI_HARMONICS], heard[2][BMCI_HARMONICS]; /* newer, older */
+    double played[2][BMCI_HARMONICS], heard[2][BMCI_HARMONICS]; /* newer and older by turns */
 } follower;
 
 struct bmci_hum {
@@ -45,11 +45,12 @@ static void begin_cycle(follower *f, double rate_hz)
 static void end_cycle(follower *f, double rate_hz, double drift_step)
 {
     phasor left[BMCI_HARMONICS];
+    const size_t newer = f->cycle % 2;
     double turns = (f->mains.nominal_hz + f->mains.offset_hz) * (double)(f->cycle - 1) / rate_hz;
     phasor first = turn(-turns), rewind = first;
     for (size_t k = 0; k < f->mains.harmonics; k++, rewind = times(rewind, first)) {
         phasor back = conjugate(f->step[k]), one = {1, 0};
-        phasor sum = plus((phasor){f->heard[0][k], 0}, -f->heard[1][k], back);
+        phasor sum = plus((phasor){f->heard[newer][k], 0}, -f->heard[1 - newer][k], back);
         phasor zero = plus(one, -1, back), pole = plus(one, drift_step - 1, back);
         phasor undo_pole = scaled(times(pole, conjugate(zero)), 1 / norm(zero));
         phasor undo_high_pass = times(undo_pole, undo_pole);
@@ -59,27 +60,42 @@ static void end_cycle(follower *f, double rate_hz, double drift_step)
     begin_cycle(f, rate_hz);
 }
 
+/* One step of the recurrence for every harmonic. The newest values overwrite the oldest. */
+static inline void recur(const double *restrict twice_cos, const double *restrict newer,
+                         double *restrict older, double input)
+{
+    for (size_t k = 0; k < BMCI_HARMONICS; k++)
+        older[k] = twice_cos[k] * newer[k] + (input - older[k]);
+}
+
+static inline double total(const double *harmonics)
+{
+    double sums[4] = {0};
+    for (size_t k = 0; k < BMCI_HARMONICS; k++)
+        sums[k % 4] += harmonics[k];
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
 /* Write the input less the predicted hum, for `count` samples within one cycle. */
 static void follow(follower *restrict f, double drift_step, const double *restrict in, size_t count,
                    double *restrict out)
 {
+    double drift[2] = {f->drift[0], f->drift[1]};
     for (size_t i = 0; i < count; i++) {
-        double sums[4] = {0};
-        for (size_t k = 0; k < BMCI_HARMONICS; k++)
-            sums[k % 4] += f->played[0][k];
-        out[i] = in[i] - ((sums[0] + sums[2]) + (sums[1] + sums[3]));
-        double residual = out[i];
+        const size_t newer = (f->cycle - f->left + i) % 2;
+        double residual = in[i];
+        if (f->mains.locked) {
+            residual -= total(f->played[newer]);
+            recur(f->twice_cos, f->played[newer], f->played[1 - newer], 0);
+        }
+        out[i] = residual;
         for (size_t pole = 0; pole < 2; pole++) {
-            residual -= f->drift[pole];
-            f->drift[pole] += drift_step * residual;
+            residual -= drift[pole];
+            drift[pole] += drift_step * residual;
         }
-        for (size_t k = 0; k < BMCI_HARMONICS; k++) {
-            double played = f->twice_cos[k] * f->played[0][k] - f->played[1][k];
-            double heard = f->twice_cos[k] * f->heard[0][k] + (residual - f->heard[1][k]);
-            f->played[1][k] = f->played[0][k], f->played[0][k] = played;
-            f->heard[1][k] = f->heard[0][k], f->heard[0][k] = heard;
-        }
+        recur(f->twice_cos, f->heard[newer], f->heard[1 - newer], residual);
     }
+    f->drift[0] = drift[0], f->drift[1] = drift[1];
     f->left -= count;
 }
 

@@ -4,6 +4,7 @@ import os
 import pty
 import select
 import signal
+import sys
 import time
 import tty
 
@@ -15,7 +16,8 @@ from bench import recordings
 from bmci import BmciError
 from bmci.control.settings import ControlSettings, Mode, Preset
 from bmci.sources.feed import Block, Feed
-from bmci.sources.microphone import Microphone, SoundInput, choose_input
+from bmci.sources.inlet import Callback
+from bmci.sources.microphone import SoundInput, choose_input
 from bmci.store.profiles import load_profile
 from bmci.store.recordings import list_recordings
 from tests.rigs.program import Program
@@ -172,12 +174,27 @@ def test_devices_lists_the_input_and_meters_it(microphone, tmp_path):
 
 def test_an_overflow_is_counted_and_the_callback_never_raises():
     # No rig makes PortAudio report one, so this calls the callback as PortAudio would.
-    posted, source = [], Microphone()
-    source._feed = Feed(posted.append)
-    assert source._callback(bytes(1920), 960, None, 0) == (None, 0)  # before any stream
-    source._feed.connect(RATE_HZ, 1.0)
-    assert source._callback(bytes(1920), 960, None, 2) == (None, 0)
+    posted = []
+    feed = Feed(posted.append)
+    callback = Callback(feed, 1)
+    assert callback(bytes(1920), 960, None, 0) == (None, 0)  # before any stream
+    feed.connect(RATE_HZ, 1.0)
+    assert callback(bytes(1920), 960, None, 2) == (None, 0)
     assert [(m.samples, m.lost) for m in posted if isinstance(m, Block)] == [(960, 960)]
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_the_callback_runs_no_python_and_keeps_the_first_channel(channels):
+    feed, calls = Feed([].append), []
+    feed.connect(RATE_HZ, 1.0, scale=0.5)
+    callback, data = Callback(feed, channels), np.arange(8, dtype=np.int16).tobytes()
+    sys.setprofile(lambda frame, event, _: event == "call" and calls.append(frame.f_code.co_name))
+    try:
+        callback(data, 8 // channels, None, 0)
+    finally:
+        sys.setprofile(None)
+    assert calls == []
+    assert feed.ring.read().tolist() == [n / 2 for n in range(0, 8, channels)]
 
 
 def test_a_name_must_pick_out_one_input():

@@ -123,7 +123,11 @@ class Monitor:
             Problem.HUM: hop.hum_power > 0.5 * hop.rest.wide,
         }
         self._knocked = knock
-        problems = [p for p, latch in self._latches.items() if latch.update(t, shown[p])]
+        problems = [
+            problem
+            for problem, latch in self._latches.items()
+            if (shown[problem] or latch.named) and latch.update(t, shown[problem])
+        ]
         if Problem.ROOM_SOUND in problems:
             problems = [Problem.ROOM_SOUND]  # the others would describe the sound, not the sensor
         if room or Problem.ROOM_SOUND in problems:

@@ -1,0 +1,20 @@
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
+
+from bmci.dsp import Ring
+
+class Block:
+    samples: int
+    lost: int
+    at: float
+
+class Inlet:
+    ring: Ring
+    post: Callable[[object], None]
+    def push(self, samples: ArrayLike | bytes, lost: int = 0) -> None: ...
+
+class Callback:
+    heard_at: float
+    def __init__(self, inlet: Inlet, channels: int) -> None: ...
+    def __call__(self, data: bytes, frames: int, time: object, status: int) -> tuple[None, int]: ...

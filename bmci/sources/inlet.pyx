@@ -1,0 +1,53 @@
+"""All that runs on the audio thread.
+
+PyAudio gives each callback a new thread state, and the first Python function to run in one asks
+the kernel for memory. Compiled, this needs none.
+"""
+
+from time import monotonic
+
+import numpy as np
+
+cdef enum:  # PortAudio's paContinue and paInputOverflow
+    CONTINUE = 0
+    OVERFLOW = 2
+
+
+cdef class Block:
+    cdef readonly long long samples
+    cdef readonly long long lost  # just before these
+    cdef readonly double at  # time.monotonic()
+
+
+cdef class Inlet:
+    """One thread writes samples to ``ring`` and tells the engine with ``post``, never waiting."""
+
+    cdef public object ring, post
+
+    cpdef push(self, samples, long long lost=0):
+        cdef Block block = Block.__new__(Block)
+        block.at, dropped = monotonic(), self.ring.dropped
+        block.samples = self.ring.write(samples)
+        block.lost = lost + self.ring.dropped - dropped
+        self.post(block)
+
+
+cdef class Callback:
+    """PyAudio's, for a stream of int16. Of two channels it takes the first."""
+
+    cdef public double heard_at
+    cdef Inlet inlet
+    cdef int channels
+
+    def __init__(self, Inlet inlet not None, channels):
+        self.inlet, self.channels = inlet, channels
+
+    def __call__(self, data, long long frames, _time, unsigned long status):
+        try:
+            self.heard_at = monotonic()
+            mono = data if self.channels == 1 else np.frombuffer(data, np.int16)[::2].copy()
+            # PortAudio does not say how much an overflow lost; one block is the least.
+            self.inlet.push(mono, frames if status & OVERFLOW else 0)
+        except Exception:
+            pass  # it would abort the stream and be raised, bare, in another thread
+        return None, CONTINUE
