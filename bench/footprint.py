@@ -28,7 +28,7 @@ from tests.rigs.screen import virtual_screen
 from tests.rigs.scripts import contractions, performance
 
 BMCI, WINDOW = [sys.executable, "-m", "bmci"], [sys.executable, "-m", "bmci_gui"]
-MIC = ["--source", "mic", "--quiet"]
+MIC = ["--source", "mic"]
 BARE = (
     "import numpy, tkinter as tk; r = tk.Tk(); r.update(); print('shown', flush=True); r.mainloop()"
 )
@@ -49,6 +49,9 @@ def rig(seconds):
         subprocess.run([*BMCI, "calibrate", "--source", folder / "mvc.wav"], capture_output=True)
         use = performance(ControlSettings(), ["channel-up", "mute", "channel-down"] * 2, 48000)[0]
         write_wav(folder / "use.wav", np.resize(use, 48000 * round(seconds)), 48000)
+        # Tones must not come back through the microphone.
+        mic.ask("load-module", "module-null-sink", "sink_name=speaker")
+        mic.ask("set-default-sink", "speaker")
         player = mic.play(folder / "use.wav")
         try:
             yield mic.env | {"DISPLAY": x, "BMCI_HOME": name}

@@ -4,7 +4,6 @@ Everything reaches the engine's thread through one queue, in order. That thread 
 else: outputs and the recorder have threads of their own, and the owner collects events by ``poll``.
 """
 
-import logging
 import math
 import queue
 import sys
@@ -23,6 +22,7 @@ from bmci.control.quality import Quality, Trust
 from bmci.control.settings import Action
 from bmci.dsp import RATE_HZ
 from bmci.events import Cue, Event, Notice, Tone
+from bmci.log import log
 from bmci.outputs import Outputs
 from bmci.pipeline import Pipeline
 from bmci.requests import Activity, Begin, Choose, Configure, Request
@@ -42,7 +42,6 @@ _CHIME_AFTER_S, _CHIME_EVERY_S = 10.0, 300.0
 _RECORDING_S = 3600
 _BACKLOG = 10_000
 _STOPPED = "The signal has stopped. Check the sensor's plug; bmci goes on when it is back."
-_log = logging.getLogger(__name__)
 
 
 class Scope(NamedTuple):
@@ -154,7 +153,7 @@ class Engine:
                 self._take(message)
                 self._publish()
             except Exception as error:
-                _log.exception("The engine failed")
+                log("The engine failed", error)
                 self._recover(error)
 
     def _take(self, message: object) -> None:
@@ -285,7 +284,7 @@ class Engine:
         if session.activity is not Activity.WATCH or pipeline.quality is None:
             self._scope = None
         elif pipeline.quality is not self.snapshot.quality:
-            self._scope = Scope(pipeline.monitor.trace().copy(), *pipeline.monitor.spectrum())
+            self._scope = Scope(pipeline.monitor.trace(), *pipeline.monitor.spectrum())
         plan = session.exercise.plan if isinstance(session.exercise, Trainer) else None
         self._feed.view = view = session.view
         self.snapshot: Snapshot = Snapshot(

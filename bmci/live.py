@@ -1,48 +1,28 @@
 """An engine and its profile on disk, as a command or the window uses them from its own thread."""
 
 import faulthandler
-import logging
 import math
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from logging.handlers import RotatingFileHandler
-from pathlib import Path
+from typing import TextIO
 
 from bmci.engine import Engine, Snapshot
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
 from bmci.lock import Lock
-from bmci.paths import data_folder, make_private
+from bmci.log import log, open_log
 from bmci.requests import Configure
 from bmci.sources.choice import is_device, open_source
 from bmci.sources.feed import BLOCK_S, HEADLESS_BLOCK_S
 from bmci.store.profiles import Profile, load_profile, save_profile
 from bmci.store.progress import save_plan
 
-_log = logging.getLogger("bmci")
 # These say what the equipment did. Other notices may say something about the person.
 _LOGGED = ("input", "sample", "stalled", "recording", "serial", "bridge", "lirc", "mqtt", "sound")
 _FROZEN_S = 30.0
-
-
-def log_path() -> Path:
-    return data_folder() / "bmci.log"
-
-
-def _start_log() -> logging.Handler:
-    handler: logging.Handler
-    try:
-        make_private(data_folder())
-        handler = RotatingFileHandler(log_path(), maxBytes=500_000, backupCount=2, encoding="utf-8")
-    except OSError:
-        handler = logging.NullHandler()
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    logging.raiseExceptions = False  # a full disk is reported once, by the recorder
-    _log.addHandler(handler)
-    _log.setLevel(logging.INFO)
-    return handler
 
 
 class Live:
@@ -68,7 +48,7 @@ class Live:
         self._block_s = BLOCK_S if window else HEADLESS_BLOCK_S
         self._rearm_at = 0.0 if unattended else math.inf
         self._lock = Lock()
-        self._handler = _start_log()
+        self._dump: TextIO | None = None
         try:
             self._build(profile)
         except BaseException:
@@ -102,16 +82,25 @@ class Live:
         except (BmciError, OSError) as error:
             events.append(Notice(snapshot.view.t, "profile", str(error)))
         if snapshot is not self._seen and time.monotonic() >= self._rearm_at:
-            # If the engine or its owner freezes, even holding the interpreter, this ends the
-            # process, and whatever started it starts it again.
-            self._rearm_at = time.monotonic() + _FROZEN_S / 6
-            stream = getattr(self._handler, "stream", None) or sys.__stderr__
-            faulthandler.dump_traceback_later(_FROZEN_S, exit=True, file=stream or 2)
+            self._rearm()
         self._seen = snapshot
         for event in events:
             if isinstance(event, Notice) and event.topic.startswith(_LOGGED):
-                _log.info("%s: %s", event.topic, event.message)
+                log(f"{event.topic}: {event.message}")
         return events
+
+    def _rearm(self) -> None:
+        """If the engine or its owner freezes, even holding the interpreter, this ends the process,
+        and whatever started it starts it again."""
+        self._rearm_at = time.monotonic() + _FROZEN_S / 6
+        old, self._dump = self._dump, None
+        with suppress(OSError):
+            self._dump = open_log()  # afresh, since a full log is moved aside
+        faulthandler.dump_traceback_later(
+            _FROZEN_S, exit=True, file=self._dump or sys.__stderr__ or 2
+        )
+        if old:
+            old.close()
 
     def change(self, profile: Profile) -> None:
         """Save the caregiver's change and put it into effect. Changing hardware starts afresh."""
@@ -140,8 +129,8 @@ class Live:
     def _release(self) -> None:
         if self._rearm_at < math.inf:
             faulthandler.cancel_dump_traceback_later()
-        _log.removeHandler(self._handler)
-        self._handler.close()
+        if self._dump:
+            self._dump.close()
         self._lock.release()
 
     def _remember(self, old: Snapshot, new: Snapshot) -> None:

@@ -6,17 +6,12 @@ from bmci.control.calibration import CalibrationView, Phase
 from bmci.engine import Snapshot
 from bmci.requests import Activity, Begin
 
-from .screen import Button, Screen
+from .screen import Button, CheckScreen
 from .sketch import Box, Sketch
 
 
-class Page(Screen):
+class Page(CheckScreen):
     title = "Calibration"
-
-    def forward(self, snapshot: Snapshot) -> Button:
-        if self.window.checking:
-            return Button("Done", lambda: self.window.go("control"), main=True)
-        return super().forward(snapshot)
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
         view, request = snapshot.view, self.window.live.engine.request

@@ -68,7 +68,8 @@ class Screen(ttk.Frame):
         if [(b.text, b.main) for b in old] != [(b.text, b.main) for b in self._buttons]:
             self._lay_buttons()
         scene = self.scene(snapshot), self.sketch.size_px, self.look.colours, self.look.scale
-        if scene[0] is not None and scene == self._scene:
+        # Before the canvas has a size, text would shrink through every font, and each stays loaded.
+        if self.sketch.size_px == (1, 1) or (scene[0] is not None and scene == self._scene):
             return
         self._scene = scene
         with self.sketch.picture(self.paper()) as box:
@@ -87,3 +88,12 @@ class Screen(ttk.Frame):
             self._row.pack(side="bottom", fill="x", before=self.sketch)
             if button.main:
                 widget.focus_set()
+
+
+class CheckScreen(Screen):
+    """A step of setting up that is also part of the quick check, which leads back to control."""
+
+    def forward(self, snapshot: Snapshot) -> Button:
+        if self.window.checking:
+            return Button("Done", lambda: self.window.go("control"), main=True)
+        return super().forward(snapshot)

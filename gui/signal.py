@@ -1,31 +1,27 @@
 """The signal test: the trace, its spectrum with the two bands marked, and one plain verdict."""
 
-import numpy as np
+import math
+from collections.abc import Iterable
 
 from bmci.control.quality import advice
 from bmci.control.settings import Band
 from bmci.engine import Scope, Snapshot
 
-from .screen import Button, Screen
+from .screen import Button, CheckScreen
 from .sketch import Box
 
 _COLUMNS = 125
 _RANGE_DB = 70.0
 
 
-class Page(Screen):
+class Page(CheckScreen):
     title = "Signal test"
 
     def set_up(self) -> None:
-        self._peak = self._top_db = -np.inf
+        self._peak = self._top_db = -math.inf
 
     def scene(self, snapshot: Snapshot) -> object:
         return snapshot.quality, snapshot.fault, snapshot.scope is None
-
-    def forward(self, snapshot: Snapshot) -> Button:
-        if self.window.checking:
-            return Button("Done", lambda: self.window.go("control"), main=True)
-        return super().forward(snapshot)
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
         again = Button("Calibrate again", lambda: self.window.go("calibration"))
@@ -69,21 +65,25 @@ class Page(Screen):
 
     def _plot(self, scope: Scope, left: Box, right: Box) -> None:
         """Both scales remember the last contraction, so that rest looks small beside it."""
-        columns = np.resize(scope.trace, (_COLUMNS, max(len(scope.trace) // _COLUMNS, 1)))
-        spans = np.nan_to_num(np.stack([columns.min(axis=1), columns.max(axis=1)], axis=1))
-        quiet = float(np.sort(np.abs(spans), axis=None)[_COLUMNS // 5])
-        self._peak = max(self._peak * 0.99, float(np.abs(spans).max()), 8 * quiet, 1e-12)
-        xs = np.repeat(np.linspace(0, 1, _COLUMNS), 2)
-        accent = self.look.colours.accent
-        self.sketch.line(_points(left, xs, 0.5 + spans.ravel() / (2.1 * self._peak)), accent, 0.5)
-        decibels = 10 * np.log10(np.nan_to_num(scope.power) + 1e-30)
-        self._top_db = max(self._top_db - 0.1, float(decibels.max()) + 5)
-        heights = np.clip(1 + (decibels - self._top_db) / _RANGE_DB, 0, 1)
-        self.sketch.line(_points(right, scope.frequencies_hz / 500, heights), accent, 1.5)
+        columns = scope.trace.reshape(_COLUMNS, -1)
+        spans = list(zip(columns.min(axis=1).tolist(), columns.max(axis=1).tolist(), strict=True))
+        sizes = sorted(abs(value) for span in spans for value in span)
+        self._peak = max(self._peak * 0.99, sizes[-1], 8 * sizes[_COLUMNS // 5], 1e-12)
+        trace = (
+            (n / (_COLUMNS - 1), 0.5 - value / (2.1 * self._peak))
+            for n, span in enumerate(spans)
+            for value in span
+        )
+        self.sketch.line(_points(left, trace), self.look.colours.accent, 0.5)
+        decibels = [10 * math.log10(power + 1e-30) for power in scope.power.tolist()]
+        self._top_db = max(self._top_db - 0.1, max(decibels) + 5)
+        spectrum = (
+            (hz / 500, min((self._top_db - level) / _RANGE_DB, 1))
+            for hz, level in zip(scope.frequencies_hz.tolist(), decibels, strict=True)
+        )
+        self.sketch.line(_points(right, spectrum), self.look.colours.accent, 1.5)
 
 
-def _points(box: Box, xs: np.ndarray, ys: np.ndarray) -> list[float]:
-    points: list[float] = (
-        np.c_[box.left + xs * box.width, box.bottom - ys * box.height].ravel().tolist()
-    )
-    return points
+def _points(box: Box, places: Iterable[tuple[float, float]]) -> list[float]:
+    left, top, width, height = box.left, box.top, box.width, box.height
+    return [pixel for x, y in places for pixel in (left + x * width, top + y * height)]

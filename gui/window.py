@@ -2,7 +2,6 @@
 
 import argparse
 import itertools
-import logging
 import math
 import threading
 import tkinter as tk
@@ -19,18 +18,19 @@ from bmci.control.settings import Action
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
 from bmci.live import Live
+from bmci.log import log
 from bmci.requests import Choose
 from bmci.store.profiles import Profile
 
 from . import ORDER
+from .memory import release_free_memory
 from .screen import Button, Screen
 from .status import Status
 from .theme import SMALLEST, Look
 
-_FRAME_MS = 31
+_FRAME_MS, _SETTLED_MS = 31, 1500
 # The rest either have a screen of their own or stand in the status line while they last.
 _SAID = ("profile", "stalled", "samples-lost", "sample-rate", "calibration-refused", "file")
-_log = logging.getLogger("bmci.gui")
 
 
 class Window:
@@ -115,6 +115,7 @@ class Window:
         self._back.state(["disabled" if name == ORDER[0] else "!disabled"])
         self._options.state(["disabled" if name == "options" else "!disabled"])
         self._printer.result("screen", None, screen=name)
+        self.root.after(_SETTLED_MS, release_free_memory)
         if begin:
             self.live.engine.request(screen.begin())
         return screen
@@ -224,7 +225,7 @@ class Window:
         elif isinstance(error, BrokenPipeError):
             self._printer.as_json = False
         else:
-            _log.error("The window failed", exc_info=error)
+            log("The window failed", error)
             self.counts["window-fault"] += 1
             self.status.say(f"The window met a fault of its own ({error!r}). Control goes on.")
 

@@ -87,7 +87,7 @@ def test_after_a_stall_of_the_engine_old_commands_are_dropped(mute):
     with running(PAPER) as engine:
         feed, post = engine.source.feed, engine.source.feed.post
         long_ago = time.monotonic() - 60
-        feed.post = lambda m: post(m._replace(at=long_ago) if isinstance(m, Block) else m)
+        feed.post = lambda m: post(Block(m.samples, 0, long_ago) if isinstance(m, Block) else m)
         engine.source.play(mute)
         events = engine.poll()
         assert (commands(events), topics(events)) == ([], ["stalled"])

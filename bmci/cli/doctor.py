@@ -19,7 +19,7 @@ from bmci import BmciError, __version__, autostart
 from bmci.cli.printer import Printer
 from bmci.control.settings import ControlSettings
 from bmci.dsp import kernels
-from bmci.live import log_path
+from bmci.log import log_path
 from bmci.outputs import list_ports
 from bmci.paths import data_folder
 from bmci.pipeline import Pipeline

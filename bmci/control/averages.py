@@ -1,13 +1,14 @@
-"""What ``statistics`` gives, without the megabyte of modules that it imports."""
+"""What ``statistics`` gives, without the half megabyte of modules that it imports."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Iterable
 
 
-def mean(values: Collection[float]) -> float:
-    return math.fsum(values) / len(values)
+def mean(values: Iterable[float]) -> float:
+    listed = list(values)
+    return math.fsum(listed) / len(listed)
 
 
-def median(values: Collection[float]) -> float:
+def median(values: Iterable[float]) -> float:
     ranked = sorted(values)
     return (ranked[len(ranked) // 2] + ranked[(len(ranked) - 1) // 2]) / 2

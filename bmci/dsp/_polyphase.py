@@ -1,7 +1,6 @@
 """The resampler's low-pass, laid out as one row of taps for each phase."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +14,22 @@ FINEST_PHASES = 512
 TAP_MULTIPLE = 8
 
 
+def _ratio(from_hz: float, to_hz: float) -> tuple[int, int]:
+    if from_hz % 1 == 0 == to_hz % 1:
+        common = math.gcd(int(from_hz), int(to_hz))
+        return int(from_hz) // common, int(to_hz) // common
+    from fractions import Fraction  # a third of a megabyte, which a sound card never needs
+
+    return (Fraction(from_hz) / Fraction(to_hz)).limit_denominator(1 << 30).as_integer_ratio()
+
+
 def plan(from_hz: float, to_hz: float) -> tuple[int, int, NDArray[np.float64]]:
     """Return `up`, `down` and the taps, of shape (phases + 1, width).
 
     Row p makes the output that lies p / phases of a sample after tap ``width // 2 - 1``.
     """
-    step = (Fraction(from_hz) / Fraction(to_hz)).limit_denominator(1 << 30)
-    down, up = step.as_integer_ratio()
-    if step == 1:
+    down, up = _ratio(from_hz, to_hz)
+    if down == up:
         return 1, 1, np.empty((2, 0))
     stretch = max(1.0, down / up)
     phases = min(up, math.ceil(FINEST_PHASES / stretch))

@@ -84,11 +84,7 @@ def _enabled(settings: OutputSettings) -> list[str]:
 
 
 def _link(spec: str, settings: OutputSettings, device_id: str, report: Report) -> Link | None:
-    # Imported here, since every command that reads a profile imports this package.
-    from bmci.outputs.keyboard import Keyboard
-    from bmci.outputs.lirc import Lirc
-    from bmci.outputs.mqtt import Mqtt
-
+    """Most are imported only when wanted, which saves the others' memory."""
     kind, _, port = spec.partition(":")
     needs = {"serial": "bridge.port", "lirc": "lirc.remote", "mqtt": "mqtt.host"}
     if kind == "serial" and port:
@@ -99,10 +95,16 @@ def _link(spec: str, settings: OutputSettings, device_id: str, report: Report) -
         case "serial":
             return Bridge(settings.bridge, report)
         case "lirc":
+            from bmci.outputs.lirc import Lirc
+
             return Lirc(settings.lirc, report)
         case "mqtt":
+            from bmci.outputs.mqtt import Mqtt
+
             return Mqtt(settings.mqtt, device_id, report)
         case "keyboard":
+            from bmci.outputs.keyboard import Keyboard
+
             return Keyboard(settings.keyboard, report)
         case "none":
             return None

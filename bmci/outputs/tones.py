@@ -30,13 +30,12 @@ SILENCE: Tune = [(0, 0.02)]
 
 
 def synthesise(tune: Tune, volume: float) -> bytes:
-    notes = []
-    for pitch_hz, seconds in tune:
-        t = np.arange(round(seconds * RATE_HZ)) / RATE_HZ
-        ramp = np.minimum(np.minimum(t, seconds - t) / _RAMP_S, 1)
-        notes.append(np.sin(2 * np.pi * pitch_hz * t) * np.sin(np.pi / 2 * ramp) ** 2)
     file = io.BytesIO()
     with wave.open(file, "wb") as wav:
         wav.setparams((1, 2, RATE_HZ, 0, "NONE", ""))
-        wav.writeframes((np.concatenate(notes) * volume * 32000).astype(np.int16).tobytes())
+        for pitch_hz, seconds in tune:
+            t = np.arange(round(seconds * RATE_HZ), dtype=np.float64) / RATE_HZ
+            ramp = np.minimum(np.minimum(t, seconds - t) / _RAMP_S, 1)
+            note = np.sin(2 * np.pi * pitch_hz * t) * np.sin(np.pi / 2 * ramp) ** 2
+            wav.writeframes((note * volume * 32000).astype(np.int16).tobytes())
     return file.getvalue()

@@ -1,6 +1,5 @@
 """What every live source shares: a thread that keeps trying, and a feed into the engine."""
 
-import logging
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING
 from bmci.dsp import Ring
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
+from bmci.log import log
 from bmci.sources.inlet import Block as Block
 from bmci.sources.inlet import Inlet
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 BLOCK_S, HEADLESS_BLOCK_S = 0.03, 0.06
 _RING_S = 5.0
 _RETRY_S = 0.5
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ class Source(ABC):
             except BmciError as error:
                 feed.post(Fault(str(error)))
             except Exception as error:
-                _log.exception("The source failed")
+                log("The source failed", error)
                 feed.post(Fault(f"The input failed ({error!r}). Trying again."))
             self._stop.wait(_RETRY_S)
         return None

@@ -8,6 +8,7 @@ class Block:
     samples: int
     lost: int
     at: float
+    def __init__(self, samples: int, lost: int, at: float) -> None: ...
 
 class Inlet:
     ring: Ring

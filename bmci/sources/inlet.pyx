@@ -18,6 +18,9 @@ cdef class Block:
     cdef readonly long long lost  # just before these
     cdef readonly double at  # time.monotonic()
 
+    def __init__(self, samples, lost, at):
+        self.samples, self.lost, self.at = samples, lost, at
+
 
 cdef class Inlet:
     """One thread writes samples to ``ring`` and tells the engine with ``post``, never waiting."""
@@ -25,11 +28,9 @@ cdef class Inlet:
     cdef public object ring, post
 
     cpdef push(self, samples, long long lost=0):
-        cdef Block block = Block.__new__(Block)
-        block.at, dropped = monotonic(), self.ring.dropped
-        block.samples = self.ring.write(samples)
-        block.lost = lost + self.ring.dropped - dropped
-        self.post(block)
+        at, dropped = monotonic(), self.ring.dropped
+        written = self.ring.write(samples)
+        self.post(Block(written, lost + self.ring.dropped - dropped, at))
 
 
 cdef class Callback:

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from statistics import fmean
 
+from bmci.control.averages import mean
 from bmci.control.settings import Point
 from bmci.events import Event
 from bmci.training.scores import Outcome, Trial
@@ -33,7 +33,7 @@ def _reached(miss: Trial) -> Point:
     if miss.outcome is Outcome.RESTED:
         return max(miss.path, key=lambda point: math.hypot(*point))
     xs, ys = zip(*miss.path[len(miss.path) // 2 :], strict=True)
-    return fmean(xs), fmean(ys)
+    return mean(xs), mean(ys)
 
 
 class Adapter:

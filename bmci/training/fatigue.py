@@ -1,9 +1,9 @@
 """A warning when the muscle's median frequency falls, as it often does with fatigue."""
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import median_low
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from bmci.dsp import RATE_HZ
 from bmci.events import Event
 
 _WINDOW = TICK * WINDOW_TICKS
-_HZ = np.fft.rfftfreq(_WINDOW, 1 / RATE_HZ)
-_MUSCLE = slice(*np.searchsorted(_HZ, WIDE_BAND_HZ))
+_HZ = np.arange(_WINDOW // 2 + 1) * (RATE_HZ / _WINDOW)
+_MUSCLE = slice(*(math.ceil(hz * _WINDOW / RATE_HZ) for hz in WIDE_BAND_HZ))
 _TRIALS = 8  # at each place: the latest are compared with the first
 _WARN_FALL, _CLEAR_FALL = 0.10, 0.04
 
@@ -62,7 +62,8 @@ class FatigueWatch:
             return None
         hz = _median_hz(recent)
         self._falls[place] = 1 - hz / self._fresh_hz.setdefault(place, hz)
-        fall = median_low(self._falls.values()) if len(self._falls) > 1 else 0.0
+        falls = sorted(self._falls.values())
+        fall = falls[(len(falls) - 1) // 2] if len(falls) > 1 else 0.0
         if fall < _CLEAR_FALL:
             self.warning = None
         elif fall >= _WARN_FALL and not self.warning:
