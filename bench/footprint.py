@@ -100,7 +100,7 @@ def steady(seconds=30):
             print(f"| {name} | {share:.1%} | {mb:.0f} | {mb / bare_mb:.2f} |", flush=True)
 
 
-def start_up(rounds=11):
+def start_up(rounds=21):
     def seconds(command, env):
         start = time.monotonic()
         with process(command, env) as running:
@@ -108,7 +108,7 @@ def start_up(rounds=11):
             return time.monotonic() - start
 
     commands = [sys.executable, "-c", BARE], [*WINDOW, *MIC, "--screen", "control", "--json"]
-    with rig(30) as env:
+    with rig(60) as env:
         times = [[seconds(command, env) for command in commands] for _ in range(rounds)]
     bare, ours = map(statistics.median, zip(*times, strict=True))
     print(f"Launch to a drawn window: {ours:.2f} s, {ours / bare:.2f} times the bare {bare:.2f} s")

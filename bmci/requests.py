@@ -1,6 +1,5 @@
 """All that reaches a session besides its signal. Recordings keep these, so that they replay."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
@@ -8,6 +7,7 @@ from bmci.control.calibration import Calibration
 from bmci.control.quality import Problem, Trust
 from bmci.control.settings import ControlSettings
 from bmci.errors import BmciError
+from bmci.frozen import frozen
 from bmci.schema import from_data, to_data
 from bmci.training.practice import Task
 from bmci.training.trainer import Plan
@@ -22,7 +22,7 @@ class Activity(StrEnum):
     CONTROL = "control"
 
 
-@dataclass(frozen=True)
+@frozen
 class Begin:
     """Turn to another activity. Only ``CONTROL`` sends commands."""
 
@@ -32,20 +32,20 @@ class Begin:
     plan: Plan | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Configure:
     settings: ControlSettings
     calibration: Calibration | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Choose:
     """The caregiver presses what the person could have chosen: an Action or a command."""
 
     choice: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Guard:
     """How far the signal may be trusted from here on, and any lasting fault that spoils it."""
 
@@ -57,7 +57,7 @@ class Guard:
         return self.fault is Problem.ROOM_SOUND
 
 
-@dataclass(frozen=True)
+@frozen
 class Interrupt:
     """The signal broke off; what follows is at this rate and does not join what went before."""
 

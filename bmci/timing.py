@@ -1,7 +1,8 @@
 """How late the engine is: against the signal's own clock, and against each block's deadline."""
 
 import math
-from dataclasses import dataclass
+
+from bmci.frozen import frozen
 
 _BINS_PER_DECADE, _LEAST_S, _BINS = 50, 1e-5, 400
 _REVIEW_S, _LONGEST_GAP_S = 1.0, 0.1
@@ -32,7 +33,7 @@ class SignalClock:
         return self._origin + self._signal_s
 
 
-@dataclass(frozen=True)
+@frozen
 class Timing:
     """From a block's callback to its last event, over the whole run."""
 

@@ -81,8 +81,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             try:
                 live.engine.outputs.require(3)
                 window = Window(root, live, args, printer, printer.notices, asked)
+                root.update()  # which gives the picture its size
+                window.screen.show(live.engine.snapshot)
+                root.update_idletasks()
                 live.engine.start()
-                root.update()
                 printer.result("shown", None)
                 root.mainloop()
                 window.screen.destroy()

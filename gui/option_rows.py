@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,13 +11,14 @@ from bmci import autostart
 from bmci.control.scanning import label
 from bmci.control.settings import Preset
 from bmci.errors import BmciError
+from bmci.frozen import frozen
 from bmci.store import profiles
 
 if TYPE_CHECKING:
     from .window import Window
 
 
-@dataclass(frozen=True)
+@frozen
 class Stepper:
     name: str
     read: Callable[["Window"], str]
@@ -25,14 +26,14 @@ class Stepper:
     marks: str = "\u25c0\u25b6"
 
 
-@dataclass(frozen=True)
+@frozen
 class Deed:
     name: str
     read: Callable[["Window"], str]
     do: Callable[["Window"], object]
 
 
-@dataclass(frozen=True)
+@frozen
 class Words:
     name: str
     read: Callable[["Window"], str]

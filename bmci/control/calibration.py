@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from bmci.control.quality import Problem, advice
 from bmci.control.settings import Band, SignalSettings
 from bmci.errors import BmciError
 from bmci.events import Cue, Event, Notice, Tone
+from bmci.frozen import frozen
 from bmci.schema import required, setting, to_data
 
 CONTRACTION_S = 5.0
@@ -29,7 +29,7 @@ _SPIKE_RISE = 6.0
 _POWER = (0, 1e200)
 
 
-@dataclass(frozen=True)
+@frozen
 class Calibration:
     bands: tuple[Band, Band] = required("the bands that were measured", (1, 1900))
     order: int = required("and their filters' order", (2, 16))
@@ -44,7 +44,7 @@ class Calibration:
         return (self.bands, self.order) == (signal.bands, signal.order)
 
 
-@dataclass(frozen=True)
+@frozen
 class Calibrated(Event):
     name = "calibration"
     calibration: Calibration
@@ -184,7 +184,7 @@ class Phase(StrEnum):
     REFUSED = "refused"
 
 
-@dataclass(frozen=True)
+@frozen
 class CalibrationView:
     phase: Phase
     left_s: float

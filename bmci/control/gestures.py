@@ -16,6 +16,7 @@ from bmci.control.averages import mean, median
 from bmci.dsp import RATE_HZ, FilterBank, design
 from bmci.errors import BmciError
 from bmci.events import Event, Gesture, GestureKind
+from bmci.frozen import frozen
 from bmci.schema import setting
 
 __all__ = ["GestureSettings", "Miss", "MissReason", "Recogniser"]
@@ -40,7 +41,7 @@ _RAW_S = 60.0  # how long fast swings to both sides prove that the stream is no 
 _Wave = NDArray[np.float64]
 
 
-@dataclass(frozen=True)
+@frozen
 class GestureSettings:
     sensitivity: float = setting(
         1.0, "Raise it if twitches are too weak; lower it if some are seen by mistake", (0.1, 2.0)
@@ -71,7 +72,7 @@ _ADVICE = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Miss(Event):
     """A contraction that was not a gesture. ``t`` is its onset; ``describe`` is for the person."""
 

@@ -1,14 +1,15 @@
 """The control screen of Vernon and Joshi, section V.C: hit a goal, then rest to confirm it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from bmci.control.moment import Emit, Moment
 from bmci.control.settings import Action, CursorSettings, Goal
 from bmci.events import Event
+from bmci.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class GoalEvent(Event):
     """A goal was ``hit``, or its hit was lost: ``expired``, or ``cancelled`` by a bad signal."""
 

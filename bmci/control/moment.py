@@ -1,7 +1,6 @@
 """The beat of all control: what the muscle did in the last 1/32 s."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from bmci.control.quality import Problem
 from bmci.control.settings import Point
 from bmci.dsp import RATE_HZ
 from bmci.events import Event, Gesture
+from bmci.frozen import frozen
 
 TICK_HZ = 32
 TICK = RATE_HZ // TICK_HZ
@@ -22,7 +22,7 @@ Powers = tuple[float, float, float]  # the two bands, then the wide band
 Emit = Callable[[Event], None]
 
 
-@dataclass(frozen=True)
+@frozen
 class Frame(Event):
     """One 0.25 s window; ``t`` is its end."""
 

@@ -8,7 +8,7 @@ ASLEEP -pattern-> OFFER -wait-> CURSOR | SCAN | SWITCH -idle-> ASLEEP
 """
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from bmci.control.scanning import Row, Scanner, ScanView, remote_rows
 from bmci.control.settings import Action, ControlSettings, Goal, Mode, ScanStyle
 from bmci.control.wake import WakePattern
 from bmci.events import Command, Cue, Event, Help, Switch, Tone
+from bmci.frozen import frozen
 
 _KEY_GAP_S = 0.5  # between the keys of a favourite
 _BAD_SIGNAL_S = 5.0
@@ -49,7 +50,7 @@ _MODES = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class StateChange(Event):
     name = "state"
     state: State

@@ -2,11 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 
 from bmci.control.gestures import GestureSettings
 from bmci.errors import BmciError
+from bmci.frozen import frozen
 from bmci.keys import KEYS
 from bmci.schema import required, setting
 
@@ -44,7 +45,7 @@ class Action(StrEnum):
     CONFIRM = "confirm"
 
 
-@dataclass(frozen=True)
+@frozen
 class SignalSettings:
     bands: tuple[Band, Band] = setting(
         ((80.0, 100.0), (130.0, 150.0)),
@@ -77,7 +78,7 @@ class SignalSettings:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class Goal:
     x: float = required("from the left", (0, 1))
     y: float = required("from the bottom", (0, 1))
@@ -92,7 +93,7 @@ class Goal:
         return math.hypot(position[0] - self.x, position[1] - self.y) <= self.radius
 
 
-@dataclass(frozen=True)
+@frozen
 class CursorSettings:
     effort_x: float = setting(0.15, "share of the strongest power at the right edge", (0.01, 1))
     effort_y: float = setting(0.15, "share of the strongest power at the top edge", (0.01, 1))
@@ -123,7 +124,7 @@ class CursorSettings:
         return math.hypot(*position) <= self.rest_radius
 
 
-@dataclass(frozen=True)
+@frozen
 class ScanSettings:
     style: ScanStyle = setting(
         ScanStyle.ROWS, "rows: row, then key; keys: one by one; step: short moves, long chooses"
@@ -134,13 +135,13 @@ class ScanSettings:
     sound: bool = setting(False, "sound each move of the highlight")
 
 
-@dataclass(frozen=True)
+@frozen
 class SleepSettings:
     enabled: bool = setting(True, "start asleep, and wake on the twitch pattern")
     idle_s: float = setting(60.0, "fall asleep after this long with no command", (15, 3600))
 
 
-@dataclass(frozen=True)
+@frozen
 class ControlSettings:
     mode: Mode = setting(Mode.CURSOR, "cursor, scan, or switch (work other software)")
     offer_switch: bool = setting(False, "list switch mode in the person's own menu")

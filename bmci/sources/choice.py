@@ -1,14 +1,13 @@
 """From a SOURCE as people write it to the source itself."""
 
-from dataclasses import dataclass
-
 from bmci.control.settings import SignalSettings
 from bmci.errors import BmciError
+from bmci.frozen import frozen
 from bmci.schema import setting
 from bmci.sources.feed import Source
 
 
-@dataclass(frozen=True)
+@frozen
 class InputSettings:
     source: str = setting("", "mic, mic:NAME or serial:PORT, from `bmci devices`; empty: the demo")
     rate_hz: float = setting(0.0, "samples a second; 0 finds it out", (0, 1_000_000))

@@ -4,12 +4,12 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bmci.dsp import Ring
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
+from bmci.frozen import frozen
 from bmci.log import log
 from bmci.sources.inlet import Block as Block
 from bmci.sources.inlet import Inlet
@@ -24,7 +24,7 @@ _RING_S = 5.0
 _RETRY_S = 0.5
 
 
-@dataclass(frozen=True)
+@frozen
 class Connected:
     """A stream begins."""
 
@@ -33,14 +33,14 @@ class Connected:
     full_scale: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Fault:
     """The source has no signal to give, and is trying again."""
 
     message: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Ended:
     """The source has nothing more to give."""
 

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from contextlib import suppress
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
@@ -13,6 +13,7 @@ from urllib.parse import unquote
 from bmci.control.calibration import Calibration
 from bmci.control.settings import ControlSettings, Preset
 from bmci.errors import BmciError
+from bmci.frozen import frozen
 from bmci.outputs.settings import OutputSettings
 from bmci.paths import data_folder, file_name, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
@@ -29,14 +30,14 @@ class Theme(StrEnum):
     DARK = "dark"
 
 
-@dataclass(frozen=True)
+@frozen
 class WindowSettings:
     theme: Theme = setting(Theme.LIGHT, "light or dark")
     fullscreen: bool = setting(False, "fill the screen")
     set_up: bool = setting(False, "open ready for use, and not at the first step")
 
 
-@dataclass(frozen=True)
+@frozen
 class Profile:
     name: str = "default"  # the file's name, so not written in it
     preset: Preset = setting(Preset.HOME, "fills in whatever [control] leaves out")

@@ -3,11 +3,12 @@
 import json
 import random
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from bmci.control.settings import CursorSettings
 from bmci.errors import BmciError
+from bmci.frozen import frozen
 from bmci.paths import data_folder, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
 from bmci.store.edited import toml_text
@@ -19,7 +20,7 @@ from bmci.training.settings import TrainingSettings
 PAPER = Path(__file__).parent.parent / "training" / "paper.toml"
 
 
-@dataclass(frozen=True)
+@frozen
 class _Saved:
     plans: tuple[Plan, ...] = ()  # one for each protocol name, the latest last
     version: int = setting(1, "of this format", (1, 1))

@@ -1,11 +1,11 @@
 """Co-adaptation: the machine's half of the learning, when the cursor keeps missing one way."""
 
 import math
-from dataclasses import dataclass
 
 from bmci.control.averages import mean
 from bmci.control.settings import Point
 from bmci.events import Event
+from bmci.frozen import frozen
 from bmci.training.scores import Outcome, Trial
 
 _MISSES = 2  # that are judged together
@@ -14,7 +14,7 @@ _MOST_CHANGE = 1.25  # at one time
 _BOUNDS = (1 / 3, 1.5)  # in all, as multiples of the effort that it started from
 
 
-@dataclass(frozen=True)
+@frozen
 class Adaptation(Event):
     name = "adaptation"
     before: Point

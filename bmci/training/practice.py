@@ -2,12 +2,13 @@
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 
 from bmci.control.gestures import Miss
 from bmci.errors import BmciError
 from bmci.events import Cue, Event, Gesture, GestureKind, Tone
+from bmci.frozen import frozen
 
 __all__ = ["Practice", "PracticeResult", "PracticeView", "Task"]
 
@@ -24,7 +25,7 @@ class Task(StrEnum):
     MIXED = "mixed"
 
 
-@dataclass(frozen=True)
+@frozen
 class PracticeResult(Event):
     """The score of a cued run.
 
@@ -47,7 +48,7 @@ class PracticeResult(Event):
         return f"{text} Twitches without a cue: {self.false_positives}."
 
 
-@dataclass(frozen=True)
+@frozen
 class PracticeView:
     """What the screen shows. ``cues`` is 0 in free practice, where ``done`` counts the tries."""
 

@@ -9,7 +9,6 @@ This is the log-rank test's "observed against expected", with entries in place o
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ import numpy as np
 
 from bmci.control.settings import Point
 from bmci.events import Event
+from bmci.frozen import frozen
 
 __all__ = ["Chance", "Outcome", "Score", "Tally", "Trial", "chance_level", "score_trials"]
 
@@ -30,7 +30,7 @@ class Outcome(StrEnum):
     RESTED = "rested"  # back to rest without a hit
 
 
-@dataclass(frozen=True)
+@frozen
 class Trial(Event):
     """One finished trial; ``t`` is its end. A void trial gives none.
 
@@ -63,7 +63,7 @@ class Trial(Event):
         return f"Trial {self.number}: {result[self.outcome]}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Score(Event):
     """``chance_interval`` holds the hit rate of 99 in 100 people who move so and cannot steer.
 
@@ -123,7 +123,7 @@ def chance_level(trials: int, hits: int, entries: Iterable[int]) -> Chance:
     return Chance(level, (min(low, level), max(high, level)), min(float(spread[hits:].sum()), 1.0))
 
 
-@dataclass(frozen=True)
+@frozen
 class Tally:
     """All that a score needs, in a size that does not grow with the trials."""
 

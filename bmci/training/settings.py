@@ -1,11 +1,10 @@
 """The profile's choices for steering training."""
 
-from dataclasses import dataclass
-
+from bmci.frozen import frozen
 from bmci.schema import setting
 
 
-@dataclass(frozen=True)
+@frozen
 class TrainingSettings:
     protocol: str = setting("paper", "paper, or the path of a protocol file")
     unannounced: bool = setting(False, "mix the tests into training without saying so")

@@ -1,7 +1,7 @@
 """Steering training, tick by tick: a break, a trial, the way back to rest, and again."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
@@ -10,6 +10,7 @@ from bmci.control.intake import Samples
 from bmci.control.moment import WINDOW_TICKS, Emit, Moment
 from bmci.control.settings import CursorSettings, Goal, Point
 from bmci.events import Cue, Notice, Tone
+from bmci.frozen import frozen
 from bmci.training.adaptation import Adaptation, Adapter
 from bmci.training.fatigue import FatigueWatch
 from bmci.training.plan import Adapted, Plan
@@ -26,7 +27,7 @@ class _Phase(Enum):
     RETURN = auto()  # after a hit
 
 
-@dataclass(frozen=True)
+@frozen
 class TrainingView:
     title: str
     instruction: str

@@ -1,10 +1,10 @@
 """What can be wrong with a signal, and what a caregiver does about it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import StrEnum
 
 from bmci.events import Event
+from bmci.frozen import frozen
 
 
 class Problem(StrEnum):
@@ -26,7 +26,7 @@ class Trust(StrEnum):
     NONE = "none"
 
 
-@dataclass(frozen=True)
+@frozen
 class Quality(Event):
     """One hop, ending at ``t``. ``trust`` is of this hop; ``problems`` have lasted a while."""
 

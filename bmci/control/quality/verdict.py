@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
@@ -11,11 +10,12 @@ from bmci.control.quality.hop import HOP_HZ, Samples
 from bmci.control.quality.monitor import Monitor
 from bmci.control.quality.problems import Problem, Trust, worst_first
 from bmci.errors import BmciError
+from bmci.frozen import frozen
 
 _ONCE_IS_ENOUGH = (Problem.ROOM_SOUND, Problem.CLIPPING)
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     """``problems`` are the recording's; ``named_s`` also counts those that came and went."""
 

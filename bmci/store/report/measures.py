@@ -3,9 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
+from bmci.frozen import frozen
 from bmci.store.event_log import Line
 
 _REPEATED_TRIALS = 10  # training that resumes after a crash may go back a few
@@ -18,7 +18,7 @@ def grouped(trials: Iterable[Line], key: str) -> dict[Any, list[Line]]:
     return groups
 
 
-@dataclass(frozen=True)
+@frozen
 class Course:
     """One way through a protocol, over any number of days, in the parts of Skavhaug's Table 1."""
 
