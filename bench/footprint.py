@@ -21,6 +21,7 @@ from bmci.engine import Engine
 from bmci.sources.demo import calibrate_muscle
 from bmci.sources.feed import Source
 from bmci.store.profiles import Profile
+from tests.rigs.board import Board
 from tests.rigs.daily_life import daily_life
 from tests.rigs.microphone import VirtualMicrophone
 from tests.rigs.room import write_wav
@@ -61,8 +62,8 @@ def rig(seconds):
 
 
 @contextmanager
-def process(command, env):
-    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as p:
+def process(command, env, stdout=subprocess.DEVNULL):
+    with subprocess.Popen(command, env=env, stdout=stdout, stderr=subprocess.DEVNULL) as p:
         try:
             yield p
         finally:
@@ -79,17 +80,20 @@ def memory_mb(pid="self", key="VmRSS"):
 
 
 def steady(seconds=30):
+    board = Board()
     cases = {
         "Bare Tk and numpy": [sys.executable, "-c", BARE],
         "Bare PyAudio callback": [sys.executable, "-c", CAPTURE],
         "Headless": [*BMCI, "run", *MIC],
+        "Headless, with --json": [*BMCI, "run", *MIC, "--json"],
+        "Headless, with a bridge": [*BMCI, "run", *MIC, "--output", f"serial:{board.port}"],
         "Window, cursor": [*WINDOW, *MIC, "--screen", "control", "--awake"],
         "Window, scanning": [*WINDOW, *MIC, "--screen", "control", "--awake", "--mode", "scan"],
         "Window, signal test": [*WINDOW, *MIC, "--screen", "signal"],
     }
     print("| Process | Share of a core | Memory, MB | Times bare Tk and numpy |\n|---|---|---|---|")
     bare_mb = None
-    with rig(len(cases) * (seconds + 4)) as env:
+    with rig(len(cases) * (seconds + 4)) as env, board:
         for name, command in cases.items():
             with process(command, env) as running:
                 time.sleep(3)
@@ -103,7 +107,7 @@ def steady(seconds=30):
 def start_up(rounds=21):
     def seconds(command, env):
         start = time.monotonic()
-        with process(command, env) as running:
+        with process(command, env, subprocess.PIPE) as running:
             next(line for line in running.stdout if b"shown" in line)
             return time.monotonic() - start
 

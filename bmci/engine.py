@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bmci.control.calibration import Calibration
 from bmci.control.cursor import Frame
@@ -32,7 +32,9 @@ from bmci.sources.feed import BLOCK_S, Block, Connected, Ended, Fault, Feed, Sou
 from bmci.store.profiles import Profile
 from bmci.store.recorder import Recorder
 from bmci.timing import SignalClock, Stopwatch, Timing
-from bmci.training.trainer import Plan, Trainer
+
+if TYPE_CHECKING:
+    from bmci.training.plan import Plan
 
 _STALE_S = 0.5  # older signal answered a screen that had stopped, so it must not count
 _SILENT_S = 0.5
@@ -53,7 +55,7 @@ class Scope(NamedTuple):
 class Snapshot(NamedTuple):
     view: View
     calibration: Calibration | None
-    plan: Plan | None  # where training would resume
+    plan: "Plan | None"  # where training would resume
     quality: Quality | None  # None until there is signal
     fault: str | None
     scope: Scope | None  # only while the signal is being watched
@@ -285,7 +287,7 @@ class Engine:
             self._scope = None
         elif pipeline.quality is not self.snapshot.quality:
             self._scope = Scope(pipeline.monitor.trace(), *pipeline.monitor.spectrum())
-        plan = session.exercise.plan if isinstance(session.exercise, Trainer) else None
+        plan = trainer.plan if (trainer := session.trainer) else None
         self._feed.view = view = session.view
         self.snapshot: Snapshot = Snapshot(
             view, session.calibration, plan, pipeline.quality, self._fault, self._scope

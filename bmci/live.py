@@ -18,7 +18,6 @@ from bmci.requests import Configure
 from bmci.sources.choice import is_device, open_source
 from bmci.sources.feed import BLOCK_S, HEADLESS_BLOCK_S
 from bmci.store.profiles import Profile, load_profile, save_profile
-from bmci.store.progress import save_plan
 
 # These say what the equipment did. Other notices may say something about the person.
 _LOGGED = ("input", "sample", "stalled", "recording", "serial", "bridge", "lirc", "mqtt", "sound")
@@ -136,6 +135,8 @@ class Live:
     def _remember(self, old: Snapshot, new: Snapshot) -> None:
         profile = self.profile
         if new.plan and new.plan is not old.plan:
+            from bmci.store.progress import save_plan  # see Session._begin
+
             save_plan(profile.name, new.plan, simulated=self.engine.source.simulated)
         if not self.has_sensor:
             return

@@ -1,7 +1,8 @@
 """All that reaches a session besides its signal. Recordings keep these, so that they replay."""
 
+from dataclasses import replace
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bmci.control.calibration import Calibration
 from bmci.control.quality import Problem, Trust
@@ -10,7 +11,9 @@ from bmci.errors import BmciError
 from bmci.frozen import frozen
 from bmci.schema import from_data, to_data
 from bmci.training.practice import Task
-from bmci.training.trainer import Plan
+
+if TYPE_CHECKING:
+    from bmci.training.plan import Plan
 
 
 class Activity(StrEnum):
@@ -29,7 +32,7 @@ class Begin:
     activity: Activity
     seed: int = 0
     task: Task = Task.FREE
-    plan: Plan | None = None
+    plan: "Plan | None" = None
 
 
 @frozen
@@ -82,5 +85,11 @@ def request_to_data(request: Request) -> dict[str, Any]:
 def request_from_data(line: dict[str, Any]) -> Request:
     if (kind := _KINDS.get(str(line.get("kind")))) is None:
         raise BmciError(f"The recording holds an unknown request, {line.get('kind')!r}.")
-    request: Request = from_data(kind, line.get("data"))
+    data = line.get("data")
+    if kind is Begin and isinstance(data, dict) and "plan" in data:
+        from bmci.training.plan import Plan  # see Session._begin
+
+        others = {key: value for key, value in data.items() if key != "plan"}
+        return replace(from_data(Begin, others), plan=from_data(Plan, data["plan"], key="plan"))
+    request: Request = from_data(kind, data)
     return request

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
 
 from bmci.control.calibration import Calibrated, Calibration, CalibrationView, Calibrator
 from bmci.control.intake import Samples
@@ -16,9 +16,11 @@ from bmci.events import Cue, Event, Tone
 from bmci.requests import Activity, Begin, Choose, Configure, Guard, Interrupt, Request
 from bmci.training.game import BarGame, BarView
 from bmci.training.practice import Practice, PracticeView
-from bmci.training.trainer import Trainer, TrainingView
 
-Exercise = Calibrator | BarGame | Practice | Trainer
+if TYPE_CHECKING:
+    from bmci.training.trainer import Trainer, TrainingView
+
+Exercise: TypeAlias = "Calibrator | BarGame | Practice | Trainer"
 
 
 class View(NamedTuple):
@@ -32,7 +34,7 @@ class View(NamedTuple):
     strength: float
     held_s: float
     remote: RemoteView
-    exercise: CalibrationView | BarView | PracticeView | TrainingView | None
+    exercise: "CalibrationView | BarView | PracticeView | TrainingView | None"
     finished: bool
 
 
@@ -63,6 +65,10 @@ class Session:
     @property
     def settings(self) -> ControlSettings:
         return self._remote.settings
+
+    @property
+    def trainer(self) -> "Trainer | None":
+        return cast("Trainer | None", self.exercise) if self.activity is Activity.TRAIN else None
 
     @property
     def settled(self) -> bool:
@@ -147,9 +153,9 @@ class Session:
             self._events += exercise.step(moment.t, tries, moment.onset_t is not None)
             return
         exercise.step(moment)
-        if isinstance(exercise, Trainer) and exercise.cursor != self.settings.cursor:
-            self._remote.settings = replace(self.settings, cursor=exercise.cursor)
-            self._senses.cursor.settings = exercise.cursor
+        if (trainer := self.trainer) and trainer.cursor != self.settings.cursor:
+            self._remote.settings = replace(self.settings, cursor=trainer.cursor)
+            self._senses.cursor.settings = trainer.cursor
 
     def _begin(self, request: Begin) -> None:
         self.activity, self.exercise, t = request.activity, None, self.moment.t
@@ -161,13 +167,18 @@ class Session:
         elif request.activity is Activity.PRACTICE:
             self.exercise = Practice(request.task, request.seed, t)
         elif request.activity is Activity.TRAIN and request.plan:
+            # Training takes half a megabyte, and most days have none.
+            from bmci.training.trainer import Trainer
+
             self.exercise = Trainer(request.plan, self.settings.cursor, t, self._emit)
 
     def _break_off(self) -> None:
         self._start_senses()
         self._remote.interrupt()
-        if isinstance(self.exercise, Calibrator | Trainer):
+        if isinstance(self.exercise, Calibrator):
             self.exercise.interrupt()
+        elif self.trainer:
+            self.trainer.interrupt()
 
     def _start_senses(self) -> None:
         settings, steering = self.settings, self._steering(self.settings)

@@ -20,6 +20,7 @@ from bmci.launcher import NO_DISPLAY
 from bmci.lock import AlreadyRunning
 
 from . import ORDER
+from .memory import share_one_heap
 
 _EXAMPLES = """\
 bmci-gui
@@ -74,6 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return NO_DISPLAY
     from .window import Window
 
+    share_one_heap()
     root.withdraw()
     try:
         live = open_live(args, printer, window=True)

@@ -155,8 +155,9 @@ cdef class Activity:
         return self.slow and self.frame * FRAME_S >= self.raw_until_t
 
     def cut(self, start, stop):
-        """The signal from one sample up to another."""
-        if not self.samples - (self.kept - 1) * _FRAME <= start <= stop <= self.samples:
+        """The signal from one sample up to another, or to the latest."""
+        stop = min(stop, self.samples)
+        if not self.samples - (self.kept - 1) * _FRAME <= start <= stop:
             raise IndexError(f"Samples {start} to {stop} are not kept.")
         return self.wave.take(np.arange(start, stop), mode="wrap")
 
@@ -167,7 +168,7 @@ cdef class Activity:
 
     def between(self, long long first, long long last):
         """The activity of these two frames and of those between."""
-        return [self.at(frame) for frame in range(first, last + 1)]
+        return [self.at(frame) for frame in range(max(first, 0), last + 1)]
 
     def newest(self):
         """The frames that have yet to pass the median."""

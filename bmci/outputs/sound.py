@@ -5,6 +5,7 @@ PyAudio is left alone: the microphone restarts it whenever a device comes or goe
 
 import math
 import os
+import select
 import shutil
 import subprocess
 import sys
@@ -133,7 +134,7 @@ class Sound(Link):
             self._voiceless = True
         return not self._voiceless
 
-    def _play(self, name: str, cut_short: Callable[[], bool] = lambda: False) -> None:
+    def _play(self, name: str, cut_short: Callable[[], bool] | None = None) -> None:
         path = self._file(name)
         if sys.platform == "win32":
             import winsound
@@ -141,18 +142,26 @@ class Sound(Link):
             winsound.PlaySound(str(path), winsound.SND_FILENAME | winsound.SND_NODEFAULT)
             return
         end = time.monotonic() + path.stat().st_size / (2 * tones.RATE_HZ) + _STUCK_S
-        quiet = subprocess.DEVNULL
-        player = subprocess.Popen([*self._player, path], stdin=quiet, stdout=quiet, stderr=quiet)
-        try:
-            while player.poll() is None and time.monotonic() < end:
-                if self._closing or cut_short():
-                    return
-                time.sleep(0.01)
-            if player.returncode != 0:
-                raise OSError(f"{self._player[0]} could not play a sound")
-        finally:
-            player.kill()
-            player.wait()
+        quiet, look_s = subprocess.DEVNULL, 0.02 if cut_short else self.tick_s
+        command = [*self._player, str(path)]
+        with subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet) as player:
+            try:
+                # Its output closes when it ends, so this need not keep waking to ask.
+                while time.monotonic() < end and not _has_closed(player, look_s):
+                    if self._closing or (cut_short and cut_short()):
+                        return
+                with suppress(subprocess.TimeoutExpired):
+                    player.wait(max(end - time.monotonic(), 0))
+                if player.returncode != 0:
+                    raise OSError(f"{self._player[0]} could not play a sound")
+            finally:
+                player.kill()
+
+
+def _has_closed(player: "subprocess.Popen[bytes]", within_s: float) -> bool:
+    assert player.stdout
+    ready, _, _ = select.select([player.stdout], [], [], within_s)
+    return bool(ready) and not os.read(player.stdout.fileno(), 4096)
 
 
 def _ask(command: list[str], text: str = "", **variables: str) -> bytes:

@@ -8,6 +8,7 @@
 #include "hum.h"
 #include "resampler.h"
 #include "ring.h"
+#include "spectrum.h"
 
 enum { BLOCK = 960, WIDTH = 240 };
 
@@ -26,6 +27,7 @@ int main(void)
     bmci_band_power *power = bmci_band_power_create(kernel, sos, 2, 2, 1000);
     bmci_filter_bank *bank = bmci_filter_bank_create(kernel, sos, 2, 2, 1, true);
     bmci_deviation *deviation = bmci_deviation_create(800, 200);
+    bmci_spectrum *spectrum = bmci_spectrum_create(taps, 50, 100);
     while (fread(block, sizeof block, 1, stdin)) {
         work = 0;
         bmci_samples in = {block, BLOCK, BMCI_FLOAT32};
@@ -38,6 +40,8 @@ int main(void)
         bmci_band_power_process(power, in, out);
         bmci_filter_bank_process(bank, in, out);
         bmci_deviation_process(deviation, in, out);
+        if (count >= 50)
+            bmci_spectrum_measure(spectrum, in, out);
         printf("%lu\n", work);
     }
     return 0;

@@ -11,6 +11,7 @@
 #include "filter_bank.h"
 #include "hum.h"
 #include "resampler.h"
+#include "spectrum.h"
 
 enum { COUNT = 22010, BANDS = 3, SECTIONS = 2, CHANNELS = 31 };
 typedef enum { POWER, BANK, RESAMPLE, DEVIATION, HUM } kind;
@@ -22,6 +23,15 @@ static void *load(const char *name, size_t bytes)
     assert(data && file && fread(data, bytes, 1, file) == 1);
     fclose(file);
     return data;
+}
+
+static void save(const char *name, const bmci_kernel *kernel, const double *values, size_t count)
+{
+    char path[64];
+    snprintf(path, sizeof path, "%s.%s", name, kernel->name);
+    FILE *file = fopen(path, "wb");
+    assert(file && fwrite(values, sizeof *values, count, file) == count);
+    fclose(file);
 }
 
 /* Append one block's results. They pass through memory of their exact size, for ASan to watch. */
@@ -79,11 +89,20 @@ static void check(const char *name, const bmci_kernel *kernel, kind what, void *
         assert(memcmp(whole, split, count * sizeof *whole) == 0);
         free(x);
     }
-    char path[64];
-    snprintf(path, sizeof path, "%s.%s", name, kernel->name);
-    FILE *file = fopen(path, "wb");
-    assert(file && fwrite(whole, sizeof *whole, count, file) == count);
-    fclose(file);
+    save(name, kernel, whole, count);
+}
+
+/* The signal's start is the taper too. */
+static void check_spectrum(void)
+{
+    enum { LENGTH = 333, SIZE = 1000, BINS = SIZE / 2 + 1 };
+    double *x = load("x.float64", LENGTH * sizeof *x), *power = malloc(BINS * sizeof *power);
+    bmci_spectrum *spectrum = bmci_spectrum_create(x, LENGTH, SIZE);
+    for (int times = 0; times < 2; times++)
+        bmci_spectrum_measure(spectrum, (bmci_samples){x, LENGTH, BMCI_FLOAT64}, power);
+    save("spectrum", &bmci_kernel_portable, power, BINS);
+    bmci_spectrum_destroy(spectrum);
+    free(x), free(power);
 }
 
 static void check_resampler(const char *name, const bmci_kernel *kernel)
@@ -135,6 +154,7 @@ int main(int argc, char **argv)
     bmci_hum *hum = bmci_hum_create(4000);
     check("hum", &bmci_kernel_portable, HUM, hum);
     bmci_hum_destroy(hum);
+    check_spectrum();
     free(sos);
     return 0;
 }

@@ -78,6 +78,7 @@ def test_every_kernel_is_right(workshop, target):
     expected = {f"{name}.{k}": y for name, y in expected_of_each_kernel(x) for k in kernels}
     expected["deviation.portable"] = dsp.Deviation(2048).process(x)
     expected["hum.portable"] = dsp.HumCanceller(4000).process(x)
+    expected["spectrum.portable"] = abs(np.fft.rfft(x[:333] ** 2, 1000)) ** 2
     for name, y in expected.items():
         result = np.fromfile(workshop.folder / name)
         np.testing.assert_allclose(result, y.ravel(), rtol=1e-6, atol=1e-8, err_msg=name)

@@ -49,3 +49,9 @@ def test_samples_cross_between_threads_in_order():
         received.append(ring.read())
         time.sleep(0.001)
     np.testing.assert_array_equal(np.concatenate(received), x)
+
+
+def test_samples_are_scaled_as_they_are_read():
+    ring = Ring(4, scale=1 / 32768)
+    ring.write(np.int16([-32768, 16384]).tobytes())
+    assert ring.read().tolist() == [-1, 0.5]

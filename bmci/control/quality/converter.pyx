@@ -30,7 +30,7 @@ cdef class Converter:
     cdef double least_step  # squared, in the last hop that did not stall: one count of a converter
     cdef double peaks[2][PEAK_HOPS]
     cdef long long hops, lively_hops, flat_hops, start
-    cdef Py_ssize_t filled, stall
+    cdef Py_ssize_t filled, room, stall
     cdef bint fast
     cdef Inflow inflow
     cdef object measured, memory
@@ -42,14 +42,17 @@ cdef class Converter:
         self.stall = max(24, round(0.005 * rate_hz))  # so many steps of nothing
         self.least_step, self.flat_hops = INFINITY, HOP_HZ
         self.inflow, self.measured = Inflow(), deque()
-        self.memory = np.empty(int(rate_hz / HOP_HZ) + 3)
+        self.room = int(rate_hz / HOP_HZ) + 3
+        self.memory = np.zeros(self.room)
         self.raw = <double *>address(self.memory)
 
     def add(self, samples):
+        cdef long long end
         cdef Py_ssize_t size
         self.inflow.open(samples)
         while self.inflow.left.count:
-            size = <long long>ceil((self.hops + 1) * self.rate_hz / HOP_HZ) - self.start
+            end = <long long>ceil((self.hops + 1) * self.rate_hz / HOP_HZ)
+            size = max(min(end - self.start, self.room), self.filled)
             self.filled += self.inflow.take(size - self.filled, self.raw + self.filled)
             if self.filled == size:
                 self.measure()

@@ -1,0 +1,50 @@
+"""Drives every compiled module with awkward signals, for test_compiled.py to watch."""
+
+import numpy as np
+
+import bmci
+from bmci.control.gestures import GestureSettings
+from bmci.control.quality import Monitor
+from bmci.control.settings import ControlSettings
+from bmci.pipeline import Pipeline
+from bmci.sources.demo import calibrate_muscle
+from bmci.sources.feed import Feed
+from bmci.sources.inlet import Callback
+
+
+def signal(rng, rate_hz):
+    t = np.arange(round(1.5 * rate_hz)) / rate_hz
+    noise = rng.normal(0, 0.002, len(t))
+    twitch = noise * (1 + 30 * (abs(t - 0.7) < 0.15))
+    hum, chord = 0.1 * np.sin(2 * np.pi * 50 * t), 0.1 * np.sign(np.sin(2 * np.pi * 220 * t))
+    parts = [noise, twitch, twitch + hum, noise + chord, np.clip(900 * noise, -1, 1), 0 * t]
+    return np.concatenate([*parts, twitch, np.nan * t, 1e37 * twitch, 1e-42 * twitch, 40 * noise])
+
+
+def run(rng, rate_hz, calibration):
+    settings = ControlSettings(gestures=GestureSettings(1, 0.3, rng.choice([0.5, 4])))
+    pipeline, x, names = Pipeline(settings, calibration, rate_hz, 1.0), signal(rng, rate_hz), set()
+    for block in np.split(x, np.sort(rng.integers(len(x), size=60))):
+        names |= {event.name for event in pipeline.process(block.astype(rng.choice(["f", "d"])))}
+    pipeline.flush()
+    pipeline.monitor.spectrum()
+    return names
+
+
+def main():
+    rng, calibration = np.random.default_rng(0), calibrate_muscle(ControlSettings().signal)
+    names = set()
+    for rate_hz in (50, 80, 1259.259, 4000, 44100, 384000):
+        names |= run(rng, rate_hz, None) | run(rng, rate_hz, calibration)
+    out_of_step = Monitor(48000, 1.0, [(20, 40), (1900, 1999)])
+    out_of_step.process((), rng.normal(size=3000))
+    out_of_step.process(rng.normal(size=99_000), rng.normal(size=3000))
+    feed = Feed([].append)
+    feed.connect(50, 1.0)
+    for channels in (1, 2):
+        Callback(feed, channels)(bytes(1000), 500 // channels, None, 0)
+    print(bmci.__file__, *sorted(names))
+
+
+if __name__ == "__main__":
+    main()
