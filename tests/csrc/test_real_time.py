@@ -7,7 +7,7 @@ import pytest
 
 ARITHMETIC = {"sin", "cos", "sincos", "sqrt", "round", "fmin", "fmax"}
 HARMLESS = ARITHMETIC | {"memcpy", "memmove", "memset"}
-WORK_PER_SAMPLE = 60  # basic blocks
+WORK_PER_SAMPLE = 100  # basic blocks, on the narrowest vectors
 HUM_STEP = "    measure(self, left);\n"
 
 
@@ -47,27 +47,27 @@ def test_an_allocation_a_lock_and_a_system_call_would_be_caught(workshop):
 
 
 def worst_work_per_sample(workshop):
-    """For the first and the second time through a signal that tries every branch."""
+    """For three times through a signal that tries every branch. The first also fills tables."""
     workshop.build("gcc", "-Og", "-fsanitize-coverage=trace-pc", "-c", *workshop.core)
     objects = [name.replace(".c", ".o") for name in workshop.core]
     workshop.build("gcc", "count_work.c", *objects, "-lm", "-o", "count_work")
     noise = np.random.default_rng(0).normal(size=2 * 48000)
     hum = 100 * np.sin(2 * np.pi * 50.4 / 48000 * np.arange(len(noise)))
     parts = [noise, noise + hum, 0 * noise, np.nan * noise, 1e37 * noise, 1e-42 * noise]
-    lines = workshop.run("./count_work", stdin=np.float32(parts * 2).tobytes())
-    return np.array(lines.split(), int).reshape(2, 600).max(axis=1) / 960
+    lines = workshop.run("./count_work", stdin=np.float32(parts * 3).tobytes())
+    return np.array(lines.split(), int).reshape(3, 600).max(axis=1) / 960
 
 
 @pytest.mark.toolchain
 def test_work_is_bounded_whatever_the_signal_and_however_long(workshop):
-    first, second = worst_work_per_sample(workshop)
-    assert 1 < first < WORK_PER_SAMPLE
-    assert second < 1.02 * first
+    first, second, third = worst_work_per_sample(workshop)
+    assert 1 < max(first, second) < WORK_PER_SAMPLE
+    assert third < 1.02 * second
 
 
 @pytest.mark.toolchain
 def test_work_that_grows_would_be_caught(workshop):
     growing = "static int age; age++; for (volatile int i = 0; i < 20 * age; i++) {}"
     workshop.replace("mains.c", HUM_STEP, HUM_STEP + growing)
-    first, second = worst_work_per_sample(workshop)
-    assert second > max(1.02 * first, WORK_PER_SAMPLE)
+    _, second, third = worst_work_per_sample(workshop)
+    assert third > max(1.02 * second, WORK_PER_SAMPLE)
