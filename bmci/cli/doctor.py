@@ -36,8 +36,8 @@ bmci doctor > report.txt"""
 
 _RATE_HZ = 48000
 _BLOCKS = 100
-# Capture and the window need the rest of the core.
-_EASY_LOAD, _MOST_LOAD = 0.25, 0.6
+# With capture and the window, the whole takes about five times the signal's own load.
+_EASY_LOAD, _MOST_LOAD = 0.12, 0.25
 _NOTICED_MS = 250
 _LOG_LINES = 30
 

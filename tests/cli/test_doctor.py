@@ -15,7 +15,7 @@ def test_it_measures_this_computer_and_tells_nothing_of_the_person(bmci, microph
 
 def test_a_slow_or_busy_computer_is_told_so_plainly():
     assert verdict(0.05, 10) == (True, "This computer is fast enough.")
-    assert "just fast enough" in verdict(0.4, 10)[1]
-    for load, worst_ms, words in (0.9, 10, "too slow"), (0.05, 900, "too busy"):
+    assert "just fast enough" in verdict(0.2, 10)[1]
+    for load, worst_ms, words in (0.3, 10, "too slow"), (0.05, 900, "too busy"):
         fast_enough, text = verdict(load, worst_ms)
         assert (fast_enough, words in text) == (False, True)
