@@ -139,9 +139,9 @@ def all_day(hours=8):
             time.sleep(0.02)
             engine.poll()
             if engine.snapshot.view.t >= 3600 * (len(marks) + 1):
-                marks.append(memory_mb())
+                marks.append(f"{memory_mb():.1f} MB ({sys.getallocatedblocks()})")
         engine.stop()
-    print("Memory after each hour of signal, MB:", ", ".join(f"{mb:.1f}" for mb in marks))
+    print("Memory (and Python's blocks) after each hour of signal:", ", ".join(marks))
 
 
 def replay():

@@ -68,8 +68,7 @@ class Screen(ttk.Frame):
         if [(b.text, b.main) for b in old] != [(b.text, b.main) for b in self._buttons]:
             self._lay_buttons()
         scene = self.scene(snapshot), self.sketch.size_px, self.look.colours, self.look.scale
-        # Before the canvas has a size, text would shrink through every font, and each stays loaded.
-        if self.sketch.size_px == (1, 1) or (scene[0] is not None and scene == self._scene):
+        if scene[0] is not None and scene == self._scene:
             return
         self._scene = scene
         with self.sketch.picture(self.paper()) as box:

@@ -81,6 +81,8 @@ class Sketch(tk.Canvas):
 
     def text(self, box: Box, words: str, size: float, colour: str = "", bold: bool = False) -> None:
         """Centred, wrapped, and shrunk until it fits."""
+        if self.size_px == (1, 1):
+            return  # not laid out yet: it would shrink through every font, and each stays loaded
         look, width = self.look, max(round(box.width), 1)
         ink = colour or look.colours.ink
         options = {"text": words, "fill": ink, "width": width, "justify": "center"}

@@ -147,7 +147,9 @@ class Sound(Link):
         with subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet) as player:
             try:
                 # Its output closes when it ends, so this need not keep waking to ask.
-                while time.monotonic() < end and not _has_closed(player, look_s):
+                while player.poll() is None and time.monotonic() < end:
+                    if _has_closed(player, look_s):
+                        break
                     if self._closing or (cut_short and cut_short()):
                         return
                 with suppress(subprocess.TimeoutExpired):
