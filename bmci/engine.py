@@ -16,8 +16,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from bmci.control.calibration import Calibration
-from bmci.control.cursor import Frame
 from bmci.control.intake import Samples
+from bmci.control.moment import Frame
 from bmci.control.quality import Quality, Trust
 from bmci.control.settings import Action
 from bmci.dsp import RATE_HZ

@@ -34,7 +34,6 @@ cdef class Cursor:
     cdef Point effort, strongest, start, end
     cdef double firsts[SLOW_TICKS]  # the latest powers, oldest first
     cdef double seconds[SLOW_TICKS]
-    cdef double wides[SLOW_TICKS]
     cdef double xs[SMOOTHED_WINDOWS]
     cdef double ys[SMOOTHED_WINDOWS]
     cdef int ticks  # in the window so far
@@ -95,6 +94,7 @@ cdef class QuickCursor(Cursor):
     cdef Point rest, share
     cdef double peak, rest_wide
     cdef double wide  # the mean since the last change
+    cdef double wides[SLOW_TICKS]
     cdef double sums[3]
     cdef long long age
 

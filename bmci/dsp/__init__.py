@@ -10,7 +10,7 @@ from bmci.dsp._core import (
     Ring,
     kernels,
 )
-from bmci.dsp._core import Spectra as Spectra  # for the quality monitor; not public
+from bmci.dsp._core import Spectra as Spectra  # not public
 from bmci.dsp.design import RATE_HZ
 
 __all__ = [

@@ -72,7 +72,8 @@ def sections(values: ArrayLike) -> NDArray[np.float64]:
 
 def taper(values: ArrayLike, size: int) -> NDArray[np.float64]:
     weights = np.array(_real(values, "Tapers"), np.float64).ravel()
-    if count("size", size) % 2 or 10**26 % size or not 0 < len(weights) <= size:
+    twos_and_fives = 10 ** MOST_VALUES.bit_length() % count("size", size) == 0
+    if size % 2 or not twos_and_fives or not 0 < len(weights) <= size:
         raise SignalError(
             f"A taper of {len(weights)} cannot give a spectrum of size {size}. "
             "Use an even product of twos and fives, no shorter than the taper."

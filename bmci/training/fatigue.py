@@ -8,7 +8,7 @@ import numpy as np
 
 from bmci.control.intake import Samples
 from bmci.control.moment import TICK, WIDE_BAND_HZ, WINDOW_TICKS
-from bmci.dsp import RATE_HZ
+from bmci.dsp import RATE_HZ, Spectra
 from bmci.events import Event
 from bmci.frozen import frozen
 
@@ -47,14 +47,14 @@ class FatigueWatch:
 
     def __init__(self) -> None:
         self.warning: Fatigue | None = None
+        self._spectra = Spectra(np.hanning(_WINDOW), _WINDOW, _WINDOW)
         self._fresh_hz: dict[int, float] = {}
         self._recent: defaultdict[int, deque[Samples]] = defaultdict(lambda: deque(maxlen=_TRIALS))
         self._falls: dict[int, float] = {}
 
     def add(self, t: float, place: int, samples: Samples) -> Fatigue | None:
         """Take one trial's contraction. A warning is given once, until the muscle recovers."""
-        windows = samples[: len(samples) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
-        power = (abs(np.fft.rfft(windows * np.hanning(_WINDOW))[:, _MUSCLE]) ** 2).sum(axis=0)
+        power = self._spectra.process(samples)[:, _MUSCLE].sum(axis=0)
         if not power.any():
             return None
         (recent := self._recent[place]).append(power)
