@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 enum { BMCI_CHUNK = 1024 }; /* samples: with a kernel's copy, they fit the first cache */
+enum { BMCI_FAN = 8 };
 
 /* A row of SciPy's `sos`, with a0 = 1:
  * y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2] */
@@ -34,6 +35,11 @@ typedef struct {
     bool rectify;
 } bmci_tile;
 
+/* One section of each of several bands, side by side, with its state. */
+typedef struct {
+    double b0[BMCI_FAN], b1[BMCI_FAN], b2[BMCI_FAN], a1[BMCI_FAN], a2[BMCI_FAN], z[2][BMCI_FAN];
+} bmci_fan;
+
 typedef struct {
     const char *name;
     /* `count` is a multiple of 8. */
@@ -47,6 +53,8 @@ typedef struct {
                         size_t count, double *energy);
     /* Filter the tile's channels from `first` on. */
     void (*filter)(const bmci_tile *tile, size_t first);
+    /* Filter `values`, [frame][BMCI_FAN], in place. NULL where there are no lanes to fill. */
+    void (*fan)(bmci_fan *section, double *values, size_t frames);
 } bmci_kernel;
 
 extern const bmci_kernel bmci_kernel_portable, bmci_kernel_neon;

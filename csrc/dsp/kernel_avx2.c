@@ -45,5 +45,5 @@ TUNED static inline double total(vec a)
 
 #include "kernel_vector.h"
 
-const bmci_kernel bmci_kernel_avx2 = {"avx2", dot, decimate, band_energy, filter};
+const bmci_kernel bmci_kernel_avx2 = {"avx2", dot, decimate, band_energy, filter, fan};
 #endif

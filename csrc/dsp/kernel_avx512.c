@@ -57,6 +57,11 @@ static void decimate(const double *taps, size_t width, const double *x, size_t s
     NARROWER.decimate(taps, width, x, step, count, out);
 }
 
+static void fan(bmci_fan *section, double *values, size_t frames)
+{
+    NARROWER.fan(section, values, frames);
+}
+
 /* The vector kernels keep their state alike, so they can take turns. */
 static void by_size(bmci_resonator *resonators, size_t bands, size_t sections, const double *x,
                     size_t count, double *energy)
@@ -65,5 +70,5 @@ static void by_size(bmci_resonator *resonators, size_t bands, size_t sections, c
                                                                   count, energy);
 }
 
-const bmci_kernel bmci_kernel_avx512 = {"avx512", dot, decimate, by_size, filter};
+const bmci_kernel bmci_kernel_avx512 = {"avx512", dot, decimate, by_size, filter, fan};
 #endif

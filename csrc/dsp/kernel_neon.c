@@ -34,5 +34,5 @@ static inline vec mask(vec a, vec bits)
 
 #include "kernel_vector.h"
 
-const bmci_kernel bmci_kernel_neon = {"neon", dot, decimate, band_energy, filter};
+const bmci_kernel bmci_kernel_neon = {"neon", dot, decimate, band_energy, filter, fan};
 #endif

@@ -64,4 +64,4 @@ static void filter(const bmci_tile *tile, size_t first)
         }
 }
 
-const bmci_kernel bmci_kernel_portable = {"portable", dot, decimate, band_energy, filter};
+const bmci_kernel bmci_kernel_portable = {"portable", dot, decimate, band_energy, filter, NULL};

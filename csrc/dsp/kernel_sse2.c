@@ -30,5 +30,5 @@ static inline void transpose(vec *rows)
 
 #include "kernel_vector.h"
 
-const bmci_kernel bmci_kernel_sse2 = {"sse2", dot, decimate, band_energy, filter};
+const bmci_kernel bmci_kernel_sse2 = {"sse2", dot, decimate, band_energy, filter, fan};
 #endif

@@ -10,3 +10,4 @@
 #include "vector_bank.h"
 #include "vector_dot.h"
 #include "vector_energy.h"
+#include "vector_fan.h"

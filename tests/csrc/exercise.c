@@ -14,7 +14,7 @@
 #include "spectrum.h"
 
 enum { COUNT = 22010, BANDS = 3, SECTIONS = 2, CHANNELS = 31 };
-typedef enum { POWER, BANK, RESAMPLE, DEVIATION, HUM } kind;
+typedef enum { POWER, BANK, FAN, RESAMPLE, DEVIATION, HUM } kind;
 
 static void *load(const char *name, size_t bytes)
 {
@@ -39,12 +39,14 @@ static size_t feed(kind what, void *filter, bmci_samples in, double *results)
 {
     size_t count = what == POWER       ? BANDS * bmci_band_power_outputs(filter, in.count)
                    : what == BANK      ? BANDS * in.count
+                   : what == FAN       ? BANDS * in.count
                    : what == RESAMPLE  ? bmci_resampler_outputs(filter, in.count)
                    : what == DEVIATION ? bmci_deviation_outputs(filter, in.count)
                                        : in.count;
     double *out = malloc(count ? count * sizeof *out : 1);
     switch (what) {
     case POWER: bmci_band_power_process(filter, in, out); break;
+    case FAN:
     case BANK: bmci_filter_bank_process(filter, in, out); break;
     case RESAMPLE: bmci_resampler_process(filter, in, out); break;
     case DEVIATION: bmci_deviation_process(filter, in, out); break;
@@ -67,6 +69,7 @@ static size_t run(kind what, void *filter, bmci_samples in, size_t longest, doub
     size_t held = what == RESAMPLE ? bmci_resampler_held(filter) : 0;
     switch (what) {
     case POWER: bmci_band_power_reset(filter); break;
+    case FAN:
     case BANK: bmci_filter_bank_reset(filter); break;
     case RESAMPLE: bmci_resampler_flush(filter, results + done); break;
     case DEVIATION: bmci_deviation_reset(filter); break;
@@ -143,6 +146,9 @@ int main(int argc, char **argv)
         bmci_filter_bank *bank =
             bmci_filter_bank_create(kernel, sos, BANDS, SECTIONS, CHANNELS, true);
         check("bank", kernel, BANK, bank);
+        bmci_filter_bank_destroy(bank);
+        bank = bmci_filter_bank_create(kernel, sos, BANDS, SECTIONS, 1, true);
+        check("fan", kernel, FAN, bank);
         bmci_filter_bank_destroy(bank);
         for (int i = 1; i < argc; i++)
             check_resampler(argv[i], kernel);

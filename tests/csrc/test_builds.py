@@ -59,6 +59,7 @@ def expected_of_each_kernel(x):
     bank = [signal.sosfilt(sos, x.reshape(-1, 31), axis=0) for sos in SOS]
     yield "power", squares.reshape(3, 19, 1125).mean(axis=2).T
     yield "bank", abs(np.stack(bank, axis=1))
+    yield "fan", abs(np.stack([signal.sosfilt(sos, x) for sos in SOS], axis=1))
     for rate in RATES:
         resampler = dsp.Resampler(float(rate), kernel="portable")
         yield rate, np.concatenate([resampler.process(x), resampler.flush()])

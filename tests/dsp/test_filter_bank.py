@@ -9,13 +9,15 @@ BANKS = {
     "band-pass": [design.bandpass(1000, *band) for band in [(1.5, 4), (50, 90), (20, 450)]],
     "one section": [design.highpass(1000, 20, 2)],
     "three sections": [design.bandpass(1000, 8, 14, 6), design.lowpass(1000, 30, 5)],
+    "eight bands": [design.bandpass(1000, hz, 2 * hz, 6) for hz in range(20, 180, 20)],
+    "nine bands": [design.highpass(1000, hz, 2) for hz in range(20, 200, 20)],
     "scipy's own": [signal.ellip(4, 1, 60, (20, 40), "bandpass", fs=1000, output="sos")],
 }
 
 
 @pytest.mark.parametrize("kernel", kernels())
 @pytest.mark.parametrize("bank", BANKS)
-@pytest.mark.parametrize(("channels", "rectify"), [(1, False), (8, False), (31, True)])
+@pytest.mark.parametrize(("channels", "rectify"), [(1, False), (1, True), (8, False), (31, True)])
 def test_every_channel_and_band_matches_scipy_however_split(kernel, bank, channels, rectify):
     rng = np.random.default_rng(0)
     x = rng.normal(100, size=(1500, channels))

@@ -61,6 +61,8 @@ def lines(spectrum, int near, int far, int first, int last, double ratio):
     cdef int k, away
     found = []
     for k in range(max(first, far), min(last, BINS - far)):
+        if power[k] * (far - near + 1) <= ratio * (power[k - far] + power[k + far]) / 2:
+            continue  # as nearly all do
         below = above = 0
         for away in range(max(near, 0), far + 1):
             below += power[k - away]
