@@ -10,6 +10,7 @@ from bmci.pipeline import Pipeline
 from bmci.sources.demo import calibrate_muscle
 from bmci.sources.feed import Feed
 from bmci.sources.inlet import Callback
+from bmci.timing import Stopwatch
 
 
 def signal(rng, rate_hz):
@@ -43,6 +44,10 @@ def main():
     feed.connect(50, 1.0)
     for channels in (1, 2):
         Callback(feed, channels)(bytes(1000), 500 // channels, None, 0)
+    stopwatch = Stopwatch(0.03)
+    for latency_s in (-1, 0, 1e-300, 0.01, 1e300, np.inf, np.nan):
+        stopwatch.add(latency_s, 0)
+    stopwatch.timing()
     print(bmci.__file__, *sorted(names))
 
 

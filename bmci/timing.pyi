@@ -1,0 +1,19 @@
+from dataclasses import dataclass
+
+class SignalClock:
+    def __init__(self, rate_hz: float) -> None: ...
+    def captured_at(self, samples: int, arrived_at: float) -> float: ...
+
+@dataclass(frozen=True)
+class Timing:
+    blocks: int
+    samples_lost: int
+    deadline_misses: int
+    deadline_ms: float
+    latency_ms: dict[str, float]
+    def describe(self) -> str: ...
+
+class Stopwatch:
+    def __init__(self, deadline_s: float) -> None: ...
+    def add(self, latency_s: float, lost: int) -> None: ...
+    def timing(self) -> Timing: ...
