@@ -29,7 +29,7 @@ _SIGNAL_SHARE = 0.9  # the rest of the limit is kept for events, so that reports
 _MARGIN_SHARE = 0.01  # less room than this is not worth a new recording
 _HEADROOM_BYTES = 50e6  # left on the disk for profiles and the system
 _PROBE_BYTES = 100_000
-_ROUNDS_A_LOOK = 4
+_ROUNDS_A_LOOK = 3
 
 
 class Keeping(IntEnum):

@@ -1,7 +1,7 @@
 """Keep a run's signal and events, without ever holding up or stopping the run.
 
-The caller only adds to a bounded list of jobs. The recorder's thread does them twice a second
-and syncs the files, so that a power cut loses less than a second.
+The caller only adds to a bounded list of jobs. The recorder's thread does them in rounds and syncs
+the files, so that a power cut loses less than a second if syncing takes under 0.3 s.
 """
 
 import errno
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Recorder", "RecordingSettings", "RecordingStatus"]
 
-_SYNC_S = 0.4
+_SYNC_S = 0.6  # from the start of one round to the start of the next
 _RETRY_S = 5.0
 _STALL_S = 10.0
 _CLOSE_S = 5.0
@@ -93,6 +93,7 @@ class Recorder:
         self._jobs: list[Callable[[], None]] = []
         self._backlog_bytes = 0
         self._given = 0  # samples, ever
+        self._loose = bytearray()  # samples that are in no job yet
         self._first = 0  # `_given` when this recording began
         self._erasable = 0  # `_given` after the last real sample that went to the disk
         self._start_sample = 0
@@ -134,15 +135,10 @@ class Recorder:
     def signal(self, samples: "NDArray[np.float32]") -> None:
         data = samples.astype("<f4", copy=False).tobytes()
         with self._lock:
-            minute = (self._given - self._first) // _CLOCK_SAMPLES
-            self._given += len(data) // SAMPLE_BYTES
-            if self._withheld:
-                data = bytes(len(data))
-            elif self._open:
-                self._erasable = self._given
-            self._add(partial(self._archive.add_signal, data), len(data))
-            if (self._given - self._first) // _CLOCK_SAMPLES > minute:
-                self._mark("clock")  # how long the run lasted, should its signal not be kept
+            self._loose += data
+            self._given += len(samples)
+            if len(self._loose) >= RATE_HZ * SAMPLE_BYTES:
+                self._bundle()
         if self._stalled():
             self._tell(_STALLED)
 
@@ -150,6 +146,7 @@ class Recorder:
         if self._open and (plain := self._plain(line)):
             data = encode(plain)
             with self._lock:
+                self._bundle()
                 self._add(partial(self._archive.add_event, data), len(data))
 
     def withhold(self, on: bool) -> None:
@@ -157,6 +154,7 @@ class Recorder:
         with self._lock:
             if on == self._withheld:
                 return
+            self._bundle()
             self._withheld = on
             since = max(self._given - ERASE_SAMPLES, 0)
             if on and self._erasable > since:
@@ -229,6 +227,20 @@ class Recorder:
             self._tell(_Trouble("recording-fault", text, "Please report this fault."))
             return None
 
+    def _bundle(self) -> None:
+        """Make one job of the loose samples. Do so before any job that must come after them."""
+        if not self._loose:
+            return
+        data, self._loose = bytes(self._loose), bytearray()
+        minute = (self._given - len(data) // SAMPLE_BYTES - self._first) // _CLOCK_SAMPLES
+        if self._withheld:
+            data = bytes(len(data))
+        elif self._open:
+            self._erasable = self._given
+        self._add(partial(self._archive.add_signal, data), len(data))
+        if (self._given - self._first) // _CLOCK_SAMPLES > minute:
+            self._mark("clock")  # how long the run lasted, should its signal not be kept
+
     def _add(self, job: Callable[[], None], size: int) -> None:
         if self._open:
             self._jobs.append(job)
@@ -244,6 +256,7 @@ class Recorder:
         self._add(partial(self._archive.add_event, mark(name, self._t(given))), 0)
 
     def _end(self) -> None:
+        self._bundle()
         self._mark("end")
         if self._open:
             self._open = False
@@ -261,16 +274,17 @@ class Recorder:
     # The rest runs on the recorder's thread.
 
     def _work(self) -> None:
-        closing = False
+        closing, began = False, time.monotonic()
         while not closing:
-            self._wake.wait(_SYNC_S)
+            self._wake.wait(began + _SYNC_S - time.monotonic())
             self._wake.clear()
             with self._lock:
+                self._bundle()
                 jobs, self._jobs, self._backlog_bytes = self._jobs, [], 0
                 closing, overflowed = self._closing, self._overflowed
                 self._archive.limit_bytes = self._settings.limit_mb * 1e6
                 self._archive.delete_oldest = self._settings.delete_oldest
-            self._busy_since = time.monotonic()
+            self._busy_since = began = time.monotonic()
             for job in [*jobs, self._archive.tend, self._recover]:
                 self._do(job)
             self._busy_since = None

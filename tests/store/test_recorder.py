@@ -131,6 +131,21 @@ def test_room_sound_is_erased_from_the_disk_and_sample_positions_hold(start):
     assert marks(recording) == [("withheld", 2), ("resumed", 7), ("end", 8)]
 
 
+def test_blocks_that_still_wait_stay_on_their_own_side_of_each_change(start, monkeypatch):
+    monkeypatch.setattr(module, "_SYNC_S", 60)
+    recorder, block = start(), noise(0.1)
+    recorder.withhold(True)
+    recorder.signal(block)
+    recorder.withhold(False)
+    recorder.signal(block)
+    recorder.begin(HEADER | {"start_sample": 800})
+    recorder.signal(block)
+    recorder.close()
+    first, second = list_recordings()
+    assert np.array_equal(signal(first), [*0 * block, *block])
+    assert np.array_equal(signal(second), block)
+
+
 def test_room_sound_is_erased_from_recordings_that_have_just_ended(start):
     recorder = start()
     for seconds, start_sample in ((5, 20_000), (1, 24_000)):
@@ -279,8 +294,8 @@ def test_what_was_given_is_synced_without_waiting_for_more(start, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", watch)
     recorder = start()
-    recorder.signal(noise(0.01))
     recorder.event(command(0.0))
+    recorder.signal(noise(0.01))
     [recording] = wait_for(lambda: [r for r in list_recordings() if r.seconds and [*r.events()]])
     for path in [*recording.path.iterdir(), recording.path, recording.path.parent]:
         wait_for(lambda path=path: synced.get(path.stat().st_ino) == path.stat().st_size)
@@ -315,6 +330,20 @@ def test_a_stalled_disk_ends_the_recording_whole_and_another_follows(
     first, second = list_recordings()
     assert np.array_equal(signal(first), noise(13)) and second.seconds == 1
     assert [notice.topic for notice in notices] == ["recording-stalled"]
+
+
+def test_events_that_fill_the_backlog_do_not_outlast_their_signal(start, disk, monkeypatch):
+    monkeypatch.setattr(module, "_BACKLOG_BYTES", 10_000)
+    monkeypatch.setattr(module, "_STALL_S", 0.01)
+    recorder = start()
+    wait_for(lambda: not recorder.status.ok)
+    for n in range(1, 50):
+        recorder.signal(noise(0.01))
+        recorder.event(command(n / 100))
+    disk.set()
+    recorder.close()
+    [recording] = list_recordings()
+    assert 0 < [*recording.events(["command"])][-1]["t"] <= recording.signal_seconds < 0.49
 
 
 def test_close_gives_up_on_a_disk_that_never_answers(start, disk, notices, monkeypatch):
