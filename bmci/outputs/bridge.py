@@ -16,7 +16,7 @@ from bmci.events import Command, Event
 from bmci.frozen import frozen
 from bmci.keys import KEYS
 from bmci.outputs import protocol
-from bmci.outputs.link import TICK_S, WRITE_S, Link, Outcome, Report
+from bmci.outputs.link import IDLE_S, WRITE_S, Link, Outcome, Report
 from bmci.outputs.ports import address_of, device_at
 from bmci.outputs.protocol import Answer, Reply
 from bmci.outputs.settings import BridgeSettings
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 RESET_S = 2.0  # opening a USB port restarts an Arduino, whose bootloader swallows bytes
 REPLY_S = 1.5
 _RECEIPT_S = 6.0  # once a command has gone, a late receipt is better than a doubt
-_READ_S, _IDLE_S = 0.02, 0.5
+_READ_S, _TEACHING_S = 0.02, 0.1
 _REMEDIES = {
     errno.EACCES: "Add this user to the dialout group, then log in again.",
     errno.EAGAIN: "Another program has it, perhaps another bmci. Close that one.",
@@ -149,7 +149,7 @@ class Bridge(Link):
         if self._recording and time.monotonic() > self._recording[1]:
             self._end_recording(Answer.TIMEOUT)
         # A command wakes this thread at once. Only a key being taught comes unasked.
-        self.tick_s = TICK_S if self._recording else _IDLE_S
+        self.idle_s = _TEACHING_S if self._recording else IDLE_S
 
     def _probe(self) -> None:
         # Any byte ends a recording, so the idle heartbeat keeps out of its way.

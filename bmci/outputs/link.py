@@ -18,7 +18,7 @@ Report = Callable[[Event], None]
 
 LATE_S = 2.0  # from the signal's capture to the end of the write
 WRITE_S = 0.2  # the longest that a write may block
-TICK_S = 0.1
+IDLE_S = 1.0
 
 
 class Outcome(StrEnum):
@@ -77,7 +77,7 @@ class Link(ABC):
     fault_text: ClassVar[str] = "not connected"
     fresh_s = LATE_S - WRITE_S
     retry_s = 0.5
-    tick_s = TICK_S
+    idle_s = IDLE_S  # between calls of `_tend`; an event wakes the thread at once
     probe_every_s = 2.0
     waits_for_link = True  # whether a fresh event may wait for a reconnection
 
@@ -153,7 +153,7 @@ class Link(ABC):
             failed_at = time.monotonic()
             while not self._finished and time.monotonic() < failed_at + self.retry_s:
                 self._drop_stale(self.fresh_s if self.waits_for_link else -1)
-                self._pause()
+                self._pause(self.retry_s / 5)
             if self._finished:
                 return
 
@@ -166,7 +166,7 @@ class Link(ABC):
                 self._probe()
                 probed_at = time.monotonic()
             else:
-                self._pause()
+                self._pause(self.idle_s)
                 continue
             if waiting := self._next():
                 self._attempt(*waiting)
@@ -191,8 +191,8 @@ class Link(ABC):
             while time.monotonic() - self._queue[0][1] > age_s:
                 self._settle(self._queue.popleft()[0], Outcome.NOT_SENT, "the link is down")
 
-    def _pause(self) -> None:
-        self._wake.wait(self.tick_s)
+    def _pause(self, seconds: float) -> None:
+        self._wake.wait(seconds)
         self._wake.clear()
 
     def _settle(self, event: Event, outcome: Outcome, reason: str) -> None:

@@ -33,7 +33,7 @@ class Sound(Link):
     fault_text = "cannot play"
     fresh_s = 1.0
     retry_s = 5.0
-    tick_s = 0.5  # a cue wakes it at once
+    idle_s = _CHECK_EVERY_S / 3
 
     def __init__(self, settings: SoundSettings, report: Report) -> None:
         super().__init__(report)
@@ -142,7 +142,7 @@ class Sound(Link):
             winsound.PlaySound(str(path), winsound.SND_FILENAME | winsound.SND_NODEFAULT)
             return
         end = time.monotonic() + path.stat().st_size / (2 * tones.RATE_HZ) + _STUCK_S
-        quiet, look_s = subprocess.DEVNULL, 0.02 if cut_short else self.tick_s
+        quiet, look_s = subprocess.DEVNULL, 0.02 if cut_short else 0.5
         command = [*self._player, str(path)]
         with subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet) as player:
             try:
