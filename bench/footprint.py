@@ -20,6 +20,7 @@ from bmci.control.settings import ControlSettings, Mode
 from bmci.engine import Engine
 from bmci.sources.demo import calibrate_muscle
 from bmci.sources.feed import Source
+from bmci.sources.microphone import Microphone
 from bmci.store.profiles import Profile
 from tests.rigs.board import Board
 from tests.rigs.daily_life import daily_life
@@ -33,8 +34,9 @@ MIC = ["--source", "mic"]
 BARE = (
     "import numpy, tkinter as tk; r = tk.Tk(); r.update(); print('shown', flush=True); r.mainloop()"
 )
-CAPTURE = """import pyaudio, time
-pyaudio.PyAudio().open(48000, 1, pyaudio.paInt16, input=True, frames_per_buffer=2880,
+CAPTURE = f"""import pyaudio, time
+pyaudio.PyAudio().open(48000, 1, pyaudio.paInt16, input=True,
+    frames_per_buffer={round(48000 * Microphone.headless_block_s)},
     stream_callback=lambda *_: (None, 0)); time.sleep(999)"""
 
 

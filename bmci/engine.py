@@ -95,6 +95,8 @@ class Engine:
         self._hold_until_t = self._recording_t = 0.0
         self._stale = False
         self.seconds_limit = math.inf  # of signal
+        self.snapshot_s = 0.0  # how old the owner lets a snapshot grow while there are only frames
+        self._snapshot_due = 0.0
         self.ended = False
         self._publish()
         self._thread = threading.Thread(target=self._run, name="bmci-engine", daemon=True)
@@ -108,8 +110,12 @@ class Engine:
         self._thread.start()
         self.source.start(self._feed)
 
-    def stop(self) -> None:
+    def end(self) -> None:
+        """Take no more signal. Unlike ``stop``, this is safe in a signal handler."""
         self.ended = True
+
+    def stop(self) -> None:
+        self.end()
         self.source.stop()
         self.outputs.close()
         if self._thread.is_alive():
@@ -121,7 +127,7 @@ class Engine:
         self._inbox.put(request)
 
     def wait(self, timeout_s: float) -> None:
-        """Sleep for so long, or until there is an event other than a frame, or the end."""
+        """Sleep for so long, or until there is a new snapshot."""
         if self._news.wait(timeout_s):
             self._news.clear()
 
@@ -143,17 +149,20 @@ class Engine:
         )
 
     def _run(self) -> None:
-        while True:
+        message: object = ()
+        while message is not None:
             try:
-                message = self._inbox.get(timeout=0.1)
+                message = self._inbox.get(timeout=_SILENT_S / 2)
             except queue.Empty:
                 message = ()
-            if message is None:
-                return
             try:
-                self._watch(idle=message == ())
+                now = time.monotonic()
+                self._watch(now, idle=message == ())
                 self._take(message)
-                self._publish()
+                if self._has_news or self.ended or now >= self._snapshot_due:
+                    self._publish()
+                if self.source.simulated:
+                    self._feed.view = self._pipeline.session.view
             except Exception as error:
                 log("The engine failed", error)
                 self._recover(error)
@@ -176,6 +185,7 @@ class Engine:
                 self._keep(message)
             case Begin() | Choose() | Configure():
                 self._dispatch(self._pipeline.apply(message))
+                self._has_news = True
             case threading.Event():
                 message.set()
 
@@ -208,9 +218,8 @@ class Engine:
             self._begin_recording()
             self._dispatch(self._pipeline.renew())
 
-    def _watch(self, idle: bool) -> None:
+    def _watch(self, now: float, idle: bool) -> None:
         """The faults that announce themselves only by what does not happen."""
-        now = time.monotonic()
         # Only the wall clock runs while the computer is suspended.
         lead_s, self._lead_s = self._lead_s, time.time() - now
         if self._lead_s - lead_s > _SUSPEND_S:
@@ -288,12 +297,11 @@ class Engine:
         elif pipeline.quality is not self.snapshot.quality:
             self._scope = Scope(pipeline.monitor.trace(), *pipeline.monitor.spectrum())
         plan = trainer.plan if (trainer := session.trainer) else None
-        self._feed.view = view = session.view
         self.snapshot: Snapshot = Snapshot(
-            view, session.calibration, plan, pipeline.quality, self._fault, self._scope
+            session.view, session.calibration, plan, pipeline.quality, self._fault, self._scope
         )
-        if self._has_news or self.ended:
-            self._has_news = False
+        self._has_news, self._snapshot_due = False, time.monotonic() + self.snapshot_s
+        if not self._news.is_set():
             self._news.set()
 
     @property

@@ -16,7 +16,7 @@ from bmci.lock import Lock
 from bmci.log import log, open_log
 from bmci.requests import Configure
 from bmci.sources.choice import is_device, open_source
-from bmci.sources.feed import BLOCK_S, HEADLESS_BLOCK_S
+from bmci.sources.feed import BLOCK_S
 from bmci.store.profiles import Profile, load_profile, save_profile
 
 # These say what the equipment did. Other notices may say something about the person.
@@ -44,7 +44,7 @@ class Live:
     ) -> None:
         self.profile = profile
         self._outputs, self._seed, self._fast, self._sound = outputs, seed, fast, sound
-        self._block_s = BLOCK_S if window else HEADLESS_BLOCK_S
+        self._window = window
         self._rearm_at = 0.0 if unattended else math.inf
         self._lock = Lock()
         self._dump: TextIO | None = None
@@ -64,9 +64,8 @@ class Live:
         elif calibration and calibration.simulated:
             calibration = None
         profile = replace(profile, calibration=calibration)
-        self.engine = Engine(
-            source, profile, self._outputs, sound=self._sound, block_s=self._block_s
-        )
+        block_s = BLOCK_S if self._window else source.headless_block_s
+        self.engine = Engine(source, profile, self._outputs, sound=self._sound, block_s=block_s)
         self._seen = self.engine.snapshot
 
     @property

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import threading
 from collections.abc import Sequence
 
 from bmci import BmciError, __version__
@@ -79,7 +80,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     root.withdraw()
     try:
         live = open_live(args, printer, window=True)
-        with until_signalled() as asked:
+        asked = threading.Event()
+        with until_signalled(asked.set):
             try:
                 live.engine.outputs.require(3)
                 window = Window(root, live, args, printer, printer.notices, asked)

@@ -94,6 +94,32 @@ def test_after_a_stall_of_the_engine_old_commands_are_dropped(mute):
         assert engine.timing.deadline_misses == engine.timing.blocks
 
 
+def test_an_owner_that_wants_few_snapshots_still_gets_one_with_each_event_and_at_the_end(mute):
+    with running(PAPER) as engine:
+        engine.snapshot_s = 3600
+        engine.source.play(mute[:8000])
+        quiet = engine.snapshot
+        engine.source.play(mute[8000:9600])
+        assert engine.snapshot is quiet
+        engine.source.play(np.concatenate([mute[9600:], mute[:8000]]))
+        [command] = [event for event in engine.poll() if isinstance(event, Command)]
+        assert command.t <= engine.snapshot.view.t < len(mute) / RATE_HZ + 0.5
+    assert engine.snapshot.view.t == pytest.approx(len(mute) / RATE_HZ + 1, abs=0.05)
+
+
+def test_the_simulated_user_sees_every_block_however_few_the_snapshots():
+    def sent(snapshot_s):
+        profile = Profile(control=PAPER, calibration=calibrate_muscle(PAPER.signal))
+        engine = Engine(Demo(PAPER.signal, fast=True), profile, sound=False)
+        engine.snapshot_s, engine.seconds_limit = snapshot_s, 40
+        engine.start()
+        wait_for(lambda: engine.ended)
+        engine.stop()
+        return [event for event in engine.poll() if isinstance(event, Command)]
+
+    assert sent(0) == sent(3600) != []
+
+
 def test_a_full_ring_counts_what_it_drops():
     with running(PAPER) as engine:
         engine.source.feed.push(np.zeros(20 * RATE_HZ, np.float32))

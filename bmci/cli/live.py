@@ -3,10 +3,9 @@
 import argparse
 import math
 import signal
-import threading
 import time
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
@@ -18,7 +17,7 @@ from bmci.live import Live
 from bmci.sources.choice import is_device
 
 # Every other event is shown at once, but frames wait, and only programs want them.
-_FRAMES_POLL_S, _POLL_S = 0.25, 0.5
+_FRAMES_S, _QUIET_S = 0.24, 1.0
 
 
 def add_live_options(parser: argparse.ArgumentParser) -> None:
@@ -91,13 +90,12 @@ def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = Fals
 
 
 @contextmanager
-def until_signalled() -> Iterator[threading.Event]:
+def until_signalled(end: Callable[[], None]) -> Iterator[None]:
     """Ctrl-C and a service manager's SIGTERM both end the run in good order."""
-    asked = threading.Event()
     numbers = (signal.SIGINT, signal.SIGTERM)
-    old = [signal.signal(number, lambda *_: asked.set()) for number in numbers]
+    old = [signal.signal(number, lambda *_: end()) for number in numbers]
     try:
-        yield asked
+        yield
     finally:
         for number, handler in zip(numbers, old, strict=True):
             signal.signal(number, handler)
@@ -111,20 +109,20 @@ def follow(
     engine.seconds_limit = limit_s = args.seconds or math.inf
     # A device named on the command line is more likely mistyped than late.
     patient = args.unattended or ":" not in (args.source or "")
-    poll_s = _FRAMES_POLL_S if printer.as_json and "frame" not in hide else _POLL_S
+    engine.snapshot_s = _FRAMES_S if printer.as_json and "frame" not in hide else _QUIET_S
 
     def show() -> None:
         events = live.poll()
         counts.update([event.name for event in events])
         printer.events([event for event in events if event.name not in hide])
 
-    with until_signalled() as asked:
+    with until_signalled(engine.end):
         try:
             engine.outputs.require(3)
             engine.start()
             end = time.monotonic() + limit_s + 2
-            while not (asked.is_set() or engine.ended or engine.snapshot.view.finished):
-                engine.wait(poll_s)
+            while not (engine.ended or engine.snapshot.view.finished):
+                engine.wait(2 * _QUIET_S)
                 snapshot = engine.snapshot
                 if snapshot.fault and not snapshot.view.t and not patient:
                     raise BmciError(snapshot.fault)

@@ -17,9 +17,7 @@ from bmci.sources.inlet import Inlet
 if TYPE_CHECKING:
     from bmci.session import View
 
-# Waking the threads costs more than the work that they do, so a block is as long as it can be:
-# one frame of the window or, where nobody watches a cursor, two.
-BLOCK_S, HEADLESS_BLOCK_S = 0.03, 0.06
+BLOCK_S = 0.03  # one frame of the window
 _RING_S = 5.0
 _RETRY_S = 0.5
 
@@ -72,6 +70,9 @@ class Source(ABC):
     label: str
     simulated = False
     rate_hz: float | None = None  # where it is known before the stream begins
+    # Waking the threads costs more than the work that they do, so where nobody watches a cursor a
+    # block is longer. Any longer than this, and a fast board would fill the serial port's 4 kB.
+    headless_block_s = 2 * BLOCK_S
 
     def __init__(self) -> None:
         self._stop = threading.Event()

@@ -11,7 +11,7 @@ from typing import Any
 
 from bmci.errors import BmciError
 from bmci.frozen import frozen
-from bmci.sources.feed import Feed, Source
+from bmci.sources.feed import BLOCK_S, Feed, Source
 from bmci.sources.inlet import Callback
 
 _RATES_HZ = (48000, 44100, 16000, 8000)
@@ -123,6 +123,8 @@ def choose_input(inputs: list[SoundInput], name: str) -> SoundInput:
 
 class Microphone(Source):
     """Never falls back to another device than the one named: that might hear the television."""
+
+    headless_block_s = 3 * BLOCK_S
 
     def __init__(self, name: str = "", rate_hz: float | None = None) -> None:
         super().__init__()
