@@ -28,6 +28,7 @@ from tests.rigs.microphone import VirtualMicrophone
 from tests.rigs.room import write_wav
 from tests.rigs.screen import virtual_screen
 from tests.rigs.scripts import contractions, performance
+from tests.rigs.window import Window
 
 BMCI, WINDOW = [sys.executable, "-m", "bmci"], [sys.executable, "-m", "bmci_gui"]
 MIC = ["--source", "mic"]
@@ -106,6 +107,21 @@ def steady(seconds=30):
             print(f"| {name} | {share:.1%} | {mb:.0f} | {mb / bare_mb:.2f} |", flush=True)
 
 
+def setting_up():
+    """The first day: every screen in turn, and then the profile is saved."""
+    with rig(60) as env:
+        with process([sys.executable, "-c", BARE], env) as bare:
+            time.sleep(3)
+            bare_mb = memory_mb(bare.pid)
+        with Window(env["DISPLAY"], *MIC, "--screen", bmci_gui.ORDER[0], env=env) as window:
+            for screen in bmci_gui.ORDER[1:]:
+                time.sleep(3)
+                window.go("Right", screen)
+            time.sleep(5)
+            mb = memory_mb(window.process.pid)
+    print(f"After every screen of setting up: {mb:.1f} MB, {mb / bare_mb:.2f} times the bare one")
+
+
 def start_up(rounds=21):
     def seconds(command, env):
         start = time.monotonic()
@@ -164,5 +180,5 @@ def replay():
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("steady", "start_up", "all_day", "replay"):
+    for part in sys.argv[1:] or ("steady", "setting_up", "start_up", "all_day", "replay"):
         globals()[part]()
