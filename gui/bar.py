@@ -32,7 +32,7 @@ class Page(Screen):
             score = (
                 f"Score {game.score}   Round {min(game.played + 1, game.rounds)} of {game.rounds}"
             )
-            sketch.text(side.part(top=0.75), score, 19)
+            sketch.text(side.part(top=0.75), score, 18)
             if not (game.resting or view.finished):
                 zone = bar.part(-0.2, 1 - game.zone[1], 1.2, 1 - game.zone[0])
                 sketch.rectangle(zone, edge=colours.ink, width=3)

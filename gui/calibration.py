@@ -28,7 +28,7 @@ class Page(CheckScreen):
         headline = "\u2713 Already calibrated" if view.can_steer else "Measure the muscle"
         self.sketch.text(box.part(top=0.05, bottom=0.35), headline, 28, bold=True)
         words = "Press Start. Relax for 3 seconds, then squeeze as hard as is comfortable for 5."
-        return self.sketch.text(box.part(0.05, 0.4, 0.95, 0.9), words, 20)
+        return self.sketch.text(box.part(0.05, 0.4, 0.95, 0.9), words, 18)
 
 
 def draw_calibration(sketch: Sketch, box: Box, view: CalibrationView, strength: float) -> None:
@@ -37,9 +37,9 @@ def draw_calibration(sketch: Sketch, box: Box, view: CalibrationView, strength: 
         done = view.phase is Phase.DONE
         headline = "\u2713 Done" if done else "\u2717 That did not work"
         sketch.text(
-            box.part(bottom=0.35), headline, 32, colours.good if done else colours.bad, True
+            box.part(bottom=0.35), headline, 28, colours.good if done else colours.bad, True
         )
-        sketch.text(box.part(0.03, 0.38, 0.97), view.message, 19)
+        sketch.text(box.part(0.03, 0.38, 0.97), view.message, 18)
         return
     squeeze = view.phase is Phase.SQUEEZE
     sketch.rectangle(box.part(bottom=0.8), colours.lit if squeeze else "")

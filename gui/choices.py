@@ -40,7 +40,7 @@ def draw_pattern(sketch: Sketch, box: Box, remote: RemoteView, first: str, ink: 
     if remote.prompting:
         words, ink = "Twitch now!", colours.on_lit
     sketch.text(
-        box.part(bottom=0.62), words, 44 if remote.pattern else 22, ink, bool(remote.pattern)
+        box.part(bottom=0.62), words, 40 if remote.pattern else 22, ink, bool(remote.pattern)
     )
     for n in range(TWITCHES):
         x, y = box.at(0.5, 0.8)

@@ -86,9 +86,9 @@ class Page(Screen):
         elif remote.state is State.CURSOR:
             self._draw_cursor(box, view)
         elif remote.state is State.SWITCH:
-            sketch.text(box.part(bottom=0.35), "Working other software", 30, bold=True)
+            sketch.text(box.part(bottom=0.35), "Working other software", 28, bold=True)
             sketch.text(
-                box.part(top=0.35, bottom=0.6), "Hold for 2 seconds for help and options.", 20
+                box.part(top=0.35, bottom=0.6), "Hold for 2 seconds for help and options.", 18
             )
             held = view.held_s / view.settings.gestures.longest_s
             sketch.meter(box.part(0.1, 0.65, 0.9, 0.77), held, colours.accent)

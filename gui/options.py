@@ -74,7 +74,7 @@ class Page(Screen):
             form.columnconfigure([1, 3], minsize=self.look.px(44))
             self._values.append((row, button))
         else:
-            entry = ttk.Entry(form, width=1, font=self.look.font(14))
+            entry = ttk.Entry(form, width=1, font=self.look.font(15))
             entry.insert(0, row.read(window))
             entry.grid(cell, column=1, columnspan=2)
             entry.bind("<Return>", lambda _: self._keep_words())

@@ -50,7 +50,7 @@ class Page(Screen):
             return
         sketch.rectangle(box.part(bottom=0.28), colours.lit if practice.cued else "")
         ink = colours.on_lit if practice.cued else colours.ink
-        sketch.text(box.part(bottom=0.28), practice.prompt, 30, ink, bold=True)
+        sketch.text(box.part(bottom=0.28), practice.prompt, 28, ink, bold=True)
         self._held_s = view.held_s or self._held_s
         gestures = view.settings.gestures
         full_s = gestures.longest_s * 1.25
@@ -58,11 +58,11 @@ class Page(Screen):
         edges = [0, gestures.long_s / full_s, gestures.longest_s / full_s, 1]
         for name, left, right in zip(("Short", "Long", "Too long"), edges, edges[1:], strict=False):
             sketch.line([*box.at(right, 0.33), *box.at(right, 0.57)], colours.muted)
-            sketch.text(box.part(left, 0.48, right, 0.6), name, 14, colours.muted)
+            sketch.text(box.part(left, 0.48, right, 0.6), name, 15, colours.muted)
         mark = {True: "\u2713 ", False: "\u2717 ", None: ""}[practice.success]
         colour = colours.good if practice.success else colours.bad
         if practice.result:
-            sketch.text(box.part(top=0.63), practice.result.describe(), 19, bold=True)
+            sketch.text(box.part(top=0.63), practice.result.describe(), 22, bold=True)
             return
         sketch.text(box.part(top=0.63, bottom=0.86), mark + practice.feedback, 22, colour, True)
         tally = f"Recognised: {practice.recognised} of {practice.cues or practice.done}"

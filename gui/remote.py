@@ -86,9 +86,9 @@ class Page(Screen):
         if not (bridge := self._bridge):
             found = "\n".join(f"{port.device}: {port.description}" for port in self._ports[:3])
             words = "Which of these is the IR bridge?" if found else "Plug in the IR bridge."
-            sketch.text(box.part(top=0.05, bottom=0.35), words, 24, bold=True)
+            sketch.text(box.part(top=0.05, bottom=0.35), words, 22, bold=True)
             without = "Without one, press Next: the screen will show what it would have sent."
-            sketch.text(box.part(top=0.38), f"{found}\n{without}".strip(), 16)
+            sketch.text(box.part(top=0.38), f"{found}\n{without}".strip(), 15)
             return
         teaching, status = bridge.snapshot(), bridge.status()
         learned, reply = teaching.learned or frozenset(), teaching.reply
@@ -110,4 +110,4 @@ class Page(Screen):
             sketch.rectangle(cell, colours.lit if now else colours.panel, colours.ink * now, 2)
             ink = colours.on_lit if now else colours.good if key in learned else colours.ink
             mark = "\u2713" if key in learned else "\u2013"
-            sketch.text(cell, f"{short_label(key)}\n{mark}", 13, ink, bold=key in learned)
+            sketch.text(cell, f"{short_label(key)}\n{mark}", 12, ink, bold=key in learned)

@@ -82,7 +82,7 @@ class Page(Screen):
             self._shown = shown
             self._lay_rows({source: choices[source][0] for source in sources}, chosen)
         words = "Plug the sensor in and squeeze the muscle. Choose the input whose bar moves."
-        self.sketch.text(box, words, 17)
+        self.sketch.text(box, words, 18)
         for source, sketch in self._rows.items():
             level = choices[source][1]
             if source == chosen and snapshot.scope and not source.startswith("serial:"):
@@ -95,7 +95,7 @@ class Page(Screen):
                     )
                 elif source != "demo":
                     text = "choose it to test it" if source.startswith("serial:") else "no signal"
-                    sketch.text(row, text, 13, self.look.colours.muted)
+                    sketch.text(row, text, 12, self.look.colours.muted)
 
     def _lay_rows(self, names: dict[str, str], chosen: str) -> None:
         for widget in self._list.winfo_children():

@@ -38,7 +38,7 @@ class Page(CheckScreen):
         colour = colours.good if good else colours.bad
         sketch.text(box.part(bottom=0.17), f"{'✓' if good else '⚠'} {headline}", 28, colour, True)
         remedy = "Squeeze the muscle: the trace should jump." if good else remedy
-        sketch.text(box.part(top=0.17, bottom=0.36), remedy, 16)
+        sketch.text(box.part(top=0.17, bottom=0.36), remedy, 15)
         left, right = box.part(0, 0.38, 0.49, 0.85), box.part(0.51, 0.38, 1, 0.85)
         timing = self.window.live.engine.timing
         words = (
@@ -61,7 +61,7 @@ class Page(CheckScreen):
         for n, (low, high) in enumerate(bands, 1):
             band = box.part(left=min(low / 500, 1), right=min(high / 500, 1))
             self.sketch.rectangle(band, self.look.colours.panel, self.look.colours.muted)
-            self.sketch.text(band.part(-0.5, 0.84, 1.5), str(n), 11, bold=True)
+            self.sketch.text(band.part(-0.5, 0.84, 1.5), str(n), 12, bold=True)
 
     def _plot(self, scope: Scope, left: Box, right: Box) -> None:
         """Both scales remember the last contraction, so that rest looks small beside it."""

@@ -33,16 +33,16 @@ class Page(Screen):
         side = field.beside
         if not isinstance(training := view.exercise, TrainingView):
             words = "Squeeze to move the dot. Training can be paused and taken up another day."
-            sketch.text(side, words if view.can_steer else "Steering needs a calibration.", 19)
+            sketch.text(side, words if view.can_steer else "Steering needs a calibration.", 18)
             field.cursor(view.position)
             return
-        sketch.text(side.part(bottom=0.2), training.title, 16, colours.muted)
+        sketch.text(side.part(bottom=0.2), training.title, 15, colours.muted)
         sketch.meter(side.part(0.05, 0.21, 0.95, 0.25), training.progress, colours.accent)
         time_s = training.time_to_target
         hit = f"\u2713 {time_s:.1f} s\n" if training.hit and time_s is not None else ""
-        sketch.text(side.part(top=0.28, bottom=0.62), hit + training.instruction, 24, bold=True)
+        sketch.text(side.part(top=0.28, bottom=0.62), hit + training.instruction, 22, bold=True)
         colour = colours.bad if training.warning else colours.ink
-        sketch.text(side.part(top=0.64), training.warning or training.score, 14, colour)
+        sketch.text(side.part(top=0.64), training.warning or training.score, 15, colour)
         if training.target:
             words = f"{time_s:.1f}" if hit else str(training.needed or "")
             field.goal(training.target, words, colours.accent, training.hit)
