@@ -33,7 +33,7 @@ class Sound(Link):
     fault_text = "cannot play"
     fresh_s = 1.0
     retry_s = 5.0
-    idle_s = _CHECK_EVERY_S / 3
+    idle_s = 2.0
 
     def __init__(self, settings: SoundSettings, report: Report) -> None:
         super().__init__(report)
