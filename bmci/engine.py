@@ -161,7 +161,7 @@ class Engine:
                 self._take(message)
                 if self._has_news or self.ended or now >= self._snapshot_due:
                     self._publish()
-                if self.source.simulated:
+                elif self.source.simulated:  # it must see every block
                     self._feed.view = self._pipeline.session.view
             except Exception as error:
                 log("The engine failed", error)
@@ -297,8 +297,9 @@ class Engine:
         elif pipeline.quality is not self.snapshot.quality:
             self._scope = Scope(pipeline.monitor.trace(), *pipeline.monitor.spectrum())
         plan = trainer.plan if (trainer := session.trainer) else None
+        self._feed.view = view = session.view
         self.snapshot: Snapshot = Snapshot(
-            session.view, session.calibration, plan, pipeline.quality, self._fault, self._scope
+            view, session.calibration, plan, pipeline.quality, self._fault, self._scope
         )
         self._has_news, self._snapshot_due = False, time.monotonic() + self.snapshot_s
         if not self._news.is_set():
