@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from bench.recordings import signal
-from bmci.control.calibration import Survey
-from bmci.control.intake import Intake
 from bmci.control.settings import ControlSettings, Preset
 from bmci.dsp import RATE_HZ, FilterBank, design
-from bmci.session import Session
+from bmci.sense.calibration import Survey
+from bmci.sense.intake import Intake
+from bmci.session.session import Session
 
 THIGH = "openhdemg_2048hz.derived.csv"
 STEADY_S = (7, 25)  # where its measured force is constant

@@ -17,8 +17,8 @@ import numpy as np
 import bmci
 import bmci_gui
 from bmci.control.settings import ControlSettings, Mode
-from bmci.engine import Engine
-from bmci.sources.demo import calibrate_muscle
+from bmci.runtime.engine import Engine
+from bmci.simulated.demo import calibrate_muscle
 from bmci.sources.feed import Source
 from bmci.sources.microphone import Microphone
 from bmci.store.profiles import Profile

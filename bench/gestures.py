@@ -15,12 +15,12 @@ from unittest import mock
 import numpy as np
 from scipy import signal
 
-from bmci.control import gestures
-from bmci.control.gestures import GestureSettings, Recogniser
-from bmci.control.intake import Intake
+from bmci.sense import gestures
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.events import Gesture
 from bmci.files import open_signal
+from bmci.sense.gestures import GestureSettings, Recogniser
+from bmci.sense.intake import Intake
 from tests.conftest import DATA
 
 RATE = 1000

@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from bmci.control.gestures import Gesture, GestureSettings, Recogniser
-from bmci.control.intake import Intake
-from bmci.control.quality import Monitor, Problem, Quality, Trust, judge
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.files import open_signal
+from bmci.sense.gestures import Gesture, GestureSettings, Recogniser
+from bmci.sense.intake import Intake
+from bmci.sense.quality import Monitor, Problem, Quality, Trust, judge
 from tests.conftest import DATA
 from tests.rigs import room
 

@@ -13,9 +13,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from bmci.control.settings import ControlSettings
+from bmci.reports import write_report
 from bmci.schema import to_data
 from bmci.store.recordings import EVENTS, FORMAT_VERSION, HEADER, RATE_HZ
-from bmci.store.report import write_report
 
 PLACES = ((0.25, 0.75), (0.65, 0.65), (0.75, 0.25))
 COURSE = [("pre-test", 0.01)] * 30 + [("stage-one", 0.04)] * 400

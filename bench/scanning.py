@@ -13,10 +13,10 @@ from bmci.control.remote import State, StateChange
 from bmci.control.settings import Action, ControlSettings, Mode, ScanStyle
 from bmci.dsp import RATE_HZ
 from bmci.events import Command, Help
-from bmci.pipeline import Pipeline
-from bmci.requests import Choose
-from bmci.sources.muscle import Muscle
-from bmci.sources.person import Person
+from bmci.session.pipeline import Pipeline
+from bmci.session.request_kinds import Choose
+from bmci.simulated.muscle import Muscle
+from bmci.simulated.person import Person
 
 # Switch on, set the volume, zap, go to numbered channels, mute two breaks, and switch off.
 EVENING = [

@@ -10,10 +10,10 @@ from bmci import BmciError
 from bmci.control.remote import State, StateChange
 from bmci.control.settings import Action, ControlSettings, Mode, Preset
 from bmci.dsp import RATE_HZ
-from bmci.pipeline import Pipeline
-from bmci.replay import calibrate_signal
-from bmci.requests import Choose
-from bmci.sources.demo import calibrate_muscle
+from bmci.runtime.replay import calibrate_signal
+from bmci.session.pipeline import Pipeline
+from bmci.session.request_kinds import Choose
+from bmci.simulated.demo import calibrate_muscle
 from tests.rigs.daily_life import daily_life
 
 HOME = ControlSettings()

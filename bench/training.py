@@ -5,7 +5,7 @@ from itertools import product
 from statistics import fmean
 
 from bmci.control.settings import Preset
-from bmci.sources.steering import Aimless, Habit, Steering
+from bmci.simulated.steering import Aimless, Habit, Steering
 from bmci.training.plan import Plan
 from bmci.training.scores import Score
 from tests.rigs.trainee import PAPER, PRE_TEST, Trainee, blind_walks, play, train_on_powers

@@ -1,13 +1,13 @@
 """What happened: the base of every event, and the events that outputs act on."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, ClassVar
 
-from bmci.frozen import frozen
 from bmci.keys import KEYS
 
 
-@frozen
+@dataclass(frozen=True)
 class Event:
     """One line of ``--json`` output. ``t`` is seconds of signal."""
 
@@ -23,7 +23,7 @@ class Event:
         return None
 
 
-@frozen
+@dataclass(frozen=True)
 class Command(Event):
     """The person chose a key of the remote, or a command named in the profile."""
 
@@ -39,7 +39,7 @@ class GestureKind(StrEnum):
     LONG = "long"
 
 
-@frozen
+@dataclass(frozen=True)
 class Gesture(Event):
     """One brief contraction. ``t`` is its onset, and ``strength`` a multiple of rest."""
 
@@ -53,7 +53,7 @@ class Gesture(Event):
         return f"Twitch: {self.kind}, {self.duration:.2f} s, {self.strength:.0f} times rest"
 
 
-@frozen
+@dataclass(frozen=True)
 class Switch(Event):
     """A gesture made awake in switch mode, to be passed to other software."""
 
@@ -64,7 +64,7 @@ class Switch(Event):
         return f"Switch: {self.kind}"
 
 
-@frozen
+@dataclass(frozen=True)
 class Help(Event):
     """The call for help began or was answered."""
 
@@ -86,7 +86,7 @@ class Tone(StrEnum):
     FAULT = "fault"
 
 
-@frozen
+@dataclass(frozen=True)
 class Cue(Event):
     """A sound for the person: ``words`` where speech is on, and otherwise the tone."""
 
@@ -99,7 +99,7 @@ class Cue(Event):
         return self.words if self.tone is Tone.PROMPT and self.words else None
 
 
-@frozen
+@dataclass(frozen=True)
 class Notice(Event):
     """Something the caregiver should know. ``topic`` is stable; ``message`` is for people."""
 

@@ -2,8 +2,8 @@
 
 import random
 
-from bmci.engine import Snapshot
-from bmci.requests import Activity, Begin
+from bmci.runtime.engine import Snapshot
+from bmci.session.request_kinds import Activity, Begin
 from bmci.training.game import BarView
 
 from .screen import Button, Screen

@@ -2,9 +2,9 @@
 
 import math
 
-from bmci.control.calibration import CalibrationView, Phase
-from bmci.engine import Snapshot
-from bmci.requests import Activity, Begin
+from bmci.control.calibrating import CalibrationView, Phase
+from bmci.runtime.engine import Snapshot
+from bmci.session.request_kinds import Activity, Begin
 
 from .screen import Button, CheckScreen
 from .sketch import Box, Sketch

@@ -1,8 +1,8 @@
 """The call for help. It covers the whole window until someone answers."""
 
 from bmci.control.settings import Action
-from bmci.engine import Snapshot
-from bmci.requests import Choose
+from bmci.runtime.engine import Snapshot
+from bmci.session.request_kinds import Choose
 
 from .choices import draw_grid, draw_pattern
 from .screen import Button, Screen

@@ -5,11 +5,11 @@ from functools import partial
 from bmci.control.remote import State
 from bmci.control.scanning import label
 from bmci.control.settings import Action
-from bmci.engine import Snapshot
 from bmci.events import Command, Event
 from bmci.outputs import Delivery
-from bmci.requests import Activity, Begin, Choose
-from bmci.session import View
+from bmci.runtime.engine import Snapshot
+from bmci.session.request_kinds import Activity, Begin, Choose
+from bmci.session.session import View
 
 from .calibration import draw_calibration
 from .choices import draw_grid, draw_pattern

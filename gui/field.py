@@ -1,7 +1,7 @@
 """The square in which the cursor moves, for training and for control."""
 
 from bmci.control.scanning import label
-from bmci.control.settings import Goal, Point
+from bmci.sense.settings import Goal, Point
 
 from .sketch import Box, Sketch, around
 

@@ -17,8 +17,8 @@ from bmci.cli.options import examples
 from bmci.cli.printer import Printer
 from bmci.cli.settings import add_control_options
 from bmci.events import Notice
-from bmci.launcher import NO_DISPLAY
-from bmci.lock import AlreadyRunning
+from bmci.runtime.launcher import NO_DISPLAY
+from bmci.system.lock import AlreadyRunning
 
 from . import ORDER
 from .memory import share_one_heap

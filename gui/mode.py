@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from bmci.control.settings import Mode
-from bmci.engine import Snapshot
+from bmci.runtime.engine import Snapshot
 
 from .screen import Button, Screen
 from .sketch import Box

@@ -3,22 +3,21 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from bmci import autostart
 from bmci.control.scanning import label
 from bmci.control.settings import Preset
 from bmci.errors import BmciError
-from bmci.frozen import frozen
+from bmci.runtime import autostart
 from bmci.store import profiles
 
 if TYPE_CHECKING:
     from .window import Window
 
 
-@frozen
+@dataclass(frozen=True)
 class Stepper:
     name: str
     read: Callable[["Window"], str]
@@ -26,14 +25,14 @@ class Stepper:
     marks: str = "\u25c0\u25b6"
 
 
-@frozen
+@dataclass(frozen=True)
 class Deed:
     name: str
     read: Callable[["Window"], str]
     do: Callable[["Window"], object]
 
 
-@frozen
+@dataclass(frozen=True)
 class Words:
     name: str
     read: Callable[["Window"], str]
@@ -119,7 +118,7 @@ def _report(window: "Window") -> None:
     def write() -> None:
         import webbrowser
 
-        from bmci.store.report import write_report
+        from bmci.reports import write_report
 
         try:
             path = write_report(profile=window.live.profile.name)

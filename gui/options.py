@@ -3,7 +3,7 @@
 from functools import partial
 from tkinter import ttk
 
-from bmci.engine import Snapshot
+from bmci.runtime.engine import Snapshot
 
 from .field import Field, short_label
 from .option_rows import PAGES, Deed, Row, Stepper, Words

@@ -3,9 +3,9 @@
 import random
 from functools import partial
 
-from bmci.engine import Snapshot
 from bmci.events import Event, Gesture
-from bmci.requests import Activity, Begin
+from bmci.runtime.engine import Snapshot
+from bmci.session.request_kinds import Activity, Begin
 from bmci.training.practice import PracticeView, Task
 
 from .screen import Button, Screen

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from bmci.engine import Snapshot
 from bmci.keys import KEYS
 from bmci.outputs import Port, list_ports
 from bmci.outputs.bridge import Bridge
 from bmci.outputs.protocol import Answer
+from bmci.runtime.engine import Snapshot
 
 from .field import short_label
 from .screen import Button, Screen

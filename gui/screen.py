@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from tkinter import ttk
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
-from bmci.engine import Snapshot
 from bmci.events import Event
-from bmci.requests import Activity, Begin
+from bmci.runtime.engine import Snapshot
+from bmci.session.request_kinds import Activity, Begin
 
 from .sketch import Box, Sketch
 

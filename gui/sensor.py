@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from tkinter import ttk
 
-from bmci.engine import Snapshot
+from bmci.runtime.engine import Snapshot
 
 from .screen import Button, Screen
 from .sketch import Box, Sketch

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 
-from bmci.control.quality import advice
-from bmci.control.settings import Band
-from bmci.engine import Scope, Snapshot
+from bmci.runtime.engine import Scope, Snapshot
+from bmci.sense.quality import advice
+from bmci.sense.settings import Band
 
 from .screen import Button, CheckScreen
 from .sketch import Box

@@ -5,17 +5,17 @@ import time
 import tkinter as tk
 from tkinter import ttk
 
-from bmci.control.quality import Problem, advice
 from bmci.control.remote import State
-from bmci.engine import Engine, Snapshot
-from bmci.requests import Activity
+from bmci.runtime.engine import Engine, Snapshot
+from bmci.sense.quality import Problem, advice
+from bmci.session.request_kinds import Activity
 
 from .theme import Look
 
 _NOTICE_S = 8.0
 
 
-class Status(ttk.Frame):
+class StatusLine(ttk.Frame):
     def __init__(self, parent: tk.Misc, look: Look, body: tk.Misc) -> None:
         super().__init__(parent, style="Bar.TFrame")
         self._look, self._body = look, body

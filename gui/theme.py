@@ -1,15 +1,15 @@
 """Colours, type and sizes. Every pair of colours that meet has WCAG AA contrast."""
 
 import tkinter as tk
+from dataclasses import dataclass
 from tkinter import font, ttk
 
-from bmci.frozen import frozen
 from bmci.store.profiles import Theme
 
 SMALLEST = (480, 320)  # sizes are in pixels of a window this large, and grow with it
 
 
-@frozen
+@dataclass(frozen=True)
 class Palette:
     paper: str
     panel: str

@@ -1,7 +1,7 @@
 """Two-dimensional training: free steering, and the shaping protocol."""
 
-from bmci.engine import Snapshot
-from bmci.requests import Activity, Begin
+from bmci.runtime.engine import Snapshot
+from bmci.session.request_kinds import Activity, Begin
 from bmci.store.progress import load_plan
 from bmci.training.trainer import TrainingView
 

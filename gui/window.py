@@ -17,15 +17,15 @@ from bmci.control.remote import State, StateChange
 from bmci.control.settings import Action
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
-from bmci.live import Live
-from bmci.log import log
-from bmci.requests import Choose
+from bmci.runtime.live import Live
+from bmci.session.request_kinds import Choose
 from bmci.store.profiles import Profile
+from bmci.system.log import log
 
 from . import ORDER
 from .memory import release_free_memory
 from .screen import Button, Screen
-from .status import Status
+from .status import StatusLine
 from .theme import SMALLEST, Look
 
 _FRAME_MS, _SETTLED_MS = 31, 1500
@@ -86,7 +86,7 @@ class Window:
             widget.grid(row=0, column=n, sticky="nsew", padx=3, pady=3)
         bar.columnconfigure(1, weight=1)
         self.body = ttk.Frame(root)
-        self.status = Status(root, self.look, self.body)
+        self.status = StatusLine(root, self.look, self.body)
         bar.pack(fill="x")
         self.status.pack(side="bottom", fill="x")
         self.body.pack(fill="both", expand=True)

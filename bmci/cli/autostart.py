@@ -10,12 +10,12 @@ import getpass
 import signal
 import subprocess
 
-from bmci import autostart
 from bmci.cli.options import add_command, add_profile_option
 from bmci.cli.printer import Printer
 from bmci.errors import BmciError
-from bmci.launcher import keep_running
-from bmci.sources.choice import is_device
+from bmci.runtime import autostart
+from bmci.runtime.launcher import keep_running
+from bmci.runtime.source_table import is_device
 from bmci.store.profiles import load_profile
 
 EXAMPLES = """\

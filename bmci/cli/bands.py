@@ -11,11 +11,11 @@ from pathlib import Path
 
 from bmci.cli.options import add_file_options, add_profile_option
 from bmci.cli.printer import Printer
-from bmci.control.quality import Problem, advice, judge
-from bmci.control.settings import Band
 from bmci.errors import BmciError
 from bmci.files import open_signal
-from bmci.files.recording import Block
+from bmci.files.open_file import Block
+from bmci.sense.quality import Problem, advice, judge
+from bmci.sense.settings import Band
 from bmci.store.profiles import load_profile, save_profile
 from bmci.training.bands import suggest
 

@@ -10,12 +10,13 @@ from dataclasses import replace
 from bmci.cli.live import add_live_options, follow, open_live
 from bmci.cli.printer import Printer
 from bmci.cli.settings import chosen_profile
-from bmci.control.calibration import Calibrated, CalibrationView, Phase
+from bmci.control.calibrating import CalibrationView, Phase
 from bmci.errors import BmciError
 from bmci.files import open_signal
-from bmci.replay import calibrate_signal
-from bmci.requests import Activity, Begin
-from bmci.sources.choice import is_device
+from bmci.runtime.replay import calibrate_signal
+from bmci.runtime.source_table import is_device
+from bmci.sense.calibration import Calibrated
+from bmci.session.request_kinds import Activity, Begin
 from bmci.store.profiles import Profile, load_profile, profile_path, save_profile
 
 EXAMPLES = """\

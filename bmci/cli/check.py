@@ -9,8 +9,8 @@ from pathlib import Path
 
 from bmci.cli.options import add_file_options, band_pair
 from bmci.cli.printer import Printer
-from bmci.control.quality import Verdict, advice, judge
 from bmci.files import open_signal
+from bmci.sense.quality import Verdict, advice, judge
 
 EXAMPLES = """\
 bmci check recording.wav

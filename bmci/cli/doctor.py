@@ -15,20 +15,21 @@ from pathlib import Path
 
 import numpy as np
 
-from bmci import BmciError, __version__, autostart
+from bmci import BmciError, __version__
 from bmci.cli.printer import Printer
 from bmci.control.settings import ControlSettings
 from bmci.dsp import kernels
-from bmci.log import log_path
 from bmci.outputs import list_ports
-from bmci.paths import data_folder
-from bmci.pipeline import Pipeline
-from bmci.sources.demo import calibrate_muscle
+from bmci.runtime import autostart
+from bmci.runtime.timing import Stopwatch
+from bmci.session.pipeline import Pipeline
+from bmci.simulated.demo import calibrate_muscle
+from bmci.simulated.muscle import Muscle
 from bmci.sources.feed import BLOCK_S
 from bmci.sources.microphone import list_inputs
-from bmci.sources.muscle import Muscle
 from bmci.store.profiles import load_profile, profile_names
-from bmci.timing import Stopwatch
+from bmci.system.log import log_path
+from bmci.system.paths import data_folder
 
 EXAMPLES = """\
 bmci doctor

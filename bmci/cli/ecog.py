@@ -18,8 +18,8 @@ from bmci.neuro.questions import Answers, answer_questions
 from bmci.neuro.reports import check_outputs, ecog_page
 from bmci.neuro.samples import Samples
 from bmci.neuro.solvers import SOLVERS
-from bmci.neuro.study import Score, check_targets
-from bmci.paths import write_atomically
+from bmci.neuro.study import DecodingScore, check_targets
+from bmci.system.paths import write_atomically
 
 _DECODE = """\
 bmci ecog decode grip.vhdr --inputs 'ECOG_*' --target FORCE
@@ -112,7 +112,7 @@ def _apply(args: argparse.Namespace, printer: Printer) -> None:
         start = round(max(decoder.lags_s) * FRAME_HZ) + len(GAUSSIAN)
         kept = slice(start, min(len(truth), len(guess)))
         check_targets(targets.names, truth[kept])
-        score = Score.of(targets.names, t[kept], truth[kept], guess[kept])
+        score = DecodingScore.of(targets.names, t[kept], truth[kept], guess[kept])
         _print_score(printer, score, "a saved decoder")
     if args.out or not (targets or printer.as_json):
         rows = csv.writer(table := io.StringIO(), lineterminator="\n")
@@ -143,7 +143,7 @@ def _tell(printer: Printer, *notes: str) -> None:
         printer.notice("recording", note)
 
 
-def _print_score(printer: Printer, score: Score, method: str) -> str:
+def _print_score(printer: Printer, score: DecodingScore, method: str) -> str:
     text = f"R2 {score.r2:.3f}, nRMSE {score.nrmse:.3f} ({method})."
     chance = {}
     if score.shifted_r2:

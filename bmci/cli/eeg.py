@@ -13,7 +13,7 @@ import numpy as np
 from bmci.cli.options import add_command, positive
 from bmci.cli.printer import Printer
 from bmci.errors import BmciError
-from bmci.figures import Page
+from bmci.figures import HtmlPage
 from bmci.neuro.eeg import OUTER_FOLDS, EegClassifier
 from bmci.neuro.embedding import LocallyLinearEmbedding, TwoMeans, agreement, eigenvalue_features
 from bmci.neuro.folds import r2
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
         printer.result("report", f"Wrote {args.report}", path=str(args.report))
 
 
-def _classify(args: argparse.Namespace, printer: Printer, trials: Trials) -> Page:
+def _classify(args: argparse.Namespace, printer: Printer, trials: Trials) -> HtmlPage:
     if trials.y is None:
         raise BmciError(f"{args.file} has no labels. Save them as y, one for each trial.")
     classifier = EegClassifier(args.rate or trials.rate_hz, progress=True)
@@ -80,7 +80,7 @@ def _classify(args: argparse.Namespace, printer: Printer, trials: Trials) -> Pag
     return classify_page(text, trials, y, guess, views)
 
 
-def _cluster(args: argparse.Namespace, printer: Printer, trials: Trials) -> Page:
+def _cluster(args: argparse.Namespace, printer: Printer, trials: Trials) -> HtmlPage:
     classes = None
     if trials.y is not None:
         labels, classes = check_labels(trials.y, len(trials.X), fewest=1)

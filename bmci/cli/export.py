@@ -8,8 +8,8 @@ from pathlib import Path
 
 from bmci.cli.printer import Printer
 from bmci.errors import BmciError
-from bmci.paths import make_private, write_atomically
 from bmci.store.recordings import Recording, find_recordings
+from bmci.system.paths import make_private, write_atomically
 
 EXAMPLES = """\
 bmci export 2026-03-14_09-30-00
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:
-    from bmci.store.export import as_edf, trials_csv
+    from bmci.reports.export import as_edf, trials_csv
 
     found = find_recordings(
         args.recording, args.profile, lambda message: printer.notice("skipped", message)

@@ -3,11 +3,11 @@
 import argparse
 
 from bmci.cli.printer import Printer
-from bmci.control.calibration import Calibration
 from bmci.control.settings import Mode
 from bmci.errors import BmciError
 from bmci.files import Signal
-from bmci.replay import calibrate_signal
+from bmci.runtime.replay import calibrate_signal
+from bmci.sense.calibration import Calibration
 from bmci.store.profiles import Profile
 
 

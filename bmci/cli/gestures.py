@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from bmci.cli.options import add_file_options
 from bmci.cli.printer import Printer
-from bmci.control.gestures import GestureSettings, Miss, Recogniser
-from bmci.control.intake import Intake, Samples
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.events import GestureKind
 from bmci.files import Signal, open_signal
+from bmci.sense.gestures import GestureSettings, Miss, Recogniser
+from bmci.sense.intake import Intake, Samples
 
 EXAMPLES = """\
 bmci gestures twitches.wav

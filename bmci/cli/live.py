@@ -13,8 +13,8 @@ from bmci.cli.options import positive
 from bmci.cli.printer import Printer
 from bmci.cli.settings import add_settings_options, chosen_profile
 from bmci.errors import BmciError
-from bmci.live import Live
-from bmci.sources.choice import is_device
+from bmci.runtime.live import Live
+from bmci.runtime.source_table import is_device
 
 # Every other event is shown at once, but frames wait, and only programs want them.
 _FRAMES_S, _QUIET_S = 0.24, 1.0

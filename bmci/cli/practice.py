@@ -5,7 +5,7 @@ import random
 
 from bmci.cli.live import add_live_options, follow, open_live
 from bmci.cli.printer import Printer
-from bmci.requests import Activity, Begin
+from bmci.session.request_kinds import Activity, Begin
 from bmci.training.practice import Task
 
 EXAMPLES = """\

@@ -18,9 +18,9 @@ from bmci.cli.settings import (
 from bmci.control.settings import Action
 from bmci.dsp import RATE_HZ
 from bmci.files import open_signal
-from bmci.pipeline import Pipeline
-from bmci.replay import recorded_session, replay_recording, replay_signal
-from bmci.requests import Choose
+from bmci.runtime.replay import recorded_session, replay_recording, replay_signal
+from bmci.session.pipeline import Pipeline
+from bmci.session.request_kinds import Choose
 from bmci.store.recordings import SIGNAL, is_recording, locate, open_recording
 
 EXAMPLES = """\

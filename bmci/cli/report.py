@@ -31,8 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, printer: Printer) -> None:
     from tqdm import tqdm
 
-    from bmci.store.report import report_name, write_report
-    from bmci.store.report.sections import SIGNATURE
+    from bmci.reports import report_name, write_report
+    from bmci.reports.sections import SIGNATURE
 
     path: Path = args.output / report_name(args.profile) if args.output.is_dir() else args.output
     if path.exists() and not path.is_file():

@@ -10,7 +10,7 @@ from bmci.cli.printer import Printer
 from bmci.cli.settings import add_control_options
 from bmci.control.settings import Action, Mode
 from bmci.errors import BmciError
-from bmci.requests import Choose
+from bmci.session.request_kinds import Choose
 
 EXAMPLES = """\
 bmci run --source demo --seconds 30

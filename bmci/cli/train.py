@@ -10,10 +10,10 @@ from dataclasses import replace
 from bmci.cli.live import add_live_options, follow, open_live
 from bmci.cli.printer import Printer
 from bmci.errors import BmciError
-from bmci.live import Live
-from bmci.requests import Activity, Begin
-from bmci.sources.demo import Demo
-from bmci.sources.steering import Aimless, Habit
+from bmci.runtime.live import Live
+from bmci.session.request_kinds import Activity, Begin
+from bmci.simulated.demo import Demo
+from bmci.simulated.steering import Aimless, Habit
 from bmci.store.profiles import load_profile, save_profile
 from bmci.store.progress import PAPER, load_plan, unadapted
 from bmci.training.plan import Plan

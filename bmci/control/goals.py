@@ -1,15 +1,15 @@
 """The control screen of Vernon and Joshi, section V.C: hit a goal, then rest to confirm it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from bmci.control.moment import Emit, Moment
-from bmci.control.settings import Action, CursorSettings, Goal
+from bmci.control.settings import Action
 from bmci.events import Event
-from bmci.frozen import frozen
+from bmci.sense.moment import Emit, Moment
+from bmci.sense.settings import CursorSettings, Goal
 
 
-@frozen
+@dataclass(frozen=True)
 class GoalEvent(Event):
     """A goal was ``hit``, or its hit was lost: ``expired``, or ``cancelled`` by a bad signal."""
 

@@ -8,19 +8,19 @@ ASLEEP -pattern-> OFFER -wait-> CURSOR | SCAN | SWITCH -idle-> ASLEEP
 """
 
 from collections import deque
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from bmci.control.calibration import CalibrationView, Calibrator
-from bmci.control.gestures import MissReason
+from bmci.control.calibrating import CalibrationView, Calibrator
 from bmci.control.goals import Goals
-from bmci.control.moment import Emit, Moment
 from bmci.control.scanning import Row, Scanner, ScanView, remote_rows
-from bmci.control.settings import Action, ControlSettings, Goal, Mode, ScanStyle
+from bmci.control.settings import Action, ControlSettings, Mode, ScanStyle
 from bmci.control.wake import WakePattern
 from bmci.events import Command, Cue, Event, Help, Switch, Tone
-from bmci.frozen import frozen
+from bmci.sense.gestures import MissReason
+from bmci.sense.moment import Emit, Moment
+from bmci.sense.settings import Goal
 
 _KEY_GAP_S = 0.5  # between the keys of a favourite
 _BAD_SIGNAL_S = 5.0
@@ -50,7 +50,7 @@ _MODES = {
 }
 
 
-@frozen
+@dataclass(frozen=True)
 class StateChange(Event):
     name = "state"
     state: State

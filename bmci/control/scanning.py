@@ -3,10 +3,10 @@
 from collections import deque
 from typing import NamedTuple
 
-from bmci.control.moment import TICK_HZ, Emit, Moment
 from bmci.control.settings import Action, ControlSettings, ScanSettings, ScanStyle
 from bmci.events import Cue, GestureKind, Tone
 from bmci.keys import KEYS
+from bmci.sense.moment import TICK_HZ, Emit, Moment
 
 # Nobody reacts faster, so a twitch this soon after a move was meant for what was lit before.
 _REACTION_S = 0.12

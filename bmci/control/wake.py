@@ -3,8 +3,8 @@
 Coughs, spasms and chewing can make any fixed rhythm by chance. They cannot wait for a prompt.
 """
 
-from bmci.control.moment import Emit, Moment
 from bmci.events import Cue, Tone
+from bmci.sense.moment import Emit, Moment
 
 _STILL_S = 1.5
 _PAIR_S = 1.3  # onset to onset

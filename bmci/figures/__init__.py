@@ -4,7 +4,7 @@
 
     chart = Chart("Hit rate", x="Session", y="Hits, %", y_range=(0, 100))
     chart.line([1, 2, 3], [40, 55, 70], "Measured", marks=True).level(25, "Chance")
-    Page("Progress").paragraph("Three sessions.").figure(chart).write(path)
+    HtmlPage("Progress").paragraph("Three sessions.").figure(chart).write(path)
 
 All text is escaped. A series differs from the others in shape or dash as well as in colour.
 NaN marks a missing value.
@@ -12,6 +12,6 @@ NaN marks a missing value.
 
 from bmci.figures.chart import Chart
 from bmci.figures.heat_map import HeatMap
-from bmci.figures.page import Page
+from bmci.figures.page import HtmlPage
 
-__all__ = ["Chart", "HeatMap", "Page"]
+__all__ = ["Chart", "HeatMap", "HtmlPage"]

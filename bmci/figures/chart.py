@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Self
 
 from bmci.figures.svg import LETTER_PX, figure, label_step, shorten, tag, text
-from bmci.frozen import frozen
 
 Numbers = Iterable[float]
 Interval = tuple[Numbers, Numbers]  # the low ends and the high ends
@@ -25,7 +25,7 @@ _MARKS = (
 _BAR_OPACITY = ("1", "0.1", "0.45")
 
 
-@frozen
+@dataclass(frozen=True)
 class _Series:
     kind: str
     label: str
@@ -33,7 +33,7 @@ class _Series:
     marks: bool = False
 
 
-@frozen
+@dataclass(frozen=True)
 class _Axis:
     low: float
     high: float

@@ -7,7 +7,7 @@ from typing import Self
 from bmci.figures.chart import Chart
 from bmci.figures.heat_map import HeatMap
 from bmci.figures.svg import escape, tag
-from bmci.paths import write_atomically
+from bmci.system.paths import write_atomically
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -29,7 +29,7 @@ h1, h2 { break-after: avoid }
 </style>"""
 
 
-class Page:
+class HtmlPage:
     """Each method adds to the end of the page and returns the page."""
 
     def __init__(self, title: str) -> None:

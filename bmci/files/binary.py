@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from bmci.files.recording import BLOCK_VALUES, Block, damaged
+from bmci.files.open_file import BLOCK_VALUES, Block, damaged
 
 Bytes = NDArray[np.uint8]
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from bmci.errors import BmciError
 from bmci.files.binary import Matrix
-from bmci.files.recording import (
+from bmci.files.open_file import (
     Block,
     Channel,
-    Recording,
+    OpenFile,
     check_channel_count,
     cut_short,
     damaged,
     header_number,
 )
-from bmci.text import decode
+from bmci.system.text import decode
 
 MAX_HEADER_BYTES = 4 << 20
 _KINDS = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
@@ -35,7 +35,7 @@ def find_header(path: Path) -> Path:
     return path
 
 
-def open_brainvision(path: Path) -> Recording:
+def open_brainvision(path: Path) -> OpenFile:
     settings = _settings(path)
     count = int(header_number(settings.get("numberofchannels", ""), "NumberOfChannels"))
     check_channel_count(count)
@@ -82,7 +82,7 @@ def open_brainvision(path: Path) -> Recording:
     def blocks(chosen: Sequence[int], *_: object) -> Iterator[Block]:
         return (block * gains[list(chosen)] for block in matrix.blocks(chosen))
 
-    return Recording(channels, lambda _: 1e6 / interval_us, blocks, notes)
+    return OpenFile(channels, lambda _: 1e6 / interval_us, blocks, notes)
 
 
 def _settings(path: Path) -> dict[str, str]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from bmci.errors import BmciError
-from bmci.files.recording import Note
+from bmci.files.open_file import Note
 
 _MISSING = re.compile(r"|[-.?]+|n/?a|-?nan|null|none|missing|#[\w/]+[!?]?", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from bmci.errors import BmciError
-from bmci.files.recording import Note
+from bmci.files.open_file import Note
 
 MAX_LISTED = 64
 

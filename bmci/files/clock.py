@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bmci.errors import BmciError
-from bmci.files.recording import Block, UnknownRate
+from bmci.files.open_file import Block, UnknownRate
 
 # A time with no unit counts seconds if that gives at least this rate. Slower, it could be ms.
 MIN_PLAIN_RATE_HZ = 20

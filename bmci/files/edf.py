@@ -9,18 +9,18 @@ import numpy as np
 
 from bmci.files.binary import Bytes, numbers, records
 from bmci.files.gaps import Spreader
-from bmci.files.recording import (
+from bmci.files.open_file import (
     BLOCK_VALUES,
     Block,
     Channel,
     Note,
-    Recording,
+    OpenFile,
     check_channel_count,
     cut_short,
     damaged,
     header_number,
 )
-from bmci.text import decode
+from bmci.system.text import decode
 
 MAX_RECORD_BYTES = 256 << 20
 # The header gives each field for all channels before the next field. Widths are in bytes.
@@ -38,7 +38,7 @@ _FIELDS = {
 }
 
 
-def open_edf(path: Path) -> Recording:
+def open_edf(path: Path) -> OpenFile:
     with path.open("rb") as file:
         head = file.read(256)
         count = int(_number(head[252:256], "number of channels"))
@@ -94,7 +94,7 @@ def open_edf(path: Path) -> Recording:
             yield from spreader.spread(block, missing)
 
     channels = [Channel(labels[i], _text(fields["unit"][i])) for i in signals]
-    return Recording(channels, lambda channel: lengths[signals[channel]] / record_s, blocks, notes)
+    return OpenFile(channels, lambda channel: lengths[signals[channel]] / record_s, blocks, notes)
 
 
 def _text(field: bytes) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bmci.errors import BmciError
-from bmci.files.recording import BLOCK_VALUES, Block, Note
+from bmci.files.open_file import BLOCK_VALUES, Block, Note
 
 MAX_JUMP_S = 60
 # A straight bridge needs its far end. After this many values we stop waiting, and hold the level.

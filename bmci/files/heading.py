@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from bmci.files.cells import Dialect
 from bmci.files.clock import time_unit_s
-from bmci.files.recording import MAX_CHANNELS, Note
+from bmci.files.open_file import MAX_CHANNELS, Note
 
 _UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|[numµμk]?(v|a|n|nm|s|secs?|g|m|pa|ohms?)|(milli|micro)?(volts?|sec(ond)?s?)"

@@ -16,19 +16,19 @@ from numpy.typing import NDArray
 from bmci.errors import BmciError
 from bmci.files.binary import Matrix
 from bmci.files.clock import Clock, is_stamp, time_unit_s
-from bmci.files.recording import (
+from bmci.files.open_file import (
     BLOCK_VALUES,
     MAX_CHANNELS,
     MAX_MEMORY_BYTES,
     Block,
     Channel,
-    Recording,
+    OpenFile,
     UnknownRate,
     check_channel_count,
     damaged,
     reading,
 )
-from bmci.text import decode
+from bmci.system.text import decode
 
 # Smaller arrays are loaded, which also verifies their checksum.
 STREAM_FROM_BYTES = 32 << 20
@@ -56,7 +56,7 @@ def load_arrays(path: str | os.PathLike[str]) -> dict[str, Array]:
     return {key: array for key, array in arrays.items() if isinstance(array, np.ndarray)}
 
 
-def open_npz(path: Path) -> Recording:
+def open_npz(path: Path) -> OpenFile:
     arrays = _members(path, stream=True)
     small = {_plain(key): array for key, array in arrays.items() if isinstance(array, np.ndarray)}
     lists = (small[key].ravel() for key in _NAME_KEYS if key in small)
@@ -128,7 +128,7 @@ def open_npz(path: Path) -> Recording:
             raise UnknownRate("it has no 'fs' array to state its sampling rate")
         return Clock(times, start(times), time_unit_s(times)).rate_hz(None)
 
-    return Recording(channels, rate_hz, blocks, notes)
+    return OpenFile(channels, rate_hz, blocks, notes)
 
 
 def _members(path: Path, stream: bool) -> dict[str, Array | _OnDisk]:

@@ -13,20 +13,20 @@ from bmci.files.brainvision import find_header, open_brainvision
 from bmci.files.choice import Pick, choose_from, pick_many, pick_one
 from bmci.files.edf import open_edf
 from bmci.files.npz import open_npz
-from bmci.files.recording import (
+from bmci.files.open_file import (
     MAX_FILE_BYTES,
     MAX_RATE_HZ,
     MIN_RATE_HZ,
     Block,
     Note,
-    Recording,
+    OpenFile,
     UnknownRate,
     reading,
 )
 from bmci.files.signal import Signal
 from bmci.files.table import open_table
 from bmci.files.wav import open_wav
-from bmci.text import decode
+from bmci.system.text import decode
 
 # No sensor gives more, and far larger numbers would overflow when squared.
 MAX_VALUE = 1e30
@@ -87,7 +87,7 @@ def open_channels(
     return signal
 
 
-def _open(path: Path) -> tuple[Recording, list[str], list[str]]:
+def _open(path: Path) -> tuple[OpenFile, list[str], list[str]]:
     recording = _by_content(find_header(path))
     if all(channel.empty for channel in recording.channels):
         raise BmciError("it has no samples of any signal. Export it again with the channels.")
@@ -97,7 +97,7 @@ def _open(path: Path) -> tuple[Recording, list[str], list[str]]:
     return recording, names, list(recording.notes)
 
 
-def _by_content(path: Path) -> Recording:
+def _by_content(path: Path) -> OpenFile:
     size = path.stat().st_size
     if not path.is_file():
         raise BmciError("it is a device or a pipe. Save its samples to a file first.")
@@ -131,14 +131,14 @@ def _by_content(path: Path) -> Recording:
     return open_table(path)
 
 
-def _all(recording: Recording, names: Sequence[str], note: Note) -> list[Pick]:
+def _all(recording: OpenFile, names: Sequence[str], note: Note) -> list[Pick]:
     if empty := [name for name, c in zip(names, recording.channels, strict=True) if c.empty]:
         note(f"Left out, for having no values at the start: {', '.join(empty)}.")
     return [Pick(names[i], i) for i, channel in enumerate(recording.channels) if not channel.empty]
 
 
 def _signal(
-    path: Path, recording: Recording, picks: list[Pick], given_hz: float | None, notes: list[str]
+    path: Path, recording: OpenFile, picks: list[Pick], given_hz: float | None, notes: list[str]
 ) -> Signal:
     used = list(dict.fromkeys(i for p in picks for i in (p.plus, p.minus) if i is not None))
     rate_hz = _rate_hz(recording, used, given_hz, notes.append)
@@ -161,7 +161,7 @@ def _signal(
     return Signal(path, names, own_units, rate_hz, recording.full_scale, notes, source)
 
 
-def _rate_hz(recording: Recording, used: list[int], given_hz: float | None, note: Note) -> float:
+def _rate_hz(recording: OpenFile, used: list[int], given_hz: float | None, note: Note) -> float:
     rates = {}
     for index in used:
         try:

@@ -11,8 +11,8 @@ import numpy as np
 
 from bmci.errors import BmciError
 from bmci.files.cells import Dialect
-from bmci.files.recording import Block, Note
-from bmci.text import chunks
+from bmci.files.open_file import Block, Note
+from bmci.system.text import chunks
 
 REMARKS = ("#", "%", "//", "```")
 _DAY_S = 86_400

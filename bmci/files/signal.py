@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bmci.errors import BmciError
 from bmci.files.gaps import bridged
-from bmci.files.recording import MAX_MEMORY_BYTES, Block, Note, reading
+from bmci.files.open_file import MAX_MEMORY_BYTES, Block, Note, reading
 
 MAX_GAPS = 10_000
 

@@ -14,25 +14,25 @@ from bmci.files.cells import Dialect, find_dialect
 from bmci.files.clock import Clock, Counter
 from bmci.files.gaps import Spreader
 from bmci.files.heading import read_heading
-from bmci.files.recording import (
+from bmci.files.open_file import (
     Block,
     Channel,
     Note,
-    Recording,
+    OpenFile,
     UnknownRate,
     check_channel_count,
 )
 from bmci.files.rows import REMARKS, Body
-from bmci.text import chunks
+from bmci.system.text import chunks
 
 MAX_HEADING_LINES = 2000
 _SAMPLE_CHARS, _SAMPLE_CELLS = 1 << 21, 10_000
 _RATE_ROWS = 100_000
 
 
-def open_table(path: Path) -> Recording:
+def open_table(path: Path) -> OpenFile:
     table = _Table(path)
-    return Recording(table.channels, table.rate_hz, table.blocks, table.notes)
+    return OpenFile(table.channels, table.rate_hz, table.blocks, table.notes)
 
 
 class _Table:

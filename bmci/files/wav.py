@@ -7,10 +7,10 @@ from typing import BinaryIO
 
 from bmci.errors import BmciError
 from bmci.files.binary import Matrix
-from bmci.files.recording import (
+from bmci.files.open_file import (
     Block,
     Channel,
-    Recording,
+    OpenFile,
     check_channel_count,
     cut_short,
     damaged,
@@ -24,7 +24,7 @@ _KINDS |= {(_FLOAT, 4): "f4", (_FLOAT, 8): "f8"}
 _UNFINISHED = (0, 0xFFFFFFFF, 0x7FFFFFFF, 0x7FFFF000, 0x80000000)
 
 
-def open_wav(path: Path) -> Recording:
+def open_wav(path: Path) -> OpenFile:
     with path.open("rb") as file:
         order = ">" if file.read(12).startswith(b"RIFX") else "<"
         form, claimed = _find_samples(file, order)
@@ -54,7 +54,7 @@ def open_wav(path: Path) -> Recording:
         return ((block - zero) * scale for block in matrix.blocks(chosen))
 
     names = {1: ["mono"], 2: ["left", "right"]}.get(count, [""] * count)
-    return Recording([Channel(n) for n in names], lambda _: rate_hz, blocks, notes, full_scale=1.0)
+    return OpenFile([Channel(n) for n in names], lambda _: rate_hz, blocks, notes, full_scale=1.0)
 
 
 def _find_samples(file: BinaryIO, order: str) -> tuple[bytes, int]:

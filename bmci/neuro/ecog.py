@@ -18,7 +18,7 @@ from bmci.neuro.progress import progress
 from bmci.neuro.samples import Recording, Samples, as_table
 from bmci.neuro.solvers import SOLVERS
 from bmci.neuro.study import Study
-from bmci.paths import write_atomically
+from bmci.system.paths import write_atomically
 
 LAGS_S = (0.0, 0.1, 0.2, 0.3, 0.4)
 _LONGEST_LAG_S = 5

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from bmci.errors import BmciError
-from bmci.figures import Chart, HeatMap, Page
+from bmci.figures import Chart, HeatMap, HtmlPage
 from bmci.neuro.arrays import Array
 from bmci.neuro.questions import Answers
-from bmci.neuro.study import Score, Study
+from bmci.neuro.study import DecodingScore, Study
 from bmci.neuro.trials import Trials
 
 _SHOWN_S = 60
@@ -27,8 +27,10 @@ def check_outputs(outputs: Sequence[Path | None], *inputs: Path | None) -> None:
         taken.add(path.resolve())
 
 
-def ecog_page(title: str, summary: str, study: Study, score: Score, answers: Answers) -> Page:
-    page = Page(title).paragraph(summary)
+def ecog_page(
+    title: str, summary: str, study: Study, score: DecodingScore, answers: Answers
+) -> HtmlPage:
+    page = HtmlPage(title).paragraph(summary)
     page.table(["Target", "R2", "nRMSE"], [(n, f"{a:.3f}", f"{b:.3f}") for n, a, b in score.each])
     page.heading("Measured and predicted")
     page.paragraph(f"Up to the first {_SHOWN_S} s. Each fold is predicted from the other four.")
@@ -71,9 +73,9 @@ def ecog_page(title: str, summary: str, study: Study, score: Score, answers: Ans
 
 def classify_page(
     summary: str, trials: Trials, y: Array, guess: Array, views: Mapping[str, float]
-) -> Page:
+) -> HtmlPage:
     labels = np.unique(y)
-    page = Page(f"EEG classification of {trials.path.name}").paragraph(summary)
+    page = HtmlPage(f"EEG classification of {trials.path.name}").paragraph(summary)
     counts = [[a, *(np.sum((y == a) & (guess == b)) for b in labels)] for a in labels]
     page.table(["Label", *(f"Taken for {label}" for label in labels)], counts)
     page.table(["View", "Accuracy alone"], [(name, f"{a:.1%}") for name, a in views.items()])
@@ -90,9 +92,9 @@ def cluster_page(
     trials: Trials,
     models: Mapping[int, Array],
     embeddings: Mapping[str, tuple[Array, Array]],
-) -> Page:
+) -> HtmlPage:
     """``models`` go by trial, and ``embeddings`` hold each method's points and clusters."""
-    page = Page(f"EEG patterns in {trials.path.name}")
+    page = HtmlPage(f"EEG patterns in {trials.path.name}")
     for sentence in summary:
         page.paragraph(sentence)
     page.heading("Embeddings")

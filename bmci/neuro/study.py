@@ -22,7 +22,7 @@ _LARGEST = 1e15  # sums of squares must stay within single precision
 
 
 @dataclass(frozen=True)
-class Score:
+class DecodingScore:
     """Pooled over the folds, then averaged over the targets. ``each`` is (name, r2, nrmse)."""
 
     r2: float
@@ -34,7 +34,7 @@ class Score:
     prediction: Array
 
     @classmethod
-    def of(cls, names: Sequence[str], t: Array, truth: Array, guess: Array) -> "Score":
+    def of(cls, names: Sequence[str], t: Array, truth: Array, guess: Array) -> "DecodingScore":
         columns = zip(names, truth.T, guess.T, strict=True)
         each = tuple((name, r2(a, b), nrmse(a, b)) for name, a, b in columns)
         mean_r2, mean_nrmse = np.mean([row[1:] for row in each], axis=0).tolist()
@@ -105,17 +105,19 @@ class Study:
         features -= self.centre
         self.folds = Folds(features[:rows], [lag // stride for lag in lags], usable, gap)
 
-    def score(self, shifts: int = 19) -> Score:
+    def score(self, shifts: int = 19) -> DecodingScore:
         """Cross-validate, then do it all again ``shifts`` times with the targets rolled in time."""
         usable = self.folds.usable
         truth = self.targets[:, usable]
         offsets = (np.linspace(0.1, 0.9, shifts) * truth.shape[1]).astype(int)
-        scores: list[Score] = []
+        scores: list[DecodingScore] = []
         for offset in progress([0, *offsets], "Cross-validating", self.shown):
             rolled = self.targets.copy()
             rolled[:, usable] = np.roll(truth, offset, axis=1)
             guess = np.array([cross_validate(self.folds, self.solver, y)[0] for y in rolled])
-            scores.append(Score.of(self.target_names, self.t[usable], rolled.T[usable], guess.T))
+            scores.append(
+                DecodingScore.of(self.target_names, self.t[usable], rolled.T[usable], guess.T)
+            )
         return replace(scores[0], shifted_r2=tuple(score.r2 for score in scores[1:]))
 
     @cached_property

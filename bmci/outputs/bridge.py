@@ -9,11 +9,11 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bmci.errors import BmciError
 from bmci.events import Command, Event
-from bmci.frozen import frozen
 from bmci.keys import KEYS
 from bmci.outputs import protocol
 from bmci.outputs.link import IDLE_S, WRITE_S, Link, Outcome, Report
@@ -35,7 +35,7 @@ _REMEDIES = {
 }
 
 
-@frozen
+@dataclass(frozen=True)
 class Teaching:
     """``learned`` is None until the bridge has said; ``reply`` follows the last learn or play."""
 
@@ -43,7 +43,7 @@ class Teaching:
     reply: Reply | None
 
 
-@frozen
+@dataclass(frozen=True)
 class _Request(Event):
     """The caregiver's: ``code`` is a play byte, a record byte, IDENTIFY or nothing."""
 

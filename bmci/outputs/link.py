@@ -6,12 +6,12 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import ClassVar
 
 from bmci.errors import BmciError
 from bmci.events import Command, Event, Notice, Switch
-from bmci.frozen import frozen
 from bmci.keys import KEYS
 
 Report = Callable[[Event], None]
@@ -28,7 +28,7 @@ class Outcome(StrEnum):
     NOT_SENT = "not-sent"
 
 
-@frozen
+@dataclass(frozen=True)
 class Delivery(Event):
     """What became of a command at one output. ``output`` is empty if none would take it."""
 
@@ -49,7 +49,7 @@ class Delivery(Event):
         return f"{what}: {self.reason}" if self.reason else what
 
 
-@frozen
+@dataclass(frozen=True)
 class Status:
     """``text`` fits a status line; ``advice`` gives a fault's cause and remedy."""
 

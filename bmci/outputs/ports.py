@@ -1,16 +1,15 @@
 """Serial ports: listing them, and finding the chosen one under whatever name it has now."""
 
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from bmci.errors import BmciError
-from bmci.frozen import frozen
 
 # Arduino's two USB vendor numbers, and the serial chips on Nanos and clones (CH340, FTDI, CP210x).
 _ARDUINO_VENDORS = {0x2341, 0x2A03, 0x1A86, 0x0403, 0x10C4}
 
 
-@frozen
+@dataclass(frozen=True)
 class Port:
     """``address`` is the name to keep in a profile: it follows a USB device that is renamed."""
 

@@ -1,9 +1,9 @@
 """The bytes between bmci and the IR bridge. docs/bridge.md has the table."""
 
 import re
+from dataclasses import dataclass
 from enum import StrEnum
 
-from bmci.frozen import frozen
 from bmci.keys import KEYS
 
 # Vernon and Joshi's sixteen bytes, then ours for the volume.
@@ -54,7 +54,7 @@ _REPLY = re.compile(rb"(%b) ([A-R])$" % "|".join(Answer).upper().encode())
 _IDENTITY = re.compile(rb"BMCI [A-Z] ([A-R]*)$")
 
 
-@frozen
+@dataclass(frozen=True)
 class Reply:
     answer: Answer
     key: str

@@ -1,17 +1,16 @@
 """The ``[outputs]`` section of a profile. Everything but sound is off until it is set."""
 
 import re
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from bmci.errors import BmciError
-from bmci.frozen import frozen
 from bmci.keys import KEYS
 from bmci.schema import setting
 
 _LIRC_KEYS = {key: "KEY_" + key.upper().replace("-", "") for key in KEYS}
 
 
-@frozen
+@dataclass(frozen=True)
 class BridgeSettings:
     port: str = setting("", "The IR bridge's serial port, from `bmci bridge find`. Empty: off.")
     baud: int = setting(9600, "The port's speed.", (300, 2_000_000))
@@ -28,7 +27,7 @@ class BridgeSettings:
                 )
 
 
-@frozen
+@dataclass(frozen=True)
 class LircSettings:
     remote: str = setting("", "The remote's name in lircd's configuration. Empty: off.")
     socket: str = setting("/var/run/lirc/lircd", "Where lircd listens.")
@@ -50,7 +49,7 @@ class LircSettings:
         return _LIRC_KEYS | self.commands
 
 
-@frozen
+@dataclass(frozen=True)
 class MqttSettings:
     host: str = setting("", "The MQTT broker's name or address. Empty: off.")
     port: int = setting(0, "Its port. 0: 1883, or 8883 with TLS.", (0, 65535))
@@ -86,7 +85,7 @@ class MqttSettings:
             raise BmciError("outputs.mqtt has a ca_file but no encryption. Set tls to true first.")
 
 
-@frozen
+@dataclass(frozen=True)
 class KeyboardSettings:
     enabled: bool = setting(False, "In switch mode, press a key or click for other software.")
     short: str = setting("space", 'For a short twitch: a key, "click", "right-click" or "".')
@@ -94,14 +93,14 @@ class KeyboardSettings:
     hold_s: float = setting(0.1, "How long it stays down.", (0.01, 1))
 
 
-@frozen
+@dataclass(frozen=True)
 class SoundSettings:
     tones: bool = setting(True, "Confirm twitches and commands with tones.")
     speech: bool = setting(False, "Speak the cues (needs espeak-ng, or macOS).")
     volume: float = setting(0.5, "Of tones and speech. The call for help is always full.", (0, 1))
 
 
-@frozen
+@dataclass(frozen=True)
 class OutputSettings:
     bridge: BridgeSettings = setting(BridgeSettings(), "The IR bridge on a serial port.")
     lirc: LircSettings = setting(LircSettings(), "This computer's own IR LED, through lircd.")

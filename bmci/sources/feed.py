@@ -4,25 +4,25 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bmci.dsp import Ring
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
-from bmci.frozen import frozen
-from bmci.log import log
 from bmci.sources.inlet import Block as Block
 from bmci.sources.inlet import Inlet
+from bmci.system.log import log
 
 if TYPE_CHECKING:
-    from bmci.session import View
+    from bmci.session.session import View
 
 BLOCK_S = 0.03  # one frame of the window
 _RING_S = 5.0
 _RETRY_S = 0.5
 
 
-@frozen
+@dataclass(frozen=True)
 class Connected:
     """A stream begins."""
 
@@ -31,14 +31,14 @@ class Connected:
     full_scale: float | None
 
 
-@frozen
+@dataclass(frozen=True)
 class Fault:
     """The source has no signal to give, and is trying again."""
 
     message: str
 
 
-@frozen
+@dataclass(frozen=True)
 class Ended:
     """The source has nothing more to give."""
 

@@ -7,10 +7,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from bmci.errors import BmciError
-from bmci.frozen import frozen
 from bmci.sources.feed import BLOCK_S, Feed, Source
 from bmci.sources.inlet import Callback
 
@@ -24,7 +24,7 @@ _NO_INPUT = "No sound input was found. Plug the sensor in, or start the computer
 _portaudio = threading.RLock()
 
 
-@frozen
+@dataclass(frozen=True)
 class SoundInput:
     name: str
     index: int  # valid only for the PyAudio instance that listed it

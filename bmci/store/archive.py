@@ -11,7 +11,6 @@ from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
-from bmci.paths import make_private, write_atomically
 from bmci.store import recordings
 from bmci.store.event_log import encode
 from bmci.store.recordings import (
@@ -23,6 +22,7 @@ from bmci.store.recordings import (
     WAV_HEADER_BYTES,
     wav_header,
 )
+from bmci.system.paths import make_private, write_atomically
 
 ERASE_SAMPLES = 3 * RATE_HZ
 _SIGNAL_SHARE = 0.9  # the rest of the limit is kept for events, so that reports go on

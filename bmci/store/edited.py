@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from bmci.errors import BmciError
-from bmci.text import decode
+from bmci.system.text import decode
 
 _LARGEST_BYTES = 1_000_000
 

@@ -3,23 +3,22 @@
 import re
 import tomllib
 from contextlib import suppress
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from bmci.control.calibration import Calibration
 from bmci.control.settings import ControlSettings, Preset
 from bmci.errors import BmciError
-from bmci.frozen import frozen
 from bmci.outputs.settings import OutputSettings
-from bmci.paths import data_folder, file_name, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
-from bmci.sources.choice import InputSettings
+from bmci.sense.calibration import Calibration
+from bmci.sources.settings import InputSettings
 from bmci.store.edited import toml_text
 from bmci.store.recorder import RecordingSettings
+from bmci.system.paths import data_folder, file_name, make_private, write_atomically
 from bmci.training.settings import TrainingSettings
 
 VERSION = 1
@@ -30,14 +29,14 @@ class Theme(StrEnum):
     DARK = "dark"
 
 
-@frozen
+@dataclass(frozen=True)
 class WindowSettings:
     theme: Theme = setting(Theme.LIGHT, "light or dark")
     fullscreen: bool = setting(False, "fill the screen")
     set_up: bool = setting(False, "open ready for use, and not at the first step")
 
 
-@frozen
+@dataclass(frozen=True)
 class Profile:
     name: str = "default"  # the file's name, so not written in it
     preset: Preset = setting(Preset.HOME, "fills in whatever [control] leaves out")

@@ -3,16 +3,15 @@
 import json
 import random
 import tomllib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bmci.control.settings import CursorSettings
 from bmci.errors import BmciError
-from bmci.frozen import frozen
-from bmci.paths import data_folder, make_private, write_atomically
 from bmci.schema import from_data, setting, to_data
+from bmci.sense.settings import CursorSettings
 from bmci.store.edited import toml_text
 from bmci.store.profiles import profile_path, set_aside
+from bmci.system.paths import data_folder, make_private, write_atomically
 from bmci.training.plan import Plan
 from bmci.training.protocol import Protocol
 from bmci.training.settings import TrainingSettings
@@ -20,7 +19,7 @@ from bmci.training.settings import TrainingSettings
 PAPER = Path(__file__).parent.parent / "training" / "paper.toml"
 
 
-@frozen
+@dataclass(frozen=True)
 class _Saved:
     plans: tuple[Plan, ...] = ()  # one for each protocol name, the latest last
     version: int = setting(1, "of this format", (1, 1))

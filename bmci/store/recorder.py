@@ -10,13 +10,13 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bmci import __version__
 from bmci.events import Event, Notice
-from bmci.frozen import frozen
 from bmci.schema import setting
 from bmci.store.archive import ERASE_SAMPLES, Archive, Keeping, mark
 from bmci.store.event_log import encode
@@ -37,7 +37,7 @@ _JOB_BYTES = 400  # what Python needs to hold one job
 _CLOCK_SAMPLES = 60 * RATE_HZ
 
 
-@frozen
+@dataclass(frozen=True)
 class RecordingSettings:
     enabled: bool = setting(True, "Keep the signal and events of every live run.")
     limit_mb: float = setting(
@@ -48,7 +48,7 @@ class RecordingSettings:
     )
 
 
-@frozen
+@dataclass(frozen=True)
 class RecordingStatus:
     recording: bool
     ok: bool
@@ -58,7 +58,7 @@ class RecordingStatus:
     limit_mb: float
 
 
-@frozen
+@dataclass(frozen=True)
 class _Trouble:
     topic: str
     text: str

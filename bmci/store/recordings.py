@@ -6,15 +6,15 @@ import struct
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bmci.errors import BmciError
-from bmci.frozen import frozen
-from bmci.paths import data_folder, write_atomically
 from bmci.store.event_log import EventLog, Line
+from bmci.system.paths import data_folder, write_atomically
 
 if TYPE_CHECKING:
     import numpy as np
@@ -39,7 +39,7 @@ def wav_header(samples: int) -> bytes:
     return _WAV.pack(*riff, *mono_float, b"fact", 4, samples, b"data", size)
 
 
-@frozen
+@dataclass(frozen=True)
 class Recording:
     """One stretch of a run. Event times count from the run's start; ours is ``start_t``."""
 

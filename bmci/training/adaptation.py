@@ -1,12 +1,12 @@
 """Co-adaptation: the machine's half of the learning, when the cursor keeps missing one way."""
 
 import math
+from dataclasses import dataclass
+from statistics import fmean
 
-from bmci.control.averages import mean
-from bmci.control.settings import Point
 from bmci.events import Event
-from bmci.frozen import frozen
-from bmci.training.scores import Outcome, Trial
+from bmci.sense.settings import Point
+from bmci.training.scores import Trial, TrialOutcome
 
 _MISSES = 2  # that are judged together
 _TOLERANCE = 0.08  # of the field; a smaller error is the person's to mend
@@ -14,7 +14,7 @@ _MOST_CHANGE = 1.25  # at one time
 _BOUNDS = (1 / 3, 1.5)  # in all, as multiples of the effort that it started from
 
 
-@frozen
+@dataclass(frozen=True)
 class Adaptation(Event):
     name = "adaptation"
     before: Point
@@ -30,10 +30,10 @@ class Adaptation(Event):
 
 def _reached(miss: Trial) -> Point:
     """Where the person got to, without the way there or the way back."""
-    if miss.outcome is Outcome.RESTED:
+    if miss.outcome is TrialOutcome.RESTED:
         return max(miss.path, key=lambda point: math.hypot(*point))
     xs, ys = zip(*miss.path[len(miss.path) // 2 :], strict=True)
-    return mean(xs), mean(ys)
+    return fmean(xs), fmean(ys)
 
 
 class Adapter:

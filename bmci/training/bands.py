@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bmci.control.intake import Intake, Samples
-from bmci.control.moment import WIDE_BAND_HZ
-from bmci.control.settings import Band
 from bmci.dsp import RATE_HZ, BandPower, HumCanceller
 from bmci.errors import BmciError
-from bmci.frozen import frozen
+from bmci.sense.intake import Intake, Samples
+from bmci.sense.moment import WIDE_BAND_HZ
+from bmci.sense.settings import Band
 
 _WIDTH_HZ = _GAP_HZ = 20  # as in the papers; closer bands would hear each other
 _STEP_HZ = _HUM_MARGIN_HZ = 5
@@ -22,7 +22,7 @@ _ACTIVE_RISE = 4.0
 _LEAST_RISE, _LEAST_SHARE = 10.0, 0.1
 
 
-@frozen
+@dataclass(frozen=True)
 class Suggestion:
     """``better`` says that the gain over the present bands is more than a search finds by luck."""
 

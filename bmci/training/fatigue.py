@@ -3,14 +3,14 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from bmci.control.intake import Samples
-from bmci.control.moment import TICK, WIDE_BAND_HZ, WINDOW_TICKS
 from bmci.dsp import RATE_HZ, Spectra
 from bmci.events import Event
-from bmci.frozen import frozen
+from bmci.sense.intake import Samples
+from bmci.sense.moment import TICK, WIDE_BAND_HZ, WINDOW_TICKS
 
 _WINDOW = TICK * WINDOW_TICKS
 _HZ = np.arange(_WINDOW // 2 + 1) * (RATE_HZ / _WINDOW)
@@ -19,7 +19,7 @@ _TRIALS = 8  # at each place: the latest are compared with the first
 _WARN_FALL, _CLEAR_FALL = 0.10, 0.04
 
 
-@frozen
+@dataclass(frozen=True)
 class Fatigue(Event):
     """``fall`` is the share by which the median frequency is below that of the first trials."""
 

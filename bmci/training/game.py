@@ -1,10 +1,10 @@
 """A game for finding the muscle: lift the bar into a zone, hold it there, and let go."""
 
 import random
+from dataclasses import dataclass
 
-from bmci.control.moment import TICK_HZ, Emit, Moment
 from bmci.events import Cue, Notice, Tone
-from bmci.frozen import frozen
+from bmci.sense.moment import TICK_HZ, Emit, Moment
 
 __all__ = ["BarGame", "BarView"]
 
@@ -15,7 +15,7 @@ _REST_S = 2.0
 _RELAXED = 0.15
 
 
-@frozen
+@dataclass(frozen=True)
 class BarView:
     zone: tuple[float, float]
     resting: bool

@@ -1,17 +1,16 @@
 """A person's way through a protocol: which trial comes next, and what each one changes."""
 
 import random
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
-from bmci.control.settings import Point
 from bmci.errors import BmciError
-from bmci.frozen import frozen
 from bmci.schema import setting
+from bmci.sense.settings import Point
 from bmci.training.protocol import Kind, Lesson, Protocol
 from bmci.training.scores import Score, Tally, Trial
 
 
-@frozen
+@dataclass(frozen=True)
 class Adapted:
     """The efforts before co-adaptation first changed them, and as it last left them."""
 
@@ -19,7 +18,7 @@ class Adapted:
     now: Point = setting((0.15, 0.15), "x and y", (0.01, 1))
 
 
-@frozen
+@dataclass(frozen=True)
 class Plan:
     """Everything needed to start or resume training."""
 

@@ -2,13 +2,12 @@
 
 import random
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from bmci.control.gestures import Miss
 from bmci.errors import BmciError
 from bmci.events import Cue, Event, Gesture, GestureKind, Tone
-from bmci.frozen import frozen
+from bmci.sense.gestures import Miss
 
 __all__ = ["Practice", "PracticeResult", "PracticeView", "Task"]
 
@@ -25,7 +24,7 @@ class Task(StrEnum):
     MIXED = "mixed"
 
 
-@frozen
+@dataclass(frozen=True)
 class PracticeResult(Event):
     """The score of a cued run.
 
@@ -48,7 +47,7 @@ class PracticeResult(Event):
         return f"{text} Twitches without a cue: {self.false_positives}."
 
 
-@frozen
+@dataclass(frozen=True)
 class PracticeView:
     """What the screen shows. ``cues`` is 0 in free practice, where ``done`` counts the tries."""
 

@@ -1,15 +1,15 @@
 """A training protocol as data. ``paper.toml`` beside this file is the commented example."""
 
 import math
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from bmci.control.settings import Point
 from bmci.errors import BmciError
-from bmci.frozen import frozen
 from bmci.schema import required, setting
+from bmci.sense.settings import Point
 
 
 class Kind(StrEnum):
@@ -18,7 +18,7 @@ class Kind(StrEnum):
     MIXED = "mixed"
 
 
-@frozen
+@dataclass(frozen=True)
 class Step:
     area: float = required("the target's share of the field", (0.0001, 0.15))
     trials: int = required("the length of a test, or how many recent trials count", (1, 300))
@@ -37,7 +37,7 @@ class Step:
         )
 
 
-@frozen
+@dataclass(frozen=True)
 class Stage:
     name: str  # of its score
     kind: Kind
@@ -56,7 +56,7 @@ class Lesson(NamedTuple):
         return self.stage.kind is Kind.TEST
 
 
-@frozen
+@dataclass(frozen=True)
 class Protocol:
     name: str = required("the protocol's name")
     places: tuple[Point, ...] = required("the targets' centres", (0, 1))

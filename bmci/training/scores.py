@@ -9,28 +9,28 @@ This is the log-rank test's "observed against expected", with entries in place o
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bmci.control.settings import Point
 from bmci.events import Event
-from bmci.frozen import frozen
+from bmci.sense.settings import Point
 
-__all__ = ["Chance", "Outcome", "Score", "Tally", "Trial", "chance_level", "score_trials"]
+__all__ = ["Chance", "Score", "Tally", "Trial", "TrialOutcome", "chance_level", "score_trials"]
 
 # For each score. A run has several, and together they must stay under 5 %.
 ALPHA = 0.005
 
 
-class Outcome(StrEnum):
+class TrialOutcome(StrEnum):
     HIT = "hit"
     TIMEOUT = "timeout"
     RESTED = "rested"  # back to rest without a hit
 
 
-@frozen
+@dataclass(frozen=True)
 class Trial(Event):
     """One finished trial; ``t`` is its end. A void trial gives none.
 
@@ -46,7 +46,7 @@ class Trial(Event):
     target: Point
     area: float
     hit: bool
-    outcome: Outcome
+    outcome: TrialOutcome
     time_to_target: float | None
     duration: float
     entered: int
@@ -56,14 +56,14 @@ class Trial(Event):
 
     def describe(self) -> str:
         result = {
-            Outcome.HIT: f"hit in {self.duration:.1f} s",
-            Outcome.TIMEOUT: "out of time",
-            Outcome.RESTED: "back to rest without a hit",
+            TrialOutcome.HIT: f"hit in {self.duration:.1f} s",
+            TrialOutcome.TIMEOUT: "out of time",
+            TrialOutcome.RESTED: "back to rest without a hit",
         }
         return f"Trial {self.number}: {result[self.outcome]}"
 
 
-@frozen
+@dataclass(frozen=True)
 class Score(Event):
     """``chance_interval`` holds the hit rate of 99 in 100 people who move so and cannot steer.
 
@@ -123,7 +123,7 @@ def chance_level(trials: int, hits: int, entries: Iterable[int]) -> Chance:
     return Chance(level, (min(low, level), max(high, level)), min(float(spread[hits:].sum()), 1.0))
 
 
-@frozen
+@dataclass(frozen=True)
 class Tally:
     """All that a score needs, in a size that does not grow with the trials."""
 

@@ -1,10 +1,11 @@
 """The profile's choices for steering training."""
 
-from bmci.frozen import frozen
+from dataclasses import dataclass
+
 from bmci.schema import setting
 
 
-@frozen
+@dataclass(frozen=True)
 class TrainingSettings:
     protocol: str = setting("paper", "paper, or the path of a protocol file")
     unannounced: bool = setting(False, "mix the tests into training without saying so")

@@ -1,20 +1,19 @@
 """Steering training, tick by tick: a break, a trial, the way back to rest, and again."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
 
-from bmci.control.intake import Samples
-from bmci.control.moment import WINDOW_TICKS, Emit, Moment
-from bmci.control.settings import CursorSettings, Goal, Point
 from bmci.events import Cue, Notice, Tone
-from bmci.frozen import frozen
+from bmci.sense.intake import Samples
+from bmci.sense.moment import WINDOW_TICKS, Emit, Moment
+from bmci.sense.settings import CursorSettings, Goal, Point
 from bmci.training.adaptation import Adaptation, Adapter
 from bmci.training.fatigue import FatigueWatch
 from bmci.training.plan import Adapted, Plan
-from bmci.training.scores import Outcome, Trial
+from bmci.training.scores import Trial, TrialOutcome
 
 __all__ = ["Plan", "Trainer", "TrainingView"]
 
@@ -27,7 +26,7 @@ class _Phase(Enum):
     RETURN = auto()  # after a hit
 
 
-@frozen
+@dataclass(frozen=True)
 class TrainingView:
     title: str
     instruction: str
@@ -141,11 +140,11 @@ class Trainer:
             if math.dist(position, place) <= radius:
                 self._entered.add(n)
         if self._place in self._entered:
-            self._end(Outcome.HIT, spent_s)
+            self._end(TrialOutcome.HIT, spent_s)
         elif contraction is None and self._left_rest():
-            self._end(Outcome.RESTED, spent_s)
+            self._end(TrialOutcome.RESTED, spent_s)
         elif spent_s >= self.plan.protocol.limit_s:
-            self._end(Outcome.TIMEOUT, spent_s)
+            self._end(TrialOutcome.TIMEOUT, spent_s)
 
     def _left_rest(self) -> bool:
         # Trembling on the rim of the rest corner on the way out is no return to it.
@@ -153,8 +152,8 @@ class Trainer:
             math.hypot(*point) > 1.25 * self.cursor.rest_radius for point in self._path
         )
 
-    def _end(self, outcome: Outcome, spent_s: float) -> None:
-        plan, lesson, hit = self.plan, self._lesson, outcome is Outcome.HIT
+    def _end(self, outcome: TrialOutcome, spent_s: float) -> None:
+        plan, lesson, hit = self.plan, self._lesson, outcome is TrialOutcome.HIT
         self._time_to_target = round(spent_s, 3) if hit else None
         path = [*self._path[:-1:WINDOW_TICKS], self._path[-1]]
         trial = Trial(

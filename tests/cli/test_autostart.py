@@ -80,7 +80,7 @@ def test_the_launcher_reopens_a_crashed_window_and_not_a_closed_one():
 def test_an_unattended_process_that_freezes_ends_itself_and_logs_where(home):
     script = """if True:
         import ctypes, time
-        from bmci import live
+        from bmci.runtime import live
         from bmci.store.profiles import Profile
         live._FROZEN_S = 3
         running = live.Live(Profile(), sound=False, unattended=True)

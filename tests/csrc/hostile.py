@@ -3,14 +3,14 @@
 import numpy as np
 
 import bmci
-from bmci.control.gestures import GestureSettings
-from bmci.control.quality import Monitor
 from bmci.control.settings import ControlSettings
-from bmci.pipeline import Pipeline
-from bmci.sources.demo import calibrate_muscle
+from bmci.runtime.timing import Stopwatch
+from bmci.sense.gestures import GestureSettings
+from bmci.sense.quality import Monitor
+from bmci.session.pipeline import Pipeline
+from bmci.simulated.demo import calibrate_muscle
 from bmci.sources.feed import Feed
 from bmci.sources.inlet import Callback
-from bmci.timing import Stopwatch
 
 
 def signal(rng, rate_hz):

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bmci.figures import Chart, HeatMap, Page
+from bmci.figures import Chart, HeatMap, HtmlPage
 
 NAN = math.nan
 
@@ -26,14 +26,16 @@ def corners(path):
 def test_text_stays_text_wherever_it_appears():
     words = "<i>\"&'"
     chart = Chart(words, words, words, categories=[words]).bars([1], words).circle(0, 0, 1, words)
-    page = Page(words).heading(words).paragraph(words).table([words], [[words]]).figure(chart)
+    page = HtmlPage(words).heading(words).paragraph(words).table([words], [[words]]).figure(chart)
     page.figure(HeatMap(words, [[1]], [words], [words], words))
     assert "<i>" not in page.html()
     assert sum(element.text == words for element in body(page).iter()) == 15
 
 
 def test_a_page_needs_no_script_or_network_and_takes_any_file_name(tmp_path):
-    Page("caf\xe9 \udcff\x00").figure(Chart("c").line([0, 1], [0, 1])).write(tmp_path / "a.html")
+    HtmlPage("caf\xe9 \udcff\x00").figure(Chart("c").line([0, 1], [0, 1])).write(
+        tmp_path / "a.html"
+    )
     written = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "caf\xe9 \ufffd\ufffd" in written
     assert not re.search("<script|src=|href=|url\\(|https?:", written)
@@ -82,6 +84,6 @@ def test_any_numbers_can_be_drawn(values):
     x = range(len(values))
     chart = Chart("c").line(x, values, band=(values, values)).level(NAN, "level")
     chart.points(values, values, errors=(values, values)).bars(values, "bars")
-    page = Page("p").figure(chart).figure(HeatMap("h", [values], "a", x))
+    page = HtmlPage("p").figure(chart).figure(HeatMap("h", [values], "a", x))
     assert len(body(page).findall("figure")) == 2
     assert not re.search(r"nan|inf\b", page.html())

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from bmci import text
 from bmci.errors import BmciError
 from bmci.files import open_channels, open_signal
+from bmci.system import text
 
 A, B = np.random.default_rng(1).normal(0, 1, (2, 300)).round(4)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bmci.dsp import RATE_HZ
-from bmci.sources.muscle import Muscle
+from bmci.simulated.muscle import Muscle
 
 
 def _spasm(rng):

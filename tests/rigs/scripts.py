@@ -3,10 +3,10 @@
 import numpy as np
 
 from bmci.events import Command, Help
-from bmci.pipeline import Pipeline
-from bmci.sources.demo import calibrate_muscle
-from bmci.sources.muscle import Muscle
-from bmci.sources.person import Person
+from bmci.session.pipeline import Pipeline
+from bmci.simulated.demo import calibrate_muscle
+from bmci.simulated.muscle import Muscle
+from bmci.simulated.person import Person
 
 
 def contractions(steps, bands=((80, 100), (130, 150)), rate_hz=4000, seed=0):

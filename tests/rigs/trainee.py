@@ -4,18 +4,18 @@ import random
 from collections import deque
 from dataclasses import replace
 
-from bmci.control.calibration import Calibrated, Calibration
-from bmci.control.cursor import make_cursor
-from bmci.control.moment import TICK_HZ, Moment
 from bmci.control.settings import ControlSettings, Preset
 from bmci.dsp import RATE_HZ
-from bmci.requests import Activity, Begin
-from bmci.session import Session
-from bmci.sources.muscle import Muscle
-from bmci.sources.person import Person
+from bmci.sense.calibration import Calibrated, Calibration
+from bmci.sense.cursor import make_cursor
+from bmci.sense.moment import TICK_HZ, Moment
+from bmci.session.request_kinds import Activity, Begin
+from bmci.session.session import Session
+from bmci.simulated.muscle import Muscle
+from bmci.simulated.person import Person
 from bmci.store.progress import load_protocol
 from bmci.training.plan import Plan
-from bmci.training.scores import Outcome, Trial
+from bmci.training.scores import Trial, TrialOutcome
 from bmci.training.trainer import Trainer
 
 PAPER = load_protocol("paper")
@@ -86,7 +86,7 @@ def play(plan, walk):
             plan.protocol.places[place],
             lesson.step.area,
             hit,
-            Outcome.HIT if hit else Outcome.TIMEOUT,
+            TrialOutcome.HIT if hit else TrialOutcome.TIMEOUT,
             2.0 if hit else None,
             2.0,
             entered.index(place) + 1 if hit else len(entered),

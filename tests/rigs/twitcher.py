@@ -1,9 +1,9 @@
 """Works a control state machine with made-up moments, where a test needs exact timing."""
 
-from bmci.control.gestures import Miss, MissReason
-from bmci.control.moment import TICK_HZ, Moment
 from bmci.control.remote import Remote
 from bmci.events import Command, Gesture, GestureKind
+from bmci.sense.gestures import Miss, MissReason
+from bmci.sense.moment import TICK_HZ, Moment
 
 RECOGNITION_S = 0.25
 

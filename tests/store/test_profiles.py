@@ -7,7 +7,7 @@ import pytest
 
 from bmci import BmciError
 from bmci.control.settings import ControlSettings, Mode, Preset
-from bmci.sources.demo import calibrate_muscle
+from bmci.simulated.demo import calibrate_muscle
 from bmci.store.profiles import (
     Profile,
     current_name,

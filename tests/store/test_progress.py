@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from bmci.control.settings import CursorSettings
 from bmci.errors import BmciError
+from bmci.sense.settings import CursorSettings
 from bmci.store.progress import PAPER, load_plan, load_protocol, save_plan, unadapted
 from bmci.training.plan import Adapted
 from bmci.training.settings import TrainingSettings

@@ -1,5 +1,5 @@
-from bmci.control.moment import TICK_HZ, Moment
-from bmci.requests import Activity, Begin
+from bmci.sense.moment import TICK_HZ, Moment
+from bmci.session.request_kinds import Activity, Begin
 from bmci.training.game import BarGame
 from tests.rigs.trainee import Trainee
 

@@ -3,9 +3,9 @@ from itertools import pairwise
 
 import pytest
 
-from bmci.control.gestures import Miss, MissReason
 from bmci.errors import BmciError
 from bmci.events import Cue, Gesture, GestureKind
+from bmci.sense.gestures import Miss, MissReason
 from bmci.training.practice import Practice
 
 

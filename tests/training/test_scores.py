@@ -5,7 +5,7 @@ from statistics import fmean, stdev
 import pytest
 from scipy import stats
 
-from bmci.sources.steering import Aimless, Habit, Steering
+from bmci.simulated.steering import Aimless, Habit, Steering
 from bmci.training.plan import Plan
 from bmci.training.scores import chance_level, score_trials
 from tests.rigs.trainee import PAPER, blind_walks, play, train_on_powers

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bmci.control.moment import TICK_HZ, Moment
-from bmci.control.settings import CursorSettings
-from bmci.sources.muscle import Muscle
+from bmci.sense.moment import TICK_HZ, Moment
+from bmci.sense.settings import CursorSettings
+from bmci.simulated.muscle import Muscle
 from bmci.training.fatigue import FatigueWatch
 from bmci.training.plan import Adapted, Plan
 from bmci.training.trainer import Trainer

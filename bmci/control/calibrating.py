@@ -1,0 +1,86 @@
+"""Leading the person through a calibration."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from bmci.errors import BmciError
+from bmci.events import Cue, Notice, Tone
+from bmci.sense.calibration import CONTRACTION_S, Calibrated, Survey
+from bmci.sense.moment import Emit, Moment
+from bmci.sense.settings import SignalSettings
+
+
+class Phase(StrEnum):
+    RELAX = "relax"
+    SQUEEZE = "squeeze"
+    RELEASE = "release"
+    DONE = "done"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True)
+class CalibrationView:
+    phase: Phase
+    left_s: float
+    message: str
+
+
+_ROUTINE = (
+    (Phase.RELAX, 3.0, Tone.STEP, "Relax"),
+    (Phase.SQUEEZE, CONTRACTION_S, Tone.PROMPT, "Squeeze and hold"),
+    (Phase.RELEASE, 1.5, Tone.STEP, "Relax again"),
+)
+
+
+class Calibrator:
+    """Leads the person through rest, contraction and rest, then emits the result."""
+
+    def __init__(self, signal: SignalSettings, t: float, emit: Emit) -> None:
+        self._survey = Survey(signal)
+        self._emit = emit
+        self._routine = iter(_ROUTINE)
+        self._phase, self._until_t, self._message = Phase.RELAX, t, ""
+        self._t = t
+        self._advance()
+
+    @property
+    def finished(self) -> bool:
+        return self._phase in (Phase.DONE, Phase.REFUSED)
+
+    @property
+    def view(self) -> CalibrationView:
+        return CalibrationView(self._phase, max(self._until_t - self._t, 0.0), self._message)
+
+    def step(self, moment: Moment) -> None:
+        if not self.finished:
+            self._t = moment.t
+            self._survey.step(moment)
+            if moment.t >= self._until_t:
+                self._advance()
+
+    def _advance(self) -> None:
+        if stage := next(self._routine, None):
+            self._phase, length_s, tone, self._message = stage
+            self._until_t += length_s
+            self._emit(Cue(self._t, tone, self._message))
+            self._emit(Notice(self._t, "calibrating", f"{self._message} ({length_s:g} s)"))
+            return None
+        try:
+            calibration, doubt = self._survey.measure()
+        except BmciError as error:
+            doubt = str(error)
+        if doubt is not None:
+            return self._refuse(doubt)
+        done = Calibrated(self._t, calibration)
+        self._phase, self._message = Phase.DONE, done.describe()
+        self._emit(done)
+        return self._emit(Cue(self._t, Tone.SENT, "Calibrated"))
+
+    def interrupt(self) -> None:
+        if not self.finished:
+            self._refuse("The signal broke off or turned to room sound. Check the plug and retry.")
+
+    def _refuse(self, reason: str) -> None:
+        self._phase, self._message = Phase.REFUSED, reason
+        self._emit(Notice(self._t, "calibration-refused", reason))
+        self._emit(Cue(self._t, Tone.FAULT, "That did not work"))

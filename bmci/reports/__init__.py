@@ -1,0 +1,42 @@
+"""One self-contained HTML page on progress and daily use, made from recordings' events."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from bmci.reports.history import read_people
+from bmci.reports.sections import compose
+from bmci.store.recordings import Recording, find_recordings
+from bmci.system.paths import data_folder, file_name, make_private
+
+__all__ = ["report_name", "write_report"]
+
+
+def report_name(profile: str | None) -> str:
+    return f"bmci-report-{file_name(profile)[:60]}.html" if profile else "bmci-report.html"
+
+
+def write_report(
+    folder: Path | str | None = None,
+    profile: str | None = None,
+    output: Path | str | None = None,
+    *,
+    progress: Callable[[list[Recording]], Iterable[Recording]] = iter,
+    skipped: Callable[[str], None] = lambda message: None,
+) -> Path:
+    """Report on ``folder``, or on the recordings made here, and return where the page is.
+
+    ``output`` is replaced if it exists; by default it is in the data folder. ``progress`` wraps
+    the recordings as they are read, as tqdm does. ``skipped`` hears of each damaged one.
+    """
+    damaged: list[str] = []
+
+    def skip(message: str) -> None:
+        damaged.append(message)
+        skipped(message)
+
+    found = find_recordings(folder, profile, skip)
+    people = read_people(progress(found), skip)
+    path = Path(output or data_folder() / "reports" / report_name(profile))
+    make_private(path.parent)
+    compose(people, damaged).write(path)
+    return path

@@ -1,0 +1,179 @@
+"""The tables and charts on steering."""
+
+import math
+from collections.abc import Iterable
+from datetime import date
+
+from bmci.figures import Chart, HtmlPage
+from bmci.reports.history import History
+from bmci.reports.measures import (
+    Course,
+    courses,
+    fitts_bits_per_s,
+    grouped,
+    transfer_bits_per_min,
+)
+from bmci.store.event_log import Line
+from bmci.training.scores import ALPHA, Score, score_trials
+
+NONE = "\N{EN DASH}"
+TABLE_ONE = (
+    *("Pre-test hits", "Time, s (SD)", "Post-test hits", "Time, s (SD)"),
+    *("Training trials", "Final step trials", "Final step hits"),
+)
+AGAINST_CHANCE = (
+    "Hits",
+    "Chance (range)",
+    "Above chance?",
+    "Time, s (SD)",
+    "ITR, bits/min",
+    "Fitts, bits/s",
+)
+EXPLANATIONS = (
+    "Chance is what the person's own movements would score with no aim. Luck stays within the range"
+    f" {100 - 200 * ALPHA:g} times in 100. Where the places came in turn, there is no verdict.",
+    "Time is the mean time to target of the hits, with its standard deviation. The final step is"
+    " the last stage of training with its smallest targets.",
+    "ITR, the information transfer rate, counts only the first place that the cursor entered, so"
+    " luck earns next to nothing. Fitts throughput counts every hit, lucky or not.",
+)
+_COURSES = 12
+_PATHS_EACH = 3
+
+
+def _number(value: float | None, digits: int) -> str:
+    return NONE if value is None or math.isnan(value) else f"{value:.{digits}f}"
+
+
+def period(first: date, last: date) -> str:
+    return str(first) if first == last else f"{first} to {last}"
+
+
+def unbroken(day: date) -> str:
+    return str(day).replace("-", "\N{NON-BREAKING HYPHEN}")
+
+
+def _time(score: Score | None) -> str:
+    if not (score and score.hits):
+        return NONE
+    return f"{score.time_to_target:.1f} ({_number(score.time_to_target_sd, 1)})"
+
+
+def table_one(course: Course) -> list[str]:
+    pre, post, final = map(score_trials, (course.pre_test, course.post_test, course.final_step))
+    minutes = sum(trial["spent_s"] for trial in course.training) / 60
+    training = f"{len(course.training)} ({minutes:.0f} min)"
+    training += "" if course.whole else ", some not recorded"
+    final_step = str(final.trials) if final else NONE
+    rates = [f"{s.hit_rate:.0%} (chance {s.chance:.0%})" if s else NONE for s in (pre, post, final)]
+    return [rates[0], _time(pre), rates[1], _time(post), training, final_step, rates[2]]
+
+
+def against_chance(trials: list[Line]) -> list[str]:
+    score = _score(trials)
+    low, high = score.chance_interval
+    return [
+        f"{score.hit_rate:.0%} ({score.hits}/{score.trials})",
+        f"{score.chance:.0%} ({low * 100:.0f}{NONE}{high * 100:.0f})",
+        {True: "Yes", False: "Not shown", None: NONE}[score.above_chance],
+        _time(score),
+        _number(transfer_bits_per_min(trials), 1),
+        _number(fitts_bits_per_s(trials), 2),
+    ]
+
+
+def main_course(all_courses: list[Course]) -> Course:
+    """The latest that has reached its post-test, or else the latest."""
+    return next((course for course in all_courses[::-1] if course.post_test), all_courses[-1])
+
+
+def add_steering(page: HtmlPage, person: History) -> None:
+    every = courses(person.trials)
+    listed = [every[0], *every[1:][1 - _COURSES :]]
+    page.paragraph(
+        "Each row is one course of training, with the figures of Table 1 in Skavhaug et al."
+        + (
+            f" Of {len(every)}, these are the first and the latest."
+            if len(every) > _COURSES
+            else ""
+        )
+    )
+    page.table(
+        ("Begun", *TABLE_ONE), [(unbroken(c.trials[0]["day"]), *table_one(c)) for c in listed]
+    )
+    main = main_course(every)
+    _add_course(page, main)
+    if main is not every[-1]:
+        _add_course(page, every[-1])
+    _add_learning(page, grouped((t for t in person.trials if t["random"]), "day"))
+
+
+def _add_course(page: HtmlPage, course: Course) -> None:
+    first, last = course.trials[0]["day"], course.trials[-1]["day"]
+    stages = grouped(course.trials, "stage")
+    page.paragraph(
+        f"The course of {period(first, last)}, by stage. Targets are often hit by luck, so read "
+        "every hit rate against chance."
+    )
+    page.table(("Stage", *AGAINST_CHANCE), [(s, *against_chance(t)) for s, t in stages.items()])
+    scores = [_score(trials) for trials in stages.values()]
+    chart = Chart("Hit rate against chance", y="Hits, %", y_range=(0, 100), categories=stages)
+    chart.bars(_percent(score.hit_rate for score in scores), "Hit rate")
+    chart.bars(_percent(s.chance for s in scores), "Chance and its range", errors=_ranges(scores))
+    page.figure(chart)
+    for trials in [t for t in (course.pre_test, course.post_test) if t] or [course.trials]:
+        page.figure(_paths(trials))
+    page.paragraph(f"The paths are the last {_PATHS_EACH} trials at each place, hit or missed.")
+
+
+def _paths(trials: list[Line]) -> Chart:
+    title = f"Cursor paths, {trials[-1]['stage']}"
+    chart = Chart(title, "Across", "Up", x_range=(0, 1), y_range=(0, 1), square=True)
+    missed: list[float] = []
+    for n, (target, tries) in enumerate(sorted(grouped(trials, "target").items()), 1):
+        chart.circle(target[0], target[1], math.sqrt(tries[-1]["area"] / math.pi), str(n))
+        for trial in tries[-_PATHS_EACH:]:
+            chart.line(trial["path"][::2], trial["path"][1::2], f"To {n}")
+            missed += [] if trial["hit"] else trial["path"][-2:]
+    if missed:
+        chart.points(missed[::2], missed[1::2], "End of a miss")
+    return chart
+
+
+def _add_learning(page: HtmlPage, days: dict[object, list[Line]]) -> None:
+    if len(days) < 2:
+        page.paragraph("The learning curve across days appears after a second day of training.")
+        return
+    x, few = range(len(days)), len(days) <= 40
+    scores = [_score(trials) for trials in days.values()]
+    hits = Chart("Learning curve across days", y="Hits, %", y_range=(0, 100), categories=days)
+    hits.line(x, _percent(score.hit_rate for score in scores), "Hit rate", marks=few)
+    hits.line(x, _percent(s.chance for s in scores), "Chance and its range", band=_ranges(scores))
+    page.figure(hits)
+    for title, unit, values in (
+        ("Time to target", "Seconds", [score.time_to_target or math.nan for score in scores]),
+        ("Information transfer rate", "Bits/min", list(map(transfer_bits_per_min, days.values()))),
+        ("Fitts throughput", "Bits/s", list(map(fitts_bits_per_s, days.values()))),
+    ):
+        top = 1.1 * max((value for value in values if value > 0), default=1)
+        chart = Chart(title, y=unit, y_range=(0, top), categories=days)
+        page.figure(chart.line(x, values, marks=few))
+    page.paragraph(
+        "A day holds all its trials whose place was drawn at random. Targets shrink as training "
+        "goes on, so follow the gap between hit rate and chance."
+    )
+
+
+def _score(trials: list[Line]) -> Score:
+    score = score_trials(trials)
+    assert score
+    return score
+
+
+def _percent(shares: Iterable[float]) -> list[float]:
+    return [100 * share for share in shares]
+
+
+def _ranges(scores: list[Score]) -> tuple[list[float], list[float]]:
+    lows, highs = zip(*(score.chance_interval for score in scores), strict=True)
+    return _percent(lows), _percent(highs)

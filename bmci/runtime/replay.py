@@ -1,0 +1,96 @@
+"""Files and recordings through the same code as a live run, streamed and at full speed."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from bmci.control.settings import ControlSettings
+from bmci.dsp import RATE_HZ
+from bmci.errors import BmciError
+from bmci.events import Event
+from bmci.files import Signal
+from bmci.schema import from_data
+from bmci.sense.calibration import Calibration, Survey
+from bmci.sense.intake import Samples
+from bmci.session.pipeline import Pipeline
+from bmci.session.request_kinds import Request, request_from_data
+from bmci.session.session import Session
+from bmci.store.recordings import Recording
+
+_PIECE_S = 2.0  # keeps the list of events short, whatever the reader's block size
+
+
+def _pieces(signal: Signal) -> Iterator[Samples]:
+    size = round(signal.rate_hz * _PIECE_S)
+    for block in signal.blocks():
+        for start in range(0, len(block), size):
+            # As through the ring of a live run.
+            yield block[start : start + size, 0].astype(np.float32)
+
+
+def replay_signal(signal: Signal, pipeline: Pipeline) -> Iterator[Event]:
+    for piece in _pieces(signal):
+        yield from pipeline.process(piece)
+    yield from pipeline.flush()
+
+
+def calibrate_signal(
+    signal: Signal, settings: ControlSettings, span_s: tuple[float, float] | None
+) -> tuple[Calibration, str | None]:
+    """Calibrate on ``span_s`` or the strongest 5 s. Also say why not to trust it, if so."""
+    if problem := settings.signal.band_problem(signal.rate_hz):
+        raise BmciError(problem)
+    survey = Survey(settings.signal, span_s)
+    pipeline = Pipeline(settings, None, signal.rate_hz, signal.full_scale)
+    pipeline.session.observer = survey.step
+    for _ in replay_signal(signal, pipeline):
+        pass
+    seconds = pipeline.session.sample / RATE_HZ
+    if span_s and span_s[0] >= seconds:
+        raise BmciError(
+            f"--mvc starts at {span_s[0]:g} s, but the signal lasts {seconds:.1f} s. Give"
+            " START:END in seconds within it."
+        )
+    return survey.measure()
+
+
+def recorded_session(recording: Recording) -> Session:
+    """The session as it was when the recording began."""
+    header = recording.header
+    try:
+        stored = header.get("calibration")
+        rate_hz = float(header["source_rate_hz"])
+        if not 0 < rate_hz < 1e7:
+            raise BmciError(f"source_rate_hz is {rate_hz:g}")
+        return Session(
+            from_data(ControlSettings, header["settings"]),
+            from_data(Calibration, stored) if stored else None,
+            rate_hz,
+            simulated=recording.simulated,
+            start_sample=round(recording.start_t * RATE_HZ),
+        )
+    except (BmciError, KeyError, TypeError, ValueError) as error:
+        raise BmciError(
+            f"{recording.path} has damaged settings ({error}). Replay its signal.wav with --preset."
+        ) from None
+
+
+def replay_recording(recording: Recording, session: Session) -> Iterator[Event]:
+    """The events that the run gave: its signal, with each request at the sample where it came."""
+    requests = _requests(recording.events(["request"]))
+    due, request = next(requests, (None, None))
+    for block in recording.blocks(round(RATE_HZ * _PIECE_S)):
+        while due is not None and request and due <= session.sample + len(block):
+            cut = max(due - session.sample, 0)
+            yield from session.process(block[:cut])
+            yield from session.apply(request)
+            block = block[cut:]
+            due, request = next(requests, (None, None))
+        yield from session.process(block)
+
+
+def _requests(lines: Iterable[dict[str, object]]) -> Iterator[tuple[int, Request]]:
+    for line in lines:
+        if not isinstance(sample := line.get("sample"), int):
+            raise BmciError("The recording has a request with no sample number, so it is damaged.")
+        yield sample, request_from_data(line)

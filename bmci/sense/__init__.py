@@ -1,0 +1,1 @@
+"""Measuring the muscle: quality, gestures, calibration and the cursor. No I/O, thread or clock."""

@@ -1,0 +1,16 @@
+from bmci.sense.calibration import Calibration
+from bmci.sense.moment import Frame as Frame
+from bmci.sense.moment import Powers
+from bmci.sense.settings import CursorSettings, Point
+
+class Cursor:
+    settings: CursorSettings
+    def __init__(self, settings: CursorSettings, calibration: Calibration | None) -> None: ...
+    @property
+    def position(self) -> Point: ...
+    def step(self, t: float, powers: Powers) -> Frame | None: ...
+
+class QuickCursor(Cursor):
+    def __init__(self, settings: CursorSettings, calibration: Calibration) -> None: ...
+
+def make_cursor(settings: CursorSettings, calibration: Calibration | None) -> Cursor: ...

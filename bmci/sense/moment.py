@@ -1,0 +1,46 @@
+"""The beat of all control: what the muscle did in the last 1/32 s."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bmci.dsp import RATE_HZ
+from bmci.events import Event, Gesture
+from bmci.sense.gestures import Miss
+from bmci.sense.intake import Samples
+from bmci.sense.quality import Problem
+from bmci.sense.settings import Point
+
+TICK_HZ = 32
+TICK = RATE_HZ // TICK_HZ
+WINDOW_TICKS = 8  # the paper's 0.25 s
+WIDE_BAND_HZ = (20.0, 450.0)
+
+Powers = tuple[float, float, float]  # the two bands, then the wide band
+Emit = Callable[[Event], None]
+
+
+@dataclass(frozen=True)
+class Frame(Event):
+    """One 0.25 s window; ``t`` is its end."""
+
+    name = "frame"
+    power: Point
+    level: Point
+    cursor: Point
+
+
+class Moment(NamedTuple):
+    t: float
+    powers: Powers = (0.0, 0.0, 0.0)
+    trusted: bool = True
+    position: Point | None = None  # None while the cursor must not count
+    onset_t: float | None = None  # of a contraction that has yet to be judged
+    gesture: Gesture | None = None
+    miss: Miss | None = None
+    stray: bool = False  # a real contraction that was no gesture
+    strength: float = 0.0  # smoothed amplitude, from 0 at rest to 1 at the strongest
+    samples: Samples = np.zeros(0)  # this tick's signal, without hum
+    fault: Problem | None = None  # the worst that has lasted, of those that spoil the signal

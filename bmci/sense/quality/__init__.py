@@ -1,0 +1,7 @@
+"""Whether the signal is a muscle's and may be acted on, and what to do when it is not."""
+
+from bmci.sense.quality.monitor import Monitor
+from bmci.sense.quality.problems import Problem, Quality, Trust, advice
+from bmci.sense.quality.verdict import Verdict, judge
+
+__all__ = ["Monitor", "Problem", "Quality", "Trust", "Verdict", "advice", "judge"]

@@ -1,0 +1,94 @@
+"""All that reaches a session besides its signal. Recordings keep these, so that they replay."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+from bmci.control.settings import ControlSettings
+from bmci.errors import BmciError
+from bmci.schema import from_data, to_data
+from bmci.sense.calibration import Calibration
+from bmci.sense.quality import Problem, Trust
+from bmci.training.practice import Task
+
+if TYPE_CHECKING:
+    from bmci.training.plan import Plan
+
+
+class Activity(StrEnum):
+    WATCH = "watch"
+    CALIBRATE = "calibrate"
+    BAR = "bar"
+    PRACTICE = "practice"
+    TRAIN = "train"
+    CONTROL = "control"
+
+
+@dataclass(frozen=True)
+class Begin:
+    """Turn to another activity. Only ``CONTROL`` sends commands."""
+
+    activity: Activity
+    seed: int = 0
+    task: Task = Task.FREE
+    plan: "Plan | None" = None
+
+
+@dataclass(frozen=True)
+class Configure:
+    settings: ControlSettings
+    calibration: Calibration | None = None
+
+
+@dataclass(frozen=True)
+class Choose:
+    """The caregiver presses what the person could have chosen: an Action or a command."""
+
+    choice: str
+
+
+@dataclass(frozen=True)
+class Guard:
+    """How far the signal may be trusted from here on, and any lasting fault that spoils it."""
+
+    trust: Trust
+    fault: Problem | None = None
+
+    @property
+    def room_sound(self) -> bool:
+        return self.fault is Problem.ROOM_SOUND
+
+
+@dataclass(frozen=True)
+class Interrupt:
+    """The signal broke off; what follows is at this rate and does not join what went before."""
+
+    source_rate_hz: float
+
+
+Request = Begin | Configure | Choose | Guard | Interrupt
+_KINDS: dict[str, type[Request]] = {
+    "begin": Begin,
+    "configure": Configure,
+    "choose": Choose,
+    "guard": Guard,
+    "interrupt": Interrupt,
+}
+
+
+def request_to_data(request: Request) -> dict[str, Any]:
+    kind = next(name for name, kind in _KINDS.items() if isinstance(request, kind))
+    return {"kind": kind, "data": to_data(request)}
+
+
+def request_from_data(line: dict[str, Any]) -> Request:
+    if (kind := _KINDS.get(str(line.get("kind")))) is None:
+        raise BmciError(f"The recording holds an unknown request, {line.get('kind')!r}.")
+    data = line.get("data")
+    if kind is Begin and isinstance(data, dict) and "plan" in data:
+        from bmci.training.plan import Plan  # see Session._begin
+
+        others = {key: value for key, value in data.items() if key != "plan"}
+        return replace(from_data(Begin, others), plan=from_data(Plan, data["plan"], key="plan"))
+    request: Request = from_data(kind, data)
+    return request

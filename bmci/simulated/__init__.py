@@ -1,0 +1,1 @@
+"""Simulated people and muscles, for the demo and the benchmarks."""

@@ -1,0 +1,1 @@
+"""The computer that bmci runs on: its folders, lock, log and text files."""

@@ -1,0 +1,225 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from bmci.files import open_signal
+from bmci.sense.intake import Intake
+from bmci.sense.quality import Monitor, Problem, Trust, advice
+from tests.rigs import room
+
+BANDS = ((80, 100), (130, 150))
+TWITCHES = [(2, 2.2), (3.3, 3.5), (5.05, 5.9)]
+
+
+def clock(samples, start_s=0.0, rate_hz=8000):
+    """Seconds since ``start_s``, and 0 until then."""
+    return np.maximum(np.arange(len(samples)) / rate_hz - start_s, 0)
+
+
+def hum(t, hz):
+    return 0.05 * sum(np.sin(2 * np.pi * k * hz * t + k) / k**2 for k in range(1, 8))
+
+
+def heartbeat(t, size):
+    return size * np.exp(-0.5 * ((t % 0.83 - 0.4) / 0.01) ** 2)
+
+
+@pytest.mark.parametrize("rate_hz", [500, 1259.259, 4000, 44100])
+@pytest.mark.parametrize(("gain", "offset"), [(1, 0), (1e-6, 0), (1e5, -4e6)])
+def test_a_muscle_is_good_at_any_rate_gain_and_offset(watch, muscle, rate_hz, gain, offset):
+    hops = watch(muscle(7.1, TWITCHES, rate_hz=rate_hz) * gain + offset, rate_hz, None)
+    assert [hop.t for hop in hops] == [n / 8 for n in range(1, 57)]
+    assert hops.is_good
+
+
+@pytest.mark.parametrize("rate_hz", [80, 1259.259, 22050])
+def test_any_split_into_blocks_gives_the_same_hops(watch, muscle, rate_hz):
+    mixed = np.concatenate([muscle(3, TWITCHES, rms=0.6), np.zeros(4000), room.music(8000, 2)])
+    samples = np.clip(room.resample(mixed, 8000, rate_hz), -1, 1)
+    monitor, intake = Monitor(rate_hz, 1.0, BANDS), Intake(rate_hz)
+    cuts = np.sort(np.random.default_rng(1).integers(len(samples), size=300))
+    hops = [
+        q for part in np.split(samples, cuts) for q in monitor.process(part, intake.process(part))
+    ]
+    assert hops == watch(samples, rate_hz)
+    assert len({(hop.problems, hop.trust) for hop in hops}) > 1
+
+
+def test_a_slow_coarse_converter_allows_gestures_only(watch, muscle):
+    counts = np.round(512 + 300 * muscle(20, TWITCHES, rms=0.3)[::100] + 0.4)
+    hops = watch(counts, 80, None).between(0.5)
+    assert (hops.problems, hops.trusts) == ({Problem.NO_LOW_BAND}, {Trust.GESTURES})
+
+
+@pytest.mark.parametrize("lost", [0.0, 0.3, np.nan])
+def test_a_dead_input_is_named_silent_and_heals(watch, muscle, lost):
+    samples = muscle(9)
+    samples[16000:40000] = lost
+    hops = watch(samples)
+    assert hops.between(2, 5).trusts == {Trust.NONE}
+    assert hops.between(3, 5).always(Problem.SILENT)
+    assert hops.between(7.5).is_good
+
+
+def test_a_converter_s_own_noise_is_silent_unless_the_calibration_rests_there(watch, muscle):
+    faint = muscle(3) / 200
+    assert watch(faint).between(1).always(Problem.SILENT)
+    assert watch(faint, expected=(5e-6, 1e-3)).is_good
+
+
+def test_a_dropout_of_10_ms_loses_that_hop(watch, muscle):
+    samples = muscle(4, [(1, 3)])
+    samples[16200:16280] = 0
+    assert [hop.t for hop in watch(samples) if hop.trust is Trust.NONE] == [2.125]
+
+
+@pytest.mark.parametrize(("rail", "full_scale"), [(1, 1.0), (0.7, 1.0), (1, None)])
+def test_clipping_is_found_at_any_rail_and_heals(watch, muscle, rail, full_scale):
+    hops = watch(np.clip(muscle(7, [(2, 3)], rms=0.8), -rail, rail), 8000, full_scale)
+    assert hops.between(2, 3).always(Problem.CLIPPING)
+    assert hops.between(2, 3).trusts == {Trust.NONE}
+    assert hops.between(6).is_good
+
+
+def test_a_peak_that_just_reaches_full_scale_is_not_clipping(watch, muscle):
+    samples = room.resample(muscle(4, TWITCHES), 8000, 48000)
+    assert watch(np.round(samples / np.abs(samples).max() * 32767) / 32768, 48000).is_good
+
+
+@pytest.mark.parametrize("hz", [49.6, 50, 60.4])
+def test_steady_hum_is_named_and_keeps_trust(watch, muscle, hz):
+    samples = muscle(7, TWITCHES)
+    hops = watch(samples + hum(clock(samples), hz)).between(1.5)
+    assert {(hop.problems, hop.mains_hz, hop.trust) for hop in hops} == {
+        ((Problem.HUM,), round(hz, -1), Trust.ALL)
+    }
+
+
+@pytest.mark.parametrize(("before", "after"), [(0, 1), (1, 0), (1, 2)])
+def test_hum_that_changes_loses_trust_for_a_moment(watch, muscle, before, after):
+    samples = muscle(12)
+    hops = watch(samples + hum(clock(samples), 50) * np.where(clock(samples, 4), after, before))
+    assert Trust.NONE in hops.between(4, 4.25).trusts
+    assert hops.between(8).trusts == {Trust.ALL}
+    assert Problem.ROOM_SOUND not in hops.problems
+    assert hops[-1].problems == (Problem.HUM,) * bool(after)
+
+
+KNOCKS = {
+    "click": lambda t: 0.3 * ((t > 0) & (t < 0.0005)),
+    "pop": lambda t: 0.1 * (t > 0) * np.exp(-t / 0.03),
+    "soft pop": lambda t: 0.1 * (np.exp(-t / 0.05) - np.exp(-t / 0.0005)),
+    "swing": lambda t: 0.3 * np.sin(2 * np.pi * 12 * t) ** 3 * np.exp(-12 * t),
+}
+
+
+@pytest.mark.parametrize("kind", KNOCKS)
+def test_a_knock_loses_trust_in_its_own_hop(watch, muscle, kind):
+    samples = muscle(4)
+    hops = watch(samples + KNOCKS[kind](clock(samples, 2.03)))
+    assert hops.between(2, 2.125).trusts == {Trust.NONE}
+    assert hops.between(2.5).is_good
+
+
+def test_knocks_that_go_on_are_named_movement(watch, muscle):
+    samples = muscle(10)
+    for start_s, size in ((1.53, 1), (2.2, 3), (3.9, 1.5), (4.3, 0.7), (5.4, 2)):
+        samples += size * KNOCKS["pop"](clock(samples, start_s))
+    hops = watch(samples)
+    assert hops.between(6, 8).always(Problem.MOVEMENT)
+    assert hops.between(9).is_good
+
+
+def test_a_heartbeat_alone_is_named(watch, muscle):
+    samples = muscle(8)
+    hops = watch(samples + heartbeat(clock(samples), 0.1))
+    assert {hop.problems for hop in hops.between(4)} == {(Problem.HEARTBEAT,)}
+
+
+def test_a_heartbeat_behind_a_working_muscle_is_no_problem(watch, muscle):
+    working, resting = muscle(12, [(0.5, 0.8), (8, 8.3)]), muscle(12)
+    beats = heartbeat(clock(working), 0.1)
+    assert watch(working + beats).between(5).is_good
+    assert watch(resting + beats, expected=(0.001, 0.1)).between(5).is_good
+
+
+def test_an_input_that_cuts_the_bands_still_allows_twitches(watch, muscle):
+    low_cut = signal.butter(4, 300, "highpass", fs=8000, output="sos")
+    hops = watch(signal.sosfilt(low_cut, muscle(7, TWITCHES, band_hz=(35, 900)))).between(1)
+    assert (hops.problems, hops.trusts) == ({Problem.NO_LOW_BAND}, {Trust.GESTURES})
+
+
+@pytest.mark.parametrize("band_hz", [(20, 110), (115, 260)])
+def test_steering_with_one_band_is_not_a_cut_input(watch, muscle, band_hz):
+    assert watch(muscle(8, [(1, 7)], band_hz=band_hz)).is_good
+
+
+@pytest.mark.parametrize("gain", [0.1, 0.5, 2, 6])
+def test_a_moved_gain_is_named_through_twitches_until_it_is_put_back(watch, muscle, gain):
+    samples = muscle(16, [(7, 7.3), (8.5, 10)], rms=0.02)
+    samples[3 * 8000 : 11 * 8000] *= gain
+    hops = watch(samples, expected=(0.001, 0.1))
+    assert hops.between(6.5, 11).always(Problem.LEVEL_CHANGED)
+    assert hops.between(6.5, 11).trusts == {Trust.GESTURES}
+    assert Problem.ROOM_SOUND not in hops.problems
+    assert hops.between(15).is_good
+
+
+@pytest.mark.parametrize(("gain", "by_s"), [(0.2, 2), (5, 17)])
+def test_a_gain_moved_before_the_start_is_named(watch, muscle, gain, by_s):
+    hops = watch(gain * muscle(18), expected=(0.001, 0.1))
+    assert hops.between(by_s).always(Problem.LEVEL_CHANGED)
+
+
+@pytest.mark.parametrize("rms", [0.002, 0.004, 0.13])
+def test_a_tense_rest_or_a_long_hold_is_not_a_moved_gain(watch, muscle, rms):
+    assert watch(muscle(34, [(3, 33)], rms=rms), expected=(0.001, 0.1)).is_good
+
+
+def test_clearing_the_calibration_clears_its_problem(muscle):
+    monitor, samples = Monitor(4000, 1.0, BANDS), muscle(3, rate_hz=4000)
+    monitor.expect(0.1, 0.5)
+    assert monitor.process(samples, samples)[-1].problems == (Problem.LEVEL_CHANGED,)
+    monitor.expect(None, None)
+    assert monitor.process(samples, samples)[0].problems == ()
+
+
+def test_the_screen_gets_the_trace_and_a_spectrum_in_the_signal_s_units():
+    monitor, tone = (
+        Monitor(4000, None, BANDS),
+        3 * np.sin(2 * np.pi * 120 * np.arange(12000) / 4000),
+    )
+    monitor.process(tone + 500, tone + 500)
+    hz, power = monitor.spectrum()
+    np.testing.assert_allclose(monitor.trace(), tone[-8000:], atol=1e-9)
+    assert (hz[0], hz[power.argmax()], hz[-1]) == (0, 120, 500)
+    assert power.sum() * hz[1] == pytest.approx(4.5, rel=0.01)
+
+
+def test_advice_is_short_distinct_and_about_the_worst_problem():
+    headlines = [advice(problems)[0] for problems in [[], *([problem] for problem in Problem)]]
+    assert len(set(headlines)) == len(Problem) + 1
+    assert max(map(len, headlines)) <= 22
+    assert advice([Problem.HUM, Problem.CLIPPING]) == advice([Problem.CLIPPING])
+
+
+@pytest.mark.parametrize(
+    ("file", "channel", "rate_hz"),
+    [
+        ("myonset_example_data.bdf", "EXG1-EXG2", None),
+        ("myonset_example_data.bdf", "EXG3-EXG4", None),
+        ("biosppy_emg_1.txt", None, None),
+        ("openhdemg_2048hz.derived.csv", "1", 2048),
+        ("uci_3Apie.txt", "4", 1000),
+    ],
+)
+def test_real_muscle_never_loses_trust_as_a_file_or_on_a_sound_card(
+    watch, data, file, channel, rate_hz
+):
+    recording = open_signal(data / "emg" / file, channel, rate_hz)
+    samples = recording.read()[: int(35 * recording.rate_hz), 0]
+    sound = room.resample(samples - samples.mean(), recording.rate_hz, 16000)
+    sound = 16000 * sound / np.abs(sound).max() + np.random.default_rng(0).normal(0, 4, len(sound))
+    for hops in watch(samples, recording.rate_hz, None), watch(np.round(sound) / 32768, 16000):
+        assert hops.trusts == {Trust.ALL}
+        assert hops.problems <= {Problem.HUM}
