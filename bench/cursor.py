@@ -8,7 +8,7 @@ from bench.recordings import signal
 from bmci.control.settings import ControlSettings, Preset
 from bmci.dsp import RATE_HZ, FilterBank, design
 from bmci.sense.calibration import Survey
-from bmci.sense.intake import Intake
+from bmci.sense.resampling import SourceResampler
 from bmci.session.session import Session
 
 THIGH = "openhdemg_2048hz.derived.csv"
@@ -17,7 +17,7 @@ STEADY_S = (7, 25)  # where its measured force is constant
 
 def samples_of(name, channel=None):
     file = signal(name, channel)
-    return Intake(file.rate_hz).process(file.read()[:, 0])
+    return SourceResampler(file.rate_hz).process(file.read()[:, 0])
 
 
 def track(samples, preset, effort=0.15, bands=None):

@@ -19,8 +19,8 @@ import bmci_gui
 from bmci.control.settings import ControlSettings, Mode
 from bmci.runtime.engine import Engine
 from bmci.simulated.demo import calibrate_muscle
-from bmci.sources.feed import Source
 from bmci.sources.microphone import Microphone
+from bmci.sources.source import Source
 from bmci.store.profiles import Profile
 from tests.rigs.board import Board
 from tests.rigs.daily_life import daily_life

@@ -15,12 +15,12 @@ from unittest import mock
 import numpy as np
 from scipy import signal
 
-from bmci.sense import gestures
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.events import Gesture
 from bmci.files import open_signal
+from bmci.sense import gestures
 from bmci.sense.gestures import GestureSettings, Recogniser
-from bmci.sense.intake import Intake
+from bmci.sense.resampling import SourceResampler
 from tests.conftest import DATA
 
 RATE = 1000
@@ -108,7 +108,7 @@ def in_form(form, wave, rate=RATE):
 
 def cleaned(wave, rate=RATE):
     """What the recogniser is given, and the rate it came at."""
-    intake = Intake(rate)
+    intake = SourceResampler(rate)
     return HumCanceller(RATE_HZ).process(np.append(intake.process(wave), intake.flush())), rate
 
 
@@ -226,7 +226,7 @@ def timing(data):
     def delays(form):
         """By the source's clock, so the wait in the resampler counts."""
         raw, rate = in_form(form, wave)
-        intake, hum = Intake(rate), HumCanceller(RATE_HZ)
+        intake, hum = SourceResampler(rate), HumCanceller(RATE_HZ)
         recogniser, late = Recogniser(GestureSettings(), rate), []
         step = max(1, rate // 100)
         for n in range(step, len(raw), step):

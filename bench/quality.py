@@ -17,8 +17,8 @@ from scipy import ndimage, signal
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.files import open_signal
 from bmci.sense.gestures import Gesture, GestureSettings, Recogniser
-from bmci.sense.intake import Intake
 from bmci.sense.quality import Monitor, Problem, Quality, Trust, judge
+from bmci.sense.resampling import SourceResampler
 from tests.conftest import DATA
 from tests.rigs import room
 
@@ -40,7 +40,9 @@ VARIANTS += ["grandpa", "grandma", "Andy", "Annie", "robosoft", "Storm", "steph"
 
 
 def watch(samples: Samples, rate_hz: float, full_scale: float | None = 1.0) -> list[Quality]:
-    return Monitor(rate_hz, full_scale, BANDS).process(samples, Intake(rate_hz).process(samples))
+    return Monitor(rate_hz, full_scale, BANDS).process(
+        samples, SourceResampler(rate_hz).process(samples)
+    )
 
 
 def through_card(samples: Samples, rate_hz: float) -> Samples:
@@ -72,7 +74,7 @@ def distrusted(hops: list[Quality]) -> bool:
 
 def twitches(samples: Samples, rate_hz: float, hops: list[Quality]) -> NDArray[np.int64]:
     """How many twitches the recogniser finds, and how many keep trust until they are known."""
-    cleaned = HumCanceller(RATE_HZ).process(Intake(rate_hz).process(samples))
+    cleaned = HumCanceller(RATE_HZ).process(SourceResampler(rate_hz).process(samples))
     found = [
         e for e in Recogniser(GestureSettings(), rate_hz).process(cleaned) if isinstance(e, Gesture)
     ]
@@ -226,7 +228,7 @@ def verdicts(data: Path) -> None:
 def cost() -> None:
     hiss = np.round(np.random.default_rng(0).normal(0, 30, 20 * CARD_HZ)) / 32768
     for name, raw in {"at rest": hiss, "in music": hiss + room.music(CARD_HZ, 20)}.items():
-        intake = Intake(CARD_HZ)
+        intake = SourceResampler(CARD_HZ)
         blocks = [(block, intake.process(block)) for block in raw.reshape(-1, CARD_HZ // 50)]
         best_s = np.inf
         for _ in range(7):

@@ -1,6 +1,6 @@
 """The window of bmci. It draws the engine's snapshots and sends requests; it decides nothing."""
 
-# Each screen is a module here with a class ``Page``, imported when it is first shown.
+# The screens of setting up, in the order in which Next turns them. screens.py has their classes.
 ORDER = (
     "sensor",
     "signal",

@@ -10,7 +10,7 @@ from .screen import Button, Screen
 from .sketch import Box
 
 
-class Page(Screen):
+class BarScreen(Screen):
     title = "Find the muscle"
 
     def begin(self) -> Begin:

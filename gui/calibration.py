@@ -10,7 +10,7 @@ from .screen import Button, CheckScreen
 from .sketch import Box, Sketch
 
 
-class Page(CheckScreen):
+class CalibrationScreen(CheckScreen):
     title = "Calibration"
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:

@@ -9,7 +9,7 @@ from .screen import Button, Screen
 from .sketch import Box
 
 
-class Page(Screen):
+class CallScreen(Screen):
     title = "Help"
     covers_all = True
 

@@ -24,7 +24,7 @@ _QUESTIONS = {
 }
 
 
-class Page(Screen):
+class ControlScreen(Screen):
     title = "Control"
 
     def set_up(self) -> None:

@@ -6,22 +6,21 @@ import threading
 from collections.abc import Sequence
 
 from bmci import BmciError, __version__
-from bmci.cli.live import (
+from bmci.console.flags import examples
+from bmci.console.live import (
     add_live_options,
     add_output_options,
     open_live,
     summarise,
     until_signalled,
 )
-from bmci.cli.options import examples
-from bmci.cli.printer import Printer
-from bmci.cli.settings import add_control_options
+from bmci.console.printer import Printer
+from bmci.console.profile_flags import add_control_options
 from bmci.events import Notice
 from bmci.runtime.launcher import NO_DISPLAY
 from bmci.system.lock import AlreadyRunning
 
 from . import ORDER
-from .memory import share_one_heap
 
 _EXAMPLES = """\
 bmci-gui
@@ -76,7 +75,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return NO_DISPLAY
     from .window import Window
 
-    share_one_heap()
     root.withdraw()
     try:
         live = open_live(args, printer, window=True)

@@ -21,7 +21,7 @@ _WAYS = {
 }
 
 
-class Page(Screen):
+class ModeScreen(Screen):
     title = "Way to choose"
 
     def _choose(self, mode: Mode) -> None:

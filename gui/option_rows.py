@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bmci.control.scanning import label
 from bmci.control.settings import Preset
@@ -13,40 +13,39 @@ from bmci.errors import BmciError
 from bmci.runtime import autostart
 from bmci.store import profiles
 
-if TYPE_CHECKING:
-    from .window import Window
+from .host import Host
 
 
 @dataclass(frozen=True)
 class Stepper:
     name: str
-    read: Callable[["Window"], str]
-    step: Callable[["Window", int], object]
+    read: Callable[[Host], str]
+    step: Callable[[Host, int], object]
     marks: str = "\u25c0\u25b6"
 
 
 @dataclass(frozen=True)
-class Deed:
+class ButtonRow:
     name: str
-    read: Callable[["Window"], str]
-    do: Callable[["Window"], object]
+    read: Callable[[Host], str]
+    do: Callable[[Host], object]
 
 
 @dataclass(frozen=True)
 class Words:
     name: str
-    read: Callable[["Window"], str]
-    keep: Callable[["Window", str], bool]
+    read: Callable[[Host], str]
+    keep: Callable[[Host, str], bool]
 
 
-Row = Stepper | Deed | Words
+Row = Stepper | ButtonRow | Words
 
 
-def _get(key: str, window: "Window") -> Any:
+def _get(key: str, window: Host) -> Any:
     return profiles.value_of(window.live.profile, key)
 
 
-def _put(key: str, window: "Window", value: object) -> bool:
+def _put(key: str, window: Host, value: object) -> bool:
     try:
         return window.change(profiles.with_value(window.live.profile, key, value))
     except BmciError as error:
@@ -55,7 +54,7 @@ def _put(key: str, window: "Window", value: object) -> bool:
 
 
 def _number(name: str, key: str, size: float, form: str = "{:g}") -> Stepper:
-    def step(window: "Window", way: int) -> None:
+    def step(window: Host, way: int) -> None:
         _put(key, window, round(_get(key, window) + way * size, 6))
 
     return Stepper(name, lambda window: form.format(_get(key, window)), step, "\u2212+")
@@ -66,17 +65,17 @@ def _next(values: Sequence[Any], now: Any, way: int) -> Any:
 
 
 def _choice(name: str, key: str, labels: dict[Any, str]) -> Stepper:
-    def step(window: "Window", way: int) -> None:
+    def step(window: Host, way: int) -> None:
         _put(key, window, _next(list(labels), _get(key, window), way))
 
     return Stepper(name, lambda window: labels[_get(key, window)], step)
 
 
-def _switch(name: str, key: str) -> Deed:
-    def read(window: "Window") -> str:
+def _switch(name: str, key: str) -> ButtonRow:
+    def read(window: Host) -> str:
         return "\u2713 On" if _get(key, window) else "Off"
 
-    return Deed(name, read, lambda window: _put(key, window, not _get(key, window)))
+    return ButtonRow(name, read, lambda window: _put(key, window, not _get(key, window)))
 
 
 def _words(name: str, key: str) -> Words:
@@ -86,7 +85,7 @@ def _words(name: str, key: str) -> Words:
 def _goal(number: int) -> list[Row]:
     key = f"control.cursor.goals.{number}"
 
-    def step(window: "Window", way: int) -> None:
+    def step(window: Host, way: int) -> None:
         commands = window.live.profile.control.goal_commands
         _put(f"{key}.command", window, _next(commands, _get(f"{key}.command", window), way))
 
@@ -98,7 +97,7 @@ def _goal(number: int) -> list[Row]:
     ]
 
 
-def _become(window: "Window", name: str) -> bool:
+def _become(window: Host, name: str) -> bool:
     """Change to another person. A new one starts with this computer's hardware."""
     now = window.live.profile
     if name not in profiles.profile_names():
@@ -109,12 +108,12 @@ def _become(window: "Window", name: str) -> bool:
     return changed
 
 
-def _other_person(window: "Window", way: int) -> None:
+def _other_person(window: Host, way: int) -> None:
     now = window.live.profile.name
     _become(window, _next(sorted({now, *profiles.profile_names()}), now, way))
 
 
-def _report(window: "Window") -> None:
+def _report(window: Host) -> None:
     def write() -> None:
         import webbrowser
 
@@ -136,10 +135,10 @@ class _Reset:
 
     asked_at = -10.0
 
-    def read(self, window: "Window") -> str:
+    def read(self, window: Host) -> str:
         return "Press again to reset" if time.monotonic() - self.asked_at < 5 else "Reset"
 
-    def do(self, window: "Window") -> None:
+    def do(self, window: Host) -> None:
         if time.monotonic() - self.asked_at >= 5:
             self.asked_at = time.monotonic()
             return
@@ -151,11 +150,11 @@ class _Reset:
 
 
 def _favourite(n: int) -> Words:
-    def read(window: "Window") -> str:
+    def read(window: Host) -> str:
         favourites = list(window.live.profile.control.favourites.items())
         return " = ".join(favourites[n]) if n < len(favourites) else ""
 
-    def keep(window: "Window", text: str) -> bool:
+    def keep(window: Host, text: str) -> bool:
         favourites = list(window.live.profile.control.favourites.items())
         name, _, keys = (part.strip() for part in text.rpartition("="))
         favourites[n : n + 1] = [(name or f"Ch {keys}", keys)] if text else []
@@ -164,19 +163,19 @@ def _favourite(n: int) -> Words:
     return Words(f"Favourite {n + 1}" if n else "First, as in News = 101", read, keep)
 
 
-def _flip_autostart(window: "Window") -> None:
+def _flip_autostart(window: Host) -> None:
     if autostart.is_installed():
         autostart.remove()
     else:
         autostart.install(headless=False, profile=None)
 
 
-def _step_preset(window: "Window", way: int) -> None:
+def _step_preset(window: Host, way: int) -> None:
     profile = window.live.profile
     window.change(profile.with_preset(_next(list(Preset), profile.preset, way)))
 
 
-def _usage(window: "Window") -> str:
+def _usage(window: Host) -> str:
     status = window.live.engine.recorder.status
     return f"{status.used_mb / 1000:.1f} of {window.live.profile.recording.limit_mb / 1000:g} GB"
 
@@ -188,18 +187,18 @@ PAGES: dict[str, list[Row]] = {
     "People": [
         Stepper("Person", lambda window: window.live.profile.name[:14], _other_person),
         Words("Add a person", lambda window: "", _become),
-        Deed("Progress report", lambda window: "Open the report", _report),
-        Deed("All settings", _reset.read, _reset.do),
+        ButtonRow("Progress report", lambda window: "Open the report", _report),
+        ButtonRow("All settings", _reset.read, _reset.do),
     ],
     "Screen": [
         _choice("Colours", "window.theme", {"light": "Light", "dark": "Dark"}),
         _switch("Full screen", "window.fullscreen"),
-        Deed(
+        ButtonRow(
             "Start with the computer",
             lambda _: "\u2713 On" if autostart.is_installed() else "Off",
             _flip_autostart,
         ),
-        Deed("bmci", lambda window: "Close", lambda window: window.root.quit()),
+        ButtonRow("bmci", lambda window: "Close", lambda window: window.root.quit()),
     ],
     "Sound": [
         _switch("Tones", "outputs.sound.tones"),
@@ -261,9 +260,13 @@ PAGES: dict[str, list[Row]] = {
         _words("Protocol", "training.protocol"),
     ],
     "Input and port": [
-        Deed("Sensor", lambda window: "Choose from a list", lambda window: window.go("sensor")),
+        ButtonRow(
+            "Sensor", lambda window: "Choose from a list", lambda window: window.go("sensor")
+        ),
         _words("or type it", "input.source"),
-        Deed("IR bridge", lambda window: "Choose and teach", lambda window: window.go("remote")),
+        ButtonRow(
+            "IR bridge", lambda window: "Choose and teach", lambda window: window.go("remote")
+        ),
         _words("or type its port", "outputs.bridge.port"),
     ],
 }

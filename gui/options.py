@@ -6,12 +6,12 @@ from tkinter import ttk
 from bmci.runtime.engine import Snapshot
 
 from .field import Field, short_label
-from .option_rows import PAGES, Deed, Row, Stepper, Words
+from .option_rows import PAGES, ButtonRow, Row, Stepper, Words
 from .screen import Button, Screen
 from .sketch import Box
 
 
-class Page(Screen):
+class OptionsScreen(Screen):
     title = "Options"
 
     def set_up(self) -> None:
@@ -36,7 +36,7 @@ class Page(Screen):
 
     def _open(self, page: str) -> None:
         self._page = page
-        self._values: list[tuple[Stepper | Deed, ttk.Label | ttk.Button]] = []
+        self._values: list[tuple[Stepper | ButtonRow, ttk.Label | ttk.Button]] = []
         self._entries: list[tuple[Words, ttk.Entry]] = []
         self._form.destroy()
         self._form = form = ttk.Frame(self)
@@ -68,7 +68,7 @@ class Page(Screen):
             for column, step, text in (1, -1, row.marks[0]), (3, 1, row.marks[1]):
                 press = partial(row.step, window, step)
                 ttk.Button(form, text=text, width=2, command=press).grid(cell, column=column)
-        elif isinstance(row, Deed):
+        elif isinstance(row, ButtonRow):
             button = ttk.Button(form, width=1, command=partial(row.do, window))
             button.grid(cell, column=1, columnspan=3)
             form.columnconfigure([1, 3], minsize=self.look.px(44))

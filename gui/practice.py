@@ -20,7 +20,7 @@ _TASKS = {
 }
 
 
-class Page(Screen):
+class PracticeScreen(Screen):
     title = "Practise a twitch"
 
     def set_up(self) -> None:

@@ -19,7 +19,7 @@ _KEYS = sorted(KEYS, key=str.isdigit)
 _COLUMNS = 9
 
 
-class Page(Screen):
+class RemoteScreen(Screen):
     title = "Teach the remote"
 
     def set_up(self) -> None:

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from tkinter import ttk
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from bmci.events import Event
 from bmci.runtime.engine import Snapshot
 from bmci.session.request_kinds import Activity, Begin
 
+from .host import Host
 from .sketch import Box, Sketch
-
-if TYPE_CHECKING:
-    from .window import Window
 
 
 class Button(NamedTuple):
@@ -24,7 +22,7 @@ class Screen(ttk.Frame):
     title: ClassVar[str]
     covers_all: ClassVar[bool] = False
 
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, window: Host) -> None:
         super().__init__(window.root if self.covers_all else window.body)
         self.window, self.look = window, window.look
         self.sketch = Sketch(self, self.look)

@@ -18,7 +18,7 @@ _ROWS = 4
 _QUIETEST_DB = -80.0
 
 
-class Page(Screen):
+class SensorScreen(Screen):
     title = "Choose the sensor"
 
     def set_up(self) -> None:

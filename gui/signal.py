@@ -14,7 +14,7 @@ _COLUMNS = 125
 _RANGE_DB = 70.0
 
 
-class Page(CheckScreen):
+class SignalScreen(CheckScreen):
     title = "Signal test"
 
     def set_up(self) -> None:

@@ -10,7 +10,7 @@ from .screen import Button, Screen
 from .sketch import Box
 
 
-class Page(Screen):
+class TrainingScreen(Screen):
     title = "Learn to steer"
 
     def _start(self) -> None:

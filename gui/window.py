@@ -8,11 +8,10 @@ import tkinter as tk
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
 from tkinter import ttk
 from typing import Any
 
-from bmci.cli.printer import Printer
+from bmci.console.printer import Printer
 from bmci.control.remote import State, StateChange
 from bmci.control.settings import Action
 from bmci.errors import BmciError
@@ -23,12 +22,12 @@ from bmci.store.profiles import Profile
 from bmci.system.log import log
 
 from . import ORDER
-from .memory import release_free_memory
 from .screen import Button, Screen
+from .screens import SCREENS
 from .status import StatusLine
 from .theme import SMALLEST, Look
 
-_FRAME_MS, _SETTLED_MS = 31, 1500
+_FRAME_MS = 31
 # The rest either have a screen of their own or stand in the status line while they last.
 _SAID = ("profile", "stalled", "samples-lost", "sample-rate", "calibration-refused", "file")
 
@@ -109,23 +108,18 @@ class Window:
     def _open(self, name: str, begin: bool = True) -> Screen:
         # In control no button has the focus: the person's own switch may be pressing keys.
         (self.root if name == "control" else self._next).focus_set()
-        screen = self._page(name)
+        screen = SCREENS[name](self)
         screen.pack(fill="both", expand=True)
         self.retitle(screen.title)
         self._back.state(["disabled" if name == ORDER[0] else "!disabled"])
         self._options.state(["disabled" if name == "options" else "!disabled"])
         self._printer.result("screen", None, screen=name)
-        self.root.after(_SETTLED_MS, release_free_memory)
         if begin:
             self.live.engine.request(screen.begin())
         return screen
 
     def retitle(self, title: str) -> None:
         self._title.configure(text=title)
-
-    def _page(self, name: str) -> Screen:
-        page: Screen = import_module(f".{name}", __package__).Page(self)
-        return page
 
     def change(self, profile: Profile) -> bool:
         """Save and apply a change of settings, or say why not."""
@@ -178,7 +172,7 @@ class Window:
             return
         if self._call:
             self._call.destroy()
-        self._call = self._page("call") if calling else None
+        self._call = SCREENS["call"](self) if calling else None
         self.root.attributes("-fullscreen", calling or self._fullscreen, "-topmost", calling)
         if self._call:
             self.root.deiconify()

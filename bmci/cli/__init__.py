@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from bmci import BmciError, __version__
-from bmci.cli.printer import Printer
+from bmci.console.printer import Printer
 
 _COMMANDS = {
     "run": "control the television from a live signal, with no window",
@@ -40,7 +40,7 @@ bmci replay --help"""
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
-    from bmci.cli.options import add_command, examples
+    from bmci.console.flags import add_command, examples
 
     parser = argparse.ArgumentParser(
         prog="bmci",

@@ -10,8 +10,8 @@ import getpass
 import signal
 import subprocess
 
-from bmci.cli.options import add_command, add_profile_option
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_command, add_profile_option
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.runtime import autostart
 from bmci.runtime.launcher import keep_running

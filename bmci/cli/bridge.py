@@ -9,8 +9,8 @@ from contextlib import closing, contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from bmci.cli.options import add_command, add_profile_option
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_command, add_profile_option
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.keys import KEYS
 from bmci.outputs import Outputs, firmware, list_ports

@@ -3,7 +3,7 @@
 import argparse
 import math
 
-from bmci.cli.printer import Printer
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.outputs import list_ports
 from bmci.sources.meters import watch_inputs

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from bmci import BmciError, __version__
-from bmci.cli.printer import Printer
+from bmci.console.printer import Printer
 from bmci.control.settings import ControlSettings
 from bmci.dsp import kernels
 from bmci.outputs import list_ports
@@ -25,8 +25,8 @@ from bmci.runtime.timing import Stopwatch
 from bmci.session.pipeline import Pipeline
 from bmci.simulated.demo import calibrate_muscle
 from bmci.simulated.muscle import Muscle
-from bmci.sources.feed import BLOCK_S
 from bmci.sources.microphone import list_inputs
+from bmci.sources.source import BLOCK_S
 from bmci.store.profiles import load_profile, profile_names
 from bmci.system.log import log_path
 from bmci.system.paths import data_folder

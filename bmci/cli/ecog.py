@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bmci.cli.options import add_command, positive
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_command, positive
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.files import Signal, open_channels
 from bmci.neuro.ecog import LAGS_S, EcogDecoder

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bmci.cli.options import add_command, positive
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_command, positive
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.figures import HtmlPage
 from bmci.neuro.eeg import OUTER_FOLDS, EegClassifier

@@ -6,7 +6,7 @@
 import argparse
 from pathlib import Path
 
-from bmci.cli.printer import Printer
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.store.recordings import Recording, find_recordings
 from bmci.system.paths import make_private, write_atomically

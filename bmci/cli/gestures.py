@@ -4,13 +4,13 @@ import argparse
 from collections import Counter
 from collections.abc import Iterator
 
-from bmci.cli.options import add_file_options
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_file_options
+from bmci.console.printer import Printer
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.events import GestureKind
 from bmci.files import Signal, open_signal
 from bmci.sense.gestures import GestureSettings, Miss, Recogniser
-from bmci.sense.intake import Intake, Samples
+from bmci.sense.resampling import Samples, SourceResampler
 
 EXAMPLES = """\
 bmci gestures twitches.wav
@@ -27,10 +27,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _resampled(signal: Signal) -> Iterator[Samples]:
-    intake = Intake(signal.rate_hz)
+    resampler = SourceResampler(signal.rate_hz)
     for block in signal.blocks():
-        yield intake.process(block[:, 0])
-    yield intake.flush()
+        yield resampler.process(block[:, 0])
+    yield resampler.flush()
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:

@@ -3,8 +3,8 @@
 import argparse
 import tomllib
 
-from bmci.cli.options import add_command, add_profile_option
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_command, add_profile_option
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.store import profiles
 

@@ -3,8 +3,8 @@
 import argparse
 from datetime import timedelta
 
-from bmci.cli.options import add_command
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_command
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.store import recordings
 from bmci.store.recordings import Recording, list_recordings, locate, open_recording

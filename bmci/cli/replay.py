@@ -8,9 +8,9 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from bmci.cli.file_calibration import calibration_for
-from bmci.cli.printer import Printer
-from bmci.cli.settings import (
+from bmci.console.file_calibration import calibration_for
+from bmci.console.printer import Printer
+from bmci.console.profile_flags import (
     add_control_options,
     add_settings_options,
     chosen_profile,

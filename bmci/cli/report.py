@@ -8,7 +8,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from bmci.cli.printer import Printer
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 
 EXAMPLES = """\

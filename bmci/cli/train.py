@@ -7,8 +7,8 @@ A person needs to see the cursor, so for them the window (bmci-gui) is the bette
 import argparse
 from dataclasses import replace
 
-from bmci.cli.live import add_live_options, follow, open_live
-from bmci.cli.printer import Printer
+from bmci.console.live import add_live_options, follow, open_live
+from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.runtime.live import Live
 from bmci.session.request_kinds import Activity, Begin

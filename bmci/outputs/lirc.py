@@ -5,8 +5,8 @@ from typing import BinaryIO
 
 from bmci.errors import BmciError
 from bmci.events import Command, Event
+from bmci.outputs.infrared_settings import LircSettings
 from bmci.outputs.link import Link, Outcome, Report
-from bmci.outputs.settings import LircSettings
 
 _REPLY_S = 1.5
 

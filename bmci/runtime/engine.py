@@ -22,13 +22,13 @@ from bmci.outputs import Outputs
 from bmci.runtime.timing import SignalClock, Stopwatch, Timing
 from bmci.schema import to_data
 from bmci.sense.calibration import Calibration
-from bmci.sense.intake import Samples
 from bmci.sense.moment import Frame
 from bmci.sense.quality import Quality, Trust
+from bmci.sense.resampling import Samples
 from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Activity, Begin, Choose, Configure, Request
 from bmci.session.session import View
-from bmci.sources.feed import BLOCK_S, Block, Connected, Ended, Fault, Feed, Source
+from bmci.sources.source import BLOCK_S, Block, Connected, Ended, Fault, SampleSink, Source
 from bmci.store.profiles import Profile
 from bmci.store.recorder import Recorder
 from bmci.system.log import log
@@ -77,7 +77,7 @@ class Engine:
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._events: deque[Event] = deque()
         self._news, self._has_news = threading.Event(), False
-        self._feed = Feed(self._inbox.put, block_s)
+        self._sink = SampleSink(self._inbox.put, block_s)
         self.outputs = Outputs(
             profile.outputs, outputs, self._inbox.put, device_id=profile.name, sound=sound
         )
@@ -108,7 +108,7 @@ class Engine:
         self._chime_at = time.monotonic() + _CHIME_AFTER_S
         self._begin_recording()
         self._thread.start()
-        self.source.start(self._feed)
+        self.source.start(self._sink)
 
     def end(self) -> None:
         """Take no more signal. Unlike ``stop``, this is safe in a signal handler."""
@@ -162,7 +162,7 @@ class Engine:
                 if self._has_news or self.ended or now >= self._snapshot_due:
                     self._publish()
                 elif self.source.simulated:  # it must see every block
-                    self._feed.view = self._pipeline.session.view
+                    self._sink.view = self._pipeline.session.view
             except Exception as error:
                 log("The engine failed", error)
                 self._recover(error)
@@ -272,14 +272,13 @@ class Engine:
 
     def _dispatch(self, events: list[Event], captured_at: float | None = None) -> None:
         for event in events:
+            self.source.hear(event)
             if isinstance(event, Frame):
                 if len(self._events) < _BACKLOG:
                     self._events.append(event)
                 continue
             if self.sends or isinstance(event, Cue):
                 self.outputs.send(event, captured_at or time.monotonic())
-            if self._feed.listener:
-                self._feed.listener(event)
             self._keep(event)
 
     def _keep(self, event: Event) -> None:
@@ -297,7 +296,7 @@ class Engine:
         elif pipeline.quality is not self.snapshot.quality:
             self._scope = Scope(pipeline.monitor.trace(), *pipeline.monitor.spectrum())
         plan = trainer.plan if (trainer := session.trainer) else None
-        self._feed.view = view = session.view
+        self._sink.view = view = session.view
         self.snapshot: Snapshot = Snapshot(
             view, session.calibration, plan, pipeline.quality, self._fault, self._scope
         )

@@ -14,7 +14,7 @@ from bmci.events import Event, Notice
 from bmci.runtime.engine import Engine, Snapshot
 from bmci.runtime.source_table import is_device, open_source
 from bmci.session.request_kinds import Configure
-from bmci.sources.feed import BLOCK_S
+from bmci.sources.source import BLOCK_S
 from bmci.store.profiles import Profile, load_profile, save_profile
 from bmci.system.lock import Lock
 from bmci.system.log import log, open_log

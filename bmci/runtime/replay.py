@@ -11,7 +11,7 @@ from bmci.events import Event
 from bmci.files import Signal
 from bmci.schema import from_data
 from bmci.sense.calibration import Calibration, Survey
-from bmci.sense.intake import Samples
+from bmci.sense.resampling import Samples
 from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Request, request_from_data
 from bmci.session.session import Session

@@ -2,8 +2,8 @@
 
 from bmci.errors import BmciError
 from bmci.sense.settings import SignalSettings
-from bmci.sources.feed import Source
 from bmci.sources.settings import InputSettings
+from bmci.sources.source import Source
 
 
 def is_device(source: str) -> bool:

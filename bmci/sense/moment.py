@@ -9,8 +9,8 @@ import numpy as np
 from bmci.dsp import RATE_HZ
 from bmci.events import Event, Gesture
 from bmci.sense.gestures import Miss
-from bmci.sense.intake import Samples
 from bmci.sense.quality import Problem
+from bmci.sense.resampling import Samples
 from bmci.sense.settings import Point
 
 TICK_HZ = 32

@@ -1,9 +1,9 @@
 from bmci.sense.calibration import Calibration
 from bmci.sense.cursor import Cursor
 from bmci.sense.gestures import Recogniser
-from bmci.sense.intake import Samples
 from bmci.sense.moment import Emit, Moment
 from bmci.sense.quality import Problem, Trust
+from bmci.sense.resampling import Samples
 from bmci.sense.settings import SenseSettings
 
 class Senses:

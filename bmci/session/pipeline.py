@@ -1,4 +1,4 @@
-"""From a source's samples to events: intake, the signal guard and the session, with no I/O."""
+"""From a source's samples to events: resampler, the signal guard and the session, with no I/O."""
 
 from typing import Any, Protocol
 
@@ -6,8 +6,8 @@ from bmci.control.settings import ControlSettings
 from bmci.dsp import RATE_HZ
 from bmci.events import Event
 from bmci.sense.calibration import Calibration
-from bmci.sense.intake import Intake, Samples
 from bmci.sense.quality import Monitor, Problem, Quality, Trust
+from bmci.sense.resampling import Samples, SourceResampler
 from bmci.session.request_kinds import Begin, Configure, Guard, Interrupt, Request, request_to_data
 from bmci.session.session import Session
 
@@ -41,18 +41,18 @@ class Pipeline:
     def _listen(self, full_scale: float | None) -> None:
         rate_hz, signal = self.session.source_rate_hz, self.session.settings.signal
         self._full_scale, self._origin = full_scale, self.session.sample
-        self._intake = Intake(rate_hz, centre=signal.remove_hum)
+        self._resampler = SourceResampler(rate_hz, centre=signal.remove_hum)
         self.monitor = Monitor(rate_hz, full_scale, signal.bands)
         self.quality: Quality | None = None
         self._told: tuple[Problem, ...] | None = None
         self._expected: Calibration | None = None
 
     def process(self, raw: Samples) -> list[Event]:
-        return self._run(raw, self._intake.process(raw))
+        return self._run(raw, self._resampler.process(raw))
 
     def flush(self) -> list[Event]:
         """The end of a file."""
-        tail = self._intake.flush()
+        tail = self._resampler.flush()
         return self._run(tail[:0], tail)
 
     def apply(self, request: Request) -> list[Event]:

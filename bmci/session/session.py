@@ -10,9 +10,9 @@ from bmci.control.settings import Action, ControlSettings
 from bmci.dsp import RATE_HZ
 from bmci.events import Cue, Event, Tone
 from bmci.sense.calibration import Calibrated, Calibration
-from bmci.sense.intake import Samples
 from bmci.sense.moment import Moment
 from bmci.sense.quality import Trust
+from bmci.sense.resampling import Samples
 from bmci.sense.senses import Senses
 from bmci.sense.settings import Point
 from bmci.session.request_kinds import Activity, Begin, Choose, Configure, Guard, Interrupt, Request

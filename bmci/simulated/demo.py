@@ -12,7 +12,7 @@ from bmci.sense.moment import TICK_HZ, WIDE_BAND_HZ, Moment
 from bmci.sense.settings import SignalSettings
 from bmci.simulated.muscle import Muscle
 from bmci.simulated.person import Person
-from bmci.sources.feed import Feed, Source
+from bmci.sources.source import SampleSink, Source
 
 _RATE_HZ = 8000.0  # as in the paper
 _FAST_BLOCK_S = 1 / 16
@@ -47,20 +47,19 @@ class Demo(Source):
         self.person = Person(Muscle(_RATE_HZ, signal.bands, seed), seed)
         self._fast = fast
 
-    def _stream(self, feed: Feed) -> None:
-        feed.listener = self._hear
-        feed.connect(_RATE_HZ, full_scale=1.0)
-        feed.catch_up()
-        block_s = _FAST_BLOCK_S if self._fast else feed.block_s
+    def _stream(self, sink: SampleSink) -> None:
+        sink.connect(_RATE_HZ, full_scale=1.0)
+        sink.catch_up()
+        block_s = _FAST_BLOCK_S if self._fast else sink.block_s
         due = time.monotonic()
         while self._wait_until(due):
-            if feed.view:
-                feed.push(self.person.act(feed.view, round(block_s * _RATE_HZ)).astype(np.float32))
+            if sink.view:
+                sink.push(self.person.act(sink.view, round(block_s * _RATE_HZ)).astype(np.float32))
             if self._fast:
-                feed.catch_up()
+                sink.catch_up()
             else:
                 due += block_s
 
-    def _hear(self, event: Event) -> None:
+    def hear(self, event: Event) -> None:
         if isinstance(event, Command):
             self.person.got(event.command)

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from bmci.errors import BmciError
-from bmci.sources.feed import Connected, Feed
 from bmci.sources.microphone import Microphone, SoundInput, list_inputs
+from bmci.sources.source import Connected, SampleSink
 
 _READING_S = 0.1
 _READINGS = 50  # between looks for new devices, for which every stream must be closed
@@ -38,7 +38,7 @@ def watch_inputs() -> Iterator[dict[SoundInput, float | None]]:
         microphones = [Microphone(found.name) for found in meters]
         try:
             for microphone, meter in zip(microphones, meters.values(), strict=True):
-                microphone.start(Feed(meter.post))
+                microphone.start(SampleSink(meter.post))
             for _ in range(_READINGS if meters else 10):
                 time.sleep(_READING_S)
                 yield {found: meter.read() for found, meter in meters.items()}

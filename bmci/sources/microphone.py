@@ -10,9 +10,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
+from bmci.dsp.audio_callback import Callback
 from bmci.errors import BmciError
-from bmci.sources.feed import BLOCK_S, Feed, Source
-from bmci.sources.inlet import Callback
+from bmci.sources.source import BLOCK_S, SampleSink, Source
 
 _RATES_HZ = (48000, 44100, 16000, 8000)
 _LOOK_S = 0.5
@@ -132,11 +132,11 @@ class Microphone(Source):
         self.label = f"mic:{name}" if name else "mic"
         self._name, self._asked_hz = name, round(rate_hz or _RATES_HZ[0])
 
-    def _stream(self, feed: Feed) -> None:
+    def _stream(self, sink: SampleSink) -> None:
         with _audio() as audio:
             device = choose_input(_inputs(audio), self._name)
             with _calling():
-                stream, callback = self._open(audio, device, feed)
+                stream, callback = self._open(audio, device, sink)
             callback.heard_at = time.monotonic()
             while not self._stop.wait(_LOOK_S):
                 if not stream.is_active() or time.monotonic() - callback.heard_at > _SILENT_S:
@@ -145,11 +145,11 @@ class Microphone(Source):
                     # watchdog speaks up meanwhile.
                     raise BmciError(message)
 
-    def _open(self, audio: Any, device: SoundInput, feed: Feed) -> tuple[Any, Callback]:
+    def _open(self, audio: Any, device: SoundInput, sink: SampleSink) -> tuple[Any, Callback]:
         refusal: Exception | None = None
         for rate_hz in dict.fromkeys((self._asked_hz, *_RATES_HZ, device.rate_hz)):
             for channels in (1, 2):
-                callback = Callback(feed, channels)
+                callback = Callback(sink, channels)
                 try:
                     stream = audio.open(
                         rate=rate_hz,
@@ -157,18 +157,18 @@ class Microphone(Source):
                         format=_pyaudio().paInt16,
                         input=True,
                         input_device_index=device.index,
-                        frames_per_buffer=max(round(rate_hz * feed.block_s), 1),
+                        frames_per_buffer=max(round(rate_hz * sink.block_s), 1),
                         stream_callback=callback,
                         start=False,
                     )
-                    feed.connect(rate_hz, full_scale=1.0, scale=1 / 32768)
+                    sink.connect(rate_hz, full_scale=1.0, scale=1 / 32768)
                     stream.start_stream()
                 except (OSError, OverflowError) as error:
                     refusal = error
                     continue
                 if rate_hz != self._asked_hz:
                     text = f"The input refused {self._asked_hz} Hz, so it runs at {rate_hz} Hz."
-                    feed.notice("sample-rate", text)
+                    sink.notice("sample-rate", text)
                 return stream, callback
         raise BmciError(
             f"The input {device.name!r} cannot be opened ({refusal}). Close other programs that use"

@@ -6,7 +6,7 @@ import numpy as np
 
 from bmci.errors import BmciError
 from bmci.files import Signal
-from bmci.sources.feed import Feed, Source
+from bmci.sources.source import SampleSink, Source
 
 
 class Playback(Source):
@@ -14,10 +14,10 @@ class Playback(Source):
         super().__init__()
         self.label, self.rate_hz, self.signal = label, signal.rate_hz, signal
 
-    def _stream(self, feed: Feed) -> None:
+    def _stream(self, sink: SampleSink) -> None:
         rate_hz = self.signal.rate_hz
-        feed.connect(rate_hz, self.signal.full_scale)
-        size, played, start = max(round(rate_hz * feed.block_s), 1), 0, time.monotonic()
+        sink.connect(rate_hz, self.signal.full_scale)
+        size, played, start = max(round(rate_hz * sink.block_s), 1), 0, time.monotonic()
         try:
             for block in self.signal.blocks():
                 for first in range(0, len(block), size):
@@ -25,7 +25,7 @@ class Playback(Source):
                     played += len(samples)
                     if not self._wait_until(start + played / rate_hz):
                         return
-                    feed.push(samples)
+                    sink.push(samples)
         except BmciError as error:
             # Trying again would play the file's commands twice.
-            feed.notice("file", str(error))
+            sink.notice("file", str(error))

@@ -9,7 +9,7 @@ import numpy as np
 import serial
 
 from bmci.errors import BmciError
-from bmci.sources.feed import Feed, Source
+from bmci.sources.source import SampleSink, Source
 
 _FIELD = re.compile(rb"(?:([A-Za-z_]\w*) ?[:=] ?)?([-+]?\d{1,10}(?:\.\d*)?(?:[eE][-+]?\d)?)")
 _LINE = re.compile(rb"[>\s]*%s(?:[,;\s]+%s)*[,;\s]*" % (_FIELD.pattern, _FIELD.pattern))
@@ -48,10 +48,10 @@ class SerialSensor(Source):
         self.label, self.rate_hz = f"serial:{port}", rate_hz
         self._port, self._baud, self._channel = port, baud, channel
 
-    def _stream(self, feed: Feed) -> None:
+    def _stream(self, sink: SampleSink) -> None:
         try:
             with serial.Serial(self._port, self._baud, timeout=0, exclusive=True) as port:
-                self._read(self._batches(port, feed.block_s), feed)
+                self._read(self._batches(port, sink.block_s), sink)
         except BmciError:
             raise
         except Exception as error:  # pyserial lets termios.error through, which is no OSError
@@ -74,7 +74,7 @@ class SerialSensor(Source):
                     f" a line at {self._baud} baud, or change input.baud in the profile."
                 )
 
-    def _read(self, batches: Iterator[list[Line]], feed: Feed) -> None:
+    def _read(self, batches: Iterator[list[Line]], sink: SampleSink) -> None:
         # The usual line sets the shape; boot messages and half lines differ from it.
         lines: list[Line] = []
         while sum(map(bool, lines)) < _SETTLE_LINES:
@@ -86,8 +86,8 @@ class SerialSensor(Source):
         column = self._column(shape)
         lines = lines[next(n for n, line in enumerate(lines) if _fits(line, shape)) :]
         if self.rate_hz is None:
-            self.rate_hz, lines = self._measure(batches, feed), lines[:0]
-        feed.connect(self.rate_hz, full_scale=None)
+            self.rate_hz, lines = self._measure(batches, sink), lines[:0]
+        sink.connect(self.rate_hz, full_scale=None)
         value: float | None = None
         while True:
             values, damaged = [], 0
@@ -99,7 +99,7 @@ class SerialSensor(Source):
                 if value is not None:
                     values.append(value)
             if values:
-                feed.push(np.array(values, np.float32), lost=damaged)
+                sink.push(np.array(values, np.float32), lost=damaged)
             if (batch := next(batches, None)) is None:
                 return
             lines = batch
@@ -116,7 +116,7 @@ class SerialSensor(Source):
             " --channel, or input.channel in the profile."
         )
 
-    def _measure(self, batches: Iterator[list[Line]], feed: Feed) -> float:
+    def _measure(self, batches: Iterator[list[Line]], sink: SampleSink) -> float:
         counts, times = [0], [time.monotonic()]
         for batch in batches:
             counts.append(counts[-1] + len(batch))
@@ -133,7 +133,7 @@ class SerialSensor(Source):
             )
         usual_hz = min(_USUAL_RATES_HZ, key=lambda rate: abs(rate - measured_hz))
         rate_hz = usual_hz if abs(usual_hz / measured_hz - 1) < 0.01 else round(measured_hz, 1)
-        feed.notice("sample-rate", f"The sensor sends {rate_hz:g} samples a second, as measured.")
+        sink.notice("sample-rate", f"The sensor sends {rate_hz:g} samples a second, as measured.")
         return rate_hz
 
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from bmci.dsp import RATE_HZ, BandPower, HumCanceller
 from bmci.errors import BmciError
-from bmci.sense.intake import Intake, Samples
 from bmci.sense.moment import WIDE_BAND_HZ
+from bmci.sense.resampling import Samples, SourceResampler
 from bmci.sense.settings import Band
 
 _WIDTH_HZ = _GAP_HZ = 20  # as in the papers; closer bands would hear each other
@@ -74,8 +74,14 @@ def _clear(low_hz: int, mains_hz: int) -> bool:
 
 
 def _powers(blocks: Iterable[Samples], rate_hz: float, bands: list[Band]) -> NDArray[np.float64]:
-    intake, hum, meter = Intake(rate_hz), HumCanceller(RATE_HZ), BandPower(RATE_HZ, bands)
-    return np.concatenate([meter.process(hum.process(intake.process(block))) for block in blocks])
+    resampler, hum, meter = (
+        SourceResampler(rate_hz),
+        HumCanceller(RATE_HZ),
+        BandPower(RATE_HZ, bands),
+    )
+    return np.concatenate(
+        [meter.process(hum.process(resampler.process(block))) for block in blocks]
+    )
 
 
 def _rest_and_active(

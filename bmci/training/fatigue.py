@@ -9,8 +9,8 @@ import numpy as np
 
 from bmci.dsp import RATE_HZ, Spectra
 from bmci.events import Event
-from bmci.sense.intake import Samples
 from bmci.sense.moment import TICK, WIDE_BAND_HZ, WINDOW_TICKS
+from bmci.sense.resampling import Samples
 
 _WINDOW = TICK * WINDOW_TICKS
 _HZ = np.arange(_WINDOW // 2 + 1) * (RATE_HZ / _WINDOW)

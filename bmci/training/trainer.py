@@ -7,8 +7,8 @@ from enum import Enum, auto
 import numpy as np
 
 from bmci.events import Cue, Notice, Tone
-from bmci.sense.intake import Samples
 from bmci.sense.moment import WINDOW_TICKS, Emit, Moment
+from bmci.sense.resampling import Samples
 from bmci.sense.settings import CursorSettings, Goal, Point
 from bmci.training.adaptation import Adaptation, Adapter
 from bmci.training.fatigue import FatigueWatch

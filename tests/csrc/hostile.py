@@ -4,13 +4,13 @@ import numpy as np
 
 import bmci
 from bmci.control.settings import ControlSettings
+from bmci.dsp.audio_callback import Callback
 from bmci.runtime.timing import Stopwatch
 from bmci.sense.gestures import GestureSettings
 from bmci.sense.quality import Monitor
 from bmci.session.pipeline import Pipeline
 from bmci.simulated.demo import calibrate_muscle
-from bmci.sources.feed import Feed
-from bmci.sources.inlet import Callback
+from bmci.sources.source import SampleSink
 
 
 def signal(rng, rate_hz):
@@ -40,7 +40,7 @@ def main():
     out_of_step = Monitor(48000, 1.0, [(20, 40), (1900, 1999)])
     out_of_step.process((), rng.normal(size=3000))
     out_of_step.process(rng.normal(size=99_000), rng.normal(size=3000))
-    feed = Feed([].append)
+    feed = SampleSink([].append)
     feed.connect(50, 1.0)
     for channels in (1, 2):
         Callback(feed, channels)(bytes(1000), 500 // channels, None, 0)

@@ -15,7 +15,7 @@ from bmci.runtime.timing import SignalClock, Stopwatch
 from bmci.session.request_kinds import Activity, Begin, Choose, Configure
 from bmci.session.session import Session
 from bmci.simulated.demo import Demo, calibrate_muscle
-from bmci.sources.feed import Block, Fault, Source
+from bmci.sources.source import Block, Fault, Source
 from bmci.store.archive import Archive
 from bmci.store.profiles import Profile
 from bmci.store.recordings import list_recordings

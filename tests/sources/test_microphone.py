@@ -15,9 +15,9 @@ from scipy import signal as sp
 from bench import recordings
 from bmci import BmciError
 from bmci.control.settings import ControlSettings, Mode, Preset
-from bmci.sources.feed import Block, Feed
-from bmci.sources.inlet import Callback
+from bmci.dsp.audio_callback import Callback
 from bmci.sources.microphone import SoundInput, choose_input
+from bmci.sources.source import Block, SampleSink
 from bmci.store.profiles import load_profile
 from bmci.store.recordings import list_recordings
 from tests.rigs.program import Program
@@ -175,7 +175,7 @@ def test_devices_lists_the_input_and_meters_it(microphone, tmp_path):
 def test_an_overflow_is_counted_and_the_callback_never_raises():
     # No rig makes PortAudio report one, so this calls the callback as PortAudio would.
     posted = []
-    feed = Feed(posted.append)
+    feed = SampleSink(posted.append)
     callback = Callback(feed, 1)
     assert callback(bytes(1920), 960, None, 0) == (None, 0)  # before any stream
     feed.connect(RATE_HZ, 1.0)
@@ -185,7 +185,7 @@ def test_an_overflow_is_counted_and_the_callback_never_raises():
 
 @pytest.mark.parametrize("channels", [1, 2])
 def test_the_callback_runs_no_python_and_keeps_the_first_channel(channels):
-    feed, calls = Feed([].append), []
+    feed, calls = SampleSink([].append), []
     feed.connect(RATE_HZ, 1.0, scale=0.5)
     callback, data = Callback(feed, channels), np.arange(8, dtype=np.int16).tobytes()
     sys.setprofile(lambda frame, event, _: event == "call" and calls.append(frame.f_code.co_name))

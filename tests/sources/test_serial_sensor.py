@@ -8,8 +8,8 @@ import tty
 import numpy as np
 import pytest
 
-from bmci.sources.feed import Block, Connected, Fault, Feed
 from bmci.sources.serial_sensor import LineSplitter, SerialSensor
+from bmci.sources.source import Block, Connected, Fault, SampleSink
 from tests.rigs.program import Program
 from tests.rigs.scripts import contractions
 from tests.rigs.waiting import wait_for
@@ -52,7 +52,7 @@ class Board:
 
 def listen(port, until, rate_hz=1000, channel=None):
     posted, sensor = [], SerialSensor(str(port), 115200, rate_hz, channel)
-    sensor.start(Feed(posted.append))
+    sensor.start(SampleSink(posted.append))
     try:
         wait_for(lambda: any(map(until, posted)) and len(posted) > 10 * (until is is_block))
     finally:

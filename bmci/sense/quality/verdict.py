@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from bmci.errors import BmciError
-from bmci.sense.intake import Intake
 from bmci.sense.quality.hop import HOP_HZ, Samples
 from bmci.sense.quality.monitor import Monitor
 from bmci.sense.quality.problems import Problem, Trust, worst_first
+from bmci.sense.resampling import SourceResampler
 
 _ONCE_IS_ENOUGH = (Problem.ROOM_SOUND, Problem.CLIPPING)
 
@@ -33,7 +33,7 @@ def judge(
     bands: Sequence[Sequence[float]],
 ) -> Verdict:
     """Run a monitor over ``blocks``. A problem counts if it is named for a third of the time."""
-    intake, monitor = Intake(rate_hz), Monitor(rate_hz, full_scale, bands)
+    resampler, monitor = SourceResampler(rate_hz), Monitor(rate_hz, full_scale, bands)
     named: Counter[Problem] = Counter()
     mains: Counter[int] = Counter()
     trust: Counter[Trust] = Counter()
@@ -45,8 +45,8 @@ def judge(
             trust[quality.trust] += 1
 
     for block in blocks:
-        count(block, intake.process(block))
-    count((), intake.flush())
+        count(block, resampler.process(block))
+    count((), resampler.flush())
     hops = trust.total()
     if hops < HOP_HZ:
         raise BmciError("The recording is shorter than 1 s, too short to judge. Record for longer.")

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from bmci.sense.intake import Intake
 from bmci.sense.quality import Monitor, Problem, Trust
+from bmci.sense.resampling import SourceResampler
 
 
 class Watched(list):
@@ -33,7 +33,7 @@ def watch():
     def run(samples, rate_hz=8000, full_scale=1.0, expected=(None, None)):
         monitor = Monitor(rate_hz, full_scale, ((80, 100), (130, 150)))
         monitor.expect(*expected)
-        return Watched(monitor.process(samples, Intake(rate_hz).process(samples)))
+        return Watched(monitor.process(samples, SourceResampler(rate_hz).process(samples)))
 
     return run
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import signal
 
 from bmci.files import open_signal
-from bmci.sense.intake import Intake
 from bmci.sense.quality import Monitor, Problem, Trust, advice
+from bmci.sense.resampling import SourceResampler
 from tests.rigs import room
 
 BANDS = ((80, 100), (130, 150))
@@ -36,7 +36,7 @@ def test_a_muscle_is_good_at_any_rate_gain_and_offset(watch, muscle, rate_hz, ga
 def test_any_split_into_blocks_gives_the_same_hops(watch, muscle, rate_hz):
     mixed = np.concatenate([muscle(3, TWITCHES, rms=0.6), np.zeros(4000), room.music(8000, 2)])
     samples = np.clip(room.resample(mixed, 8000, rate_hz), -1, 1)
-    monitor, intake = Monitor(rate_hz, 1.0, BANDS), Intake(rate_hz)
+    monitor, intake = Monitor(rate_hz, 1.0, BANDS), SourceResampler(rate_hz)
     cuts = np.sort(np.random.default_rng(1).integers(len(samples), size=300))
     hops = [
         q for part in np.split(samples, cuts) for q in monitor.process(part, intake.process(part))

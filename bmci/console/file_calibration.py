@@ -2,7 +2,7 @@
 
 import argparse
 
-from bmci.cli.printer import Printer
+from bmci.console.printer import Printer
 from bmci.control.settings import Mode
 from bmci.errors import BmciError
 from bmci.files import Signal

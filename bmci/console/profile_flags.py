@@ -4,8 +4,8 @@ import argparse
 import re
 from dataclasses import replace
 
-from bmci.cli.options import add_file_options, add_profile_option, band_pair
-from bmci.cli.printer import Printer
+from bmci.console.flags import add_file_options, add_profile_option, band_pair
+from bmci.console.printer import Printer
 from bmci.control.settings import Mode, Preset
 from bmci.errors import BmciError
 from bmci.store.profiles import Profile, current_name, last_good_profile, load_profile, profile_path

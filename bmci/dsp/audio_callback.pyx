@@ -22,7 +22,7 @@ cdef class Block:
         self.samples, self.lost, self.at = samples, lost, at
 
 
-cdef class Inlet:
+cdef class RingWriter:
     """One thread writes samples to ``ring`` and tells the engine with ``post``, never waiting."""
 
     cdef public object ring, post
@@ -37,18 +37,18 @@ cdef class Callback:
     """PyAudio's, for a stream of int16. Of two channels it takes the first."""
 
     cdef public double heard_at
-    cdef Inlet inlet
+    cdef RingWriter writer
     cdef int channels
 
-    def __init__(self, Inlet inlet not None, channels):
-        self.inlet, self.channels = inlet, channels
+    def __init__(self, RingWriter writer not None, channels):
+        self.writer, self.channels = writer, channels
 
     def __call__(self, data, long long frames, _time, unsigned long status):
         try:
             self.heard_at = monotonic()
             mono = data if self.channels == 1 else np.frombuffer(data, np.int16)[::2].copy()
             # PortAudio does not say how much an overflow lost; one block is the least.
-            self.inlet.push(mono, frames if status & OVERFLOW else 0)
+            self.writer.push(mono, frames if status & OVERFLOW else 0)
         except Exception:
             pass  # it would abort the stream and be raised, bare, in another thread
         return None, CONTINUE

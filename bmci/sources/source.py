@@ -1,4 +1,4 @@
-"""What every live source shares: a thread that keeps trying, and a feed into the engine."""
+"""What every live source shares: a thread that keeps trying, and the sink that it fills."""
 
 import threading
 import time
@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bmci.dsp import Ring
+from bmci.dsp.audio_callback import Block as Block
+from bmci.dsp.audio_callback import RingWriter
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
-from bmci.sources.inlet import Block as Block
-from bmci.sources.inlet import Inlet
 from bmci.system.log import log
 
 if TYPE_CHECKING:
@@ -43,14 +43,13 @@ class Ended:
     """The source has nothing more to give."""
 
 
-class Feed(Inlet):
+class SampleSink(RingWriter):
     """A source's way to the engine: ``connect``, and then ``push``."""
 
     def __init__(self, post: Callable[[object], None], block_s: float = BLOCK_S) -> None:
         self.post, self.block_s = post, block_s
         # For the simulated user: what the screen shows, and who is told of each event.
         self.view: View | None = None
-        self.listener: Callable[[Event], None] | None = None
 
     def connect(self, rate_hz: float, full_scale: float | None, scale: float = 1.0) -> None:
         self.ring = Ring(round(rate_hz * _RING_S), scale=scale)
@@ -78,9 +77,12 @@ class Source(ABC):
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None
 
-    def start(self, feed: Feed) -> None:
+    def hear(self, event: Event) -> None:  # noqa: B027
+        """Take each event, on the engine's thread. A simulated person sees and hears this way."""
+
+    def start(self, sink: SampleSink) -> None:
         self._thread = threading.Thread(
-            target=self._keep_streaming, args=(feed,), name="bmci-source", daemon=True
+            target=self._keep_streaming, args=(sink,), name="bmci-source", daemon=True
         )
         self._thread.start()
 
@@ -91,19 +93,19 @@ class Source(ABC):
             self._thread.join(wait_s)
 
     @abstractmethod
-    def _stream(self, feed: Feed) -> None:
+    def _stream(self, sink: SampleSink) -> None:
         """Feed samples until stopped or finished; raise BmciError to be tried again."""
 
-    def _keep_streaming(self, feed: Feed) -> None:
+    def _keep_streaming(self, sink: SampleSink) -> None:
         while not self._stop.is_set():
             try:
-                self._stream(feed)
-                return feed.post(Ended())
+                self._stream(sink)
+                return sink.post(Ended())
             except BmciError as error:
-                feed.post(Fault(str(error)))
+                sink.post(Fault(str(error)))
             except Exception as error:
                 log("The source failed", error)
-                feed.post(Fault(f"The input failed ({error!r}). Trying again."))
+                sink.post(Fault(f"The input failed ({error!r}). Trying again."))
             self._stop.wait(_RETRY_S)
         return None
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
-from bmci.cli.options import positive
-from bmci.cli.printer import Printer
-from bmci.cli.settings import add_settings_options, chosen_profile
+from bmci.console.flags import positive
+from bmci.console.printer import Printer
+from bmci.console.profile_flags import add_settings_options, chosen_profile
 from bmci.errors import BmciError
 from bmci.runtime.live import Live
 from bmci.runtime.source_table import is_device
@@ -60,7 +60,7 @@ def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = Fals
         raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
     if not (simulated or is_device(chosen.source)):
         # Imported here, since the readers would slow every start on a sensor.
-        from bmci.cli.file_calibration import calibration_for
+        from bmci.console.file_calibration import calibration_for
         from bmci.files import open_signal
 
         file = open_signal(chosen.source, args.channel, args.rate)

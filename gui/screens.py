@@ -1,0 +1,28 @@
+"""Every screen, by name."""
+
+from .bar import BarScreen
+from .calibration import CalibrationScreen
+from .call import CallScreen
+from .control import ControlScreen
+from .mode import ModeScreen
+from .options import OptionsScreen
+from .practice import PracticeScreen
+from .remote import RemoteScreen
+from .screen import Screen
+from .sensor import SensorScreen
+from .signal import SignalScreen
+from .training import TrainingScreen
+
+SCREENS: dict[str, type[Screen]] = {
+    "bar": BarScreen,
+    "calibration": CalibrationScreen,
+    "call": CallScreen,
+    "control": ControlScreen,
+    "mode": ModeScreen,
+    "options": OptionsScreen,
+    "practice": PracticeScreen,
+    "remote": RemoteScreen,
+    "sensor": SensorScreen,
+    "signal": SignalScreen,
+    "training": TrainingScreen,
+}
