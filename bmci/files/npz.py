@@ -1,14 +1,14 @@
-"""numpy's .npz archives. Nothing is ever unpickled."""
+"""numpy's .npz archives and bare .npy arrays. Nothing is ever unpickled."""
 
 import math
 import os
-import struct
 import warnings
-from collections.abc import Iterator, Sequence
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ from bmci.files.open_file import (
 )
 from bmci.system.text import decode
 
+NPY_MAGIC = b"\x93NUMPY"
 # Smaller arrays are loaded, which also verifies their checksum.
 STREAM_FROM_BYTES = 32 << 20
 _RATE_KEYS = ("fs", "sfreq", "srate", "sr", "rate", "ratehz", "samplerate", "samplingrate")
@@ -41,39 +42,52 @@ Array = NDArray[Any]
 
 @dataclass(frozen=True)
 class _OnDisk:
-    """A large uncompressed array, left where it is."""
+    """An uncompressed array, left where it is."""
 
     offset: int
     shape: tuple[int, ...]
     fortran: bool
     dtype: np.dtype[Any]
 
+    @property
+    def nbytes(self) -> int:
+        return math.prod(self.shape) * self.dtype.itemsize
+
 
 def load_arrays(path: str | os.PathLike[str]) -> dict[str, Array]:
-    """Every array of an .npz file, by name."""
-    with reading(Path(path)):
-        arrays = _members(Path(path), stream=False)
+    """Every array of an .npz file, by name. The one array of an .npy file is named "data"."""
+    path = Path(path)
+    with reading(path), path.open("rb") as file:
+        start = file.read(len(NPY_MAGIC))
+        if start == NPY_MAGIC:
+            file.seek(0)
+            with _unpacking(".npy"):
+                _check_memory(_read_header("data", file, 0, path.stat().st_size).nbytes)
+                return {"data": np.load(path, allow_pickle=False)}
+        if not start.startswith(b"PK"):
+            raise BmciError("it is not an .npz or .npy file.")
+        arrays = _members(path, stream=False)
     return {key: array for key, array in arrays.items() if isinstance(array, np.ndarray)}
 
 
 def open_npz(path: Path) -> OpenFile:
-    arrays = _members(path, stream=True)
+    """An archive of samples, with their rate and names beside them."""
+    return open_arrays(path, _members(path, stream=True))
+
+
+def open_npy(path: Path) -> OpenFile:
+    """One array of samples, which has neither rate nor names."""
+    with path.open("rb") as file, _unpacking(".npy"):
+        array = _read_header("data", file, 0, path.stat().st_size)
+    return open_arrays(path, {"data": array})
+
+
+def open_arrays(path: Path, arrays: Mapping[str, Array | _OnDisk]) -> OpenFile:
+    """Tell the samples, their names, and their rate or times apart among named arrays."""
     small = {_plain(key): array for key, array in arrays.items() if isinstance(array, np.ndarray)}
     lists = (small[key].ravel() for key in _NAME_KEYS if key in small)
     names = next((_texts(array) for array in lists if array.dtype.kind in "US"), [])
-    series = {
-        key: array
-        for key, array in arrays.items()
-        if array.dtype.kind in "iuf" and math.prod(array.shape) > 1
-        if _plain(key) not in (*_RATE_KEYS, "channels")
-    }
-    if trials := [key for key, array in series.items() if len(array.shape) > 2]:
-        raise BmciError(
-            f"{trials[0]!r} holds separate trials, of shape {series[trials[0]].shape}. "
-            "Give a continuous recording, or use `bmci eeg` for trials."
-        )
-    if not series:
-        raise BmciError("it holds no array of samples. Save one as 'data', and its rate as 'fs'.")
+    series = _series(arrays)
     main = max(series, key=lambda key: (_plain(key) in _DATA_KEYS, math.prod(series[key].shape)))
     shape = series[main].shape
     samples = max(shape)
@@ -84,10 +98,9 @@ def open_npz(path: Path) -> OpenFile:
         array = series[key]
         upright, count = array.shape[0] == samples, math.prod(array.shape) // samples
         if isinstance(array, _OnDisk):
-            kind, interleaved = array.dtype.str, upright != array.fortran
-            return Matrix(path, array.offset, kind, samples, count, interleaved).blocks(
-                chosen, step
-            )
+            interleaved = upright != array.fortran
+            matrix = Matrix(path, array.offset, array.dtype.str, samples, count, interleaved)
+            return matrix.blocks(chosen, step)
         table = (array if upright else array.T).reshape(samples, count)
         return (table[i : i + step, chosen].astype(np.float64) for i in range(0, samples, step))
 
@@ -100,7 +113,8 @@ def open_npz(path: Path) -> OpenFile:
         if samples not in array.shape:
             notes.append(f"{key!r} was left out: it does not have {samples} samples.")
         elif len(array.shape) == 1 and is_stamp(key, start(key)):
-            times = key if time_unit_s(key) is not None else times
+            if time_unit_s(key) is not None:
+                times = key
         else:
             count = math.prod(array.shape) // samples
             check_channel_count(len(channels) + count)
@@ -115,10 +129,12 @@ def open_npz(path: Path) -> OpenFile:
     def blocks(chosen: Sequence[int], *_: object) -> Iterator[Block]:
         wanted: dict[str, list[int]] = {}
         for channel in sorted(chosen):
-            wanted.setdefault(places[channel][0], []).append(places[channel][1])
-        order, step = np.argsort(np.argsort(chosen)), BLOCK_VALUES // len(channels)
+            key, column = places[channel]
+            wanted.setdefault(key, []).append(column)
+        order_asked = np.argsort(np.argsort(chosen))
+        step = BLOCK_VALUES // len(channels)
         for parts in zip(*(columns(key, own, step) for key, own in wanted.items()), strict=True):
-            yield np.hstack(parts)[:, order]
+            yield np.hstack(parts)[:, order_asked]
 
     def rate_hz(_: int) -> float:
         for key in _RATE_KEYS:
@@ -131,57 +147,81 @@ def open_npz(path: Path) -> OpenFile:
     return OpenFile(channels, rate_hz, blocks, notes)
 
 
-def _members(path: Path, stream: bool) -> dict[str, Array | _OnDisk]:
-    import zipfile
+def _series(arrays: Mapping[str, Array | _OnDisk]) -> dict[str, Array | _OnDisk]:
+    """The arrays that could be samples."""
+    series = {
+        key: array
+        for key, array in arrays.items()
+        if array.dtype.kind in "iuf" and math.prod(array.shape) > 1
+        if _plain(key) not in (*_RATE_KEYS, "channels")
+    }
+    if trials := [key for key, array in series.items() if len(array.shape) > 2]:
+        raise BmciError(
+            f"{trials[0]!r} holds separate trials, of shape {series[trials[0]].shape}. "
+            "Give a continuous recording, or use `bmci eeg` for trials."
+        )
+    if not series:
+        raise BmciError("it holds no array of samples. Save one as 'data', and its rate as 'fs'.")
+    return series
 
+
+def _members(path: Path, stream: bool) -> dict[str, Array | _OnDisk]:
     arrays: dict[str, Array | _OnDisk] = {}
     loaded_bytes = 0
-    with path.open("rb") as file, _unpacking(), zipfile.ZipFile(file) as archive:
+    with path.open("rb") as file, _unpacking(".npz"), zipfile.ZipFile(file) as archive:
         entries = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
         if not 0 < len(entries) <= 2 * MAX_CHANNELS:
             raise BmciError(f"it holds {len(entries)} arrays. Save 1 to {2 * MAX_CHANNELS}.")
         for entry in entries:
             key = entry.filename.removesuffix(".npy")
             with archive.open(entry) as member:
-                if np.lib.format.read_magic(member) == (1, 0):
-                    shape, fortran, dtype = np.lib.format.read_array_header_1_0(member)
-                else:
-                    shape, fortran, dtype = np.lib.format.read_array_header_2_0(member)
-                if dtype.hasobject:
-                    raise BmciError(
-                        f"{key!r} holds pickled Python objects, which are not safe to load. "
-                        "Save it as an array of numbers, or of text with dtype=str."
-                    )
-                size = math.prod(shape) * dtype.itemsize
-                if not dtype.itemsize or member.tell() + size != entry.file_size:
-                    raise damaged(f"{key!r} does not have the size that its header claims")
-                if stream and size >= STREAM_FROM_BYTES and entry.compress_size == entry.file_size:
-                    # A member follows a 30-byte header that ends in the lengths of two fields.
-                    start = member.tell() + entry.header_offset + 30
-                    file.seek(entry.header_offset + 26)
-                    start += sum(struct.unpack("<HH", file.read(4)))
-                    arrays[key] = _OnDisk(start, shape, fortran, dtype)
+                # Opening a member leaves the file at the member's first byte.
+                array = _read_header(key, member, file.tell(), entry.file_size)
+                stored = entry.compress_type == zipfile.ZIP_STORED
+                if stream and stored and array.nbytes >= STREAM_FROM_BYTES:
+                    arrays[key] = array
                     continue
-                loaded_bytes += size
-                if loaded_bytes > MAX_MEMORY_BYTES:
-                    raise BmciError(
-                        f"it unpacks to more than the limit of {MAX_MEMORY_BYTES >> 30} GB. "
-                        "Save a shorter part."
-                    )
+                loaded_bytes += array.nbytes
+                _check_memory(loaded_bytes)
                 member.seek(0)
                 arrays[key] = np.lib.format.read_array(member, allow_pickle=False)
     return arrays
 
 
+def _check_memory(size: int) -> None:
+    if size > MAX_MEMORY_BYTES:
+        raise BmciError(
+            f"it unpacks to more than the limit of {MAX_MEMORY_BYTES >> 30} GB. "
+            "Save a shorter part."
+        )
+
+
+def _read_header(key: str, npy: IO[bytes], offset: int, size: int) -> _OnDisk:
+    """Check the header of an array that takes ``size`` bytes of the file, from ``offset``."""
+    if np.lib.format.read_magic(npy) == (1, 0):
+        shape, fortran, dtype = np.lib.format.read_array_header_1_0(npy)
+    else:
+        shape, fortran, dtype = np.lib.format.read_array_header_2_0(npy)
+    if dtype.hasobject:
+        raise BmciError(
+            f"{key!r} holds pickled Python objects, which are not safe to load. "
+            "Save it as an array of numbers, or of text with dtype=str."
+        )
+    array = _OnDisk(offset + npy.tell(), shape, fortran, dtype)
+    if not dtype.itemsize or npy.tell() + array.nbytes != size:
+        raise damaged(f"{key!r} does not have the size that its header claims")
+    return array
+
+
 @contextmanager
-def _unpacking() -> Iterator[None]:
+def _unpacking(kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except (BmciError, MemoryError):
         raise
     except Exception as error:  # zipfile, zlib and numpy raise a dozen kinds for a damaged archive
-        raise BmciError(f"it is not a whole .npz file ({error}). Save it again.") from None
+        raise BmciError(f"it is not a whole {kind} file ({error}). Save it again.") from None
 
 
 def _plain(key: str) -> str:

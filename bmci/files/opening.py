@@ -12,7 +12,7 @@ from bmci.errors import BmciError
 from bmci.files.brainvision import find_header, open_brainvision
 from bmci.files.choice import Pick, choose_from, pick_many, pick_one
 from bmci.files.edf import open_edf
-from bmci.files.npz import open_npz
+from bmci.files.npz import NPY_MAGIC, open_npy, open_npz
 from bmci.files.open_file import (
     MAX_FILE_BYTES,
     MAX_RATE_HZ,
@@ -40,7 +40,6 @@ _NOT_READ = {
     rb"\xd0\xcf\x11\xe0": ("an old Excel or Word file (xls)", _AS_TABLE),
     rb"MATLAB \d": ("a MATLAB file (mat)", "Save the samples as CSV or .npz"),
     rb"\x89HDF": ("an HDF5 file", "Save the samples as CSV or .npz"),
-    rb"\x93NUMPY": ("a bare numpy array (npy)", "Save it with numpy.savez"),
     rb"ID3[\x02-\x04]|\xff[\xfb\xfa\xf3\xf2\xe3]": ("MP3 sound", _AS_SOUND),
     rb"fLaC": ("FLAC sound", _AS_SOUND),
     rb"OggS": ("Ogg sound", _AS_SOUND),
@@ -59,7 +58,8 @@ def open_signal(
 ) -> Signal:
     """One channel: a name, a number from 1, or ``A-B``. ``rate_hz`` overrides the file's rate."""
     with reading(Path(path)):
-        recording, names, notes = _open(Path(path))
+        recording = _by_content(find_header(Path(path)))
+        names, notes = _names(recording), list(recording.notes)
         if channel is not None:
             picks = [pick_one(names, str(channel), notes.append)]
         elif len(picks := _all(recording, names, notes.append)) > 1:
@@ -76,25 +76,32 @@ def open_channels(
 ) -> Signal:
     """Channels by name, number, difference or glob, in the order asked; by default, all."""
     with reading(Path(path)):
-        recording, names, notes = _open(Path(path))
+        recording = _by_content(find_header(Path(path)))
+    return choose_channels(Path(path), recording, patterns, rate_hz)
+
+
+def choose_channels(
+    path: Path, recording: OpenFile, patterns: Sequence[str] | None, rate_hz: float | None
+) -> Signal:
+    """As ``open_channels``, for a file that some reader has already opened."""
+    with reading(path):
+        names, notes = _names(recording), list(recording.notes)
         if patterns:
             asked = [patterns] if isinstance(patterns, str) else patterns
             picks = pick_many(names, asked, notes.append)
         else:
             picks = _all(recording, names, notes.append)
-        signal = _signal(Path(path), recording, picks, rate_hz, notes)
+        signal = _signal(path, recording, picks, rate_hz, notes)
     next(signal.blocks())
     return signal
 
 
-def _open(path: Path) -> tuple[OpenFile, list[str], list[str]]:
-    recording = _by_content(find_header(path))
+def _names(recording: OpenFile) -> list[str]:
     if all(channel.empty for channel in recording.channels):
         raise BmciError("it has no samples of any signal. Export it again with the channels.")
     # A name goes into messages, so it must not be able to steer a terminal.
     names = ["".join(filter(str.isprintable, " ".join(c.name.split()))) for c in recording.channels]
-    names = [name or f"channel {index + 1}" for index, name in enumerate(names)]
-    return recording, names, list(recording.notes)
+    return [name or f"channel {index + 1}" for index, name in enumerate(names)]
 
 
 def _by_content(path: Path) -> OpenFile:
@@ -113,6 +120,8 @@ def _by_content(path: Path) -> OpenFile:
         return open_edf(path)
     if re.match(rb"PK\x03\x04.{26}[^\0]{0,255}?\.npy", start, re.DOTALL):
         return open_npz(path)
+    if start.startswith(NPY_MAGIC):
+        return open_npy(path)
     for magic, (kind, remedy) in _NOT_READ.items():
         if re.match(magic, start, re.DOTALL):
             raise BmciError(f"it is {kind}, which bmci does not read. {remedy}.")

@@ -69,3 +69,14 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused(saved, monkeypatch):
     monkeypatch.setattr(npz, "MAX_MEMORY_BYTES", 1000)
     with pytest.raises(BmciError, match="more than the limit"):
         load_arrays(saved(np.savez_compressed, x=np.zeros(1000)))
+
+
+@pytest.mark.parametrize("data", [DATA, DATA.T, DATA.T.copy(), DATA[:, 0]])
+def test_a_bare_array_reads_at_the_rate_given(tmp_path, data):
+    np.save(tmp_path / "a.npy", data)
+    read = open_channels(tmp_path / "a.npy", rate_hz=250).read()
+    assert np.array_equal(read, DATA[:, : read.shape[1]])
+    assert read.size == data.size
+    assert np.array_equal(load_arrays(tmp_path / "a.npy")["data"], data)
+    with pytest.raises(BmciError, match="--rate HZ"):
+        open_channels(tmp_path / "a.npy")
