@@ -1,38 +1,35 @@
 """From a SOURCE as people write it to the source itself."""
 
-from bmci.errors import BmciError
+from collections.abc import Callable
+
+from bmci.files import open_signal
 from bmci.sense.settings import SignalSettings
+from bmci.simulated.demo import Demo
+from bmci.sources.microphone import Microphone
+from bmci.sources.playback import Playback
+from bmci.sources.serial_sensor import SerialSensor
 from bmci.sources.settings import InputSettings
 from bmci.sources.source import Source
 
+# A sensor is written KIND or KIND:NAME. A new kind is a file in bmci/sources and a line here.
+DEVICES: dict[str, Callable[[InputSettings], Source]] = {
+    "mic": Microphone,
+    "serial": SerialSensor,
+}
+
 
 def is_device(source: str) -> bool:
-    return source.partition(":")[0] in ("mic", "serial")
+    """Whether a SOURCE names a sensor, and not a file or the simulated user."""
+    return source.partition(":")[0] in DEVICES
 
 
 def open_source(
     settings: InputSettings, signal: SignalSettings, *, seed: int = 0, fast: bool = False
 ) -> Source:
-    """Each kind is imported only when it is used, to keep start-up short."""
-    kind, _, name = settings.source.partition(":")
-    rate_hz, channel = settings.rate_hz or None, settings.channel or None
+    """The source that ``settings`` name, not yet started."""
     if settings.source in ("", "demo"):
-        from bmci.simulated.demo import Demo
-
         return Demo(signal, seed, fast)
-    if kind == "mic":
-        from bmci.sources.microphone import Microphone
-
-        return Microphone(name, rate_hz)
-    if kind == "serial":
-        from bmci.sources.serial_sensor import SerialSensor
-
-        if not name:
-            raise BmciError(
-                "Name the sensor's port, as in serial:/dev/ttyUSB0. See `bmci devices`."
-            )
-        return SerialSensor(name, settings.baud, rate_hz, channel)
-    from bmci.files import open_signal
-    from bmci.sources.playback import Playback
-
-    return Playback(settings.source, open_signal(settings.source, channel, rate_hz))
+    if device := DEVICES.get(settings.kind):
+        return device(settings)
+    recording = open_signal(settings.source, settings.channel or None, settings.rate_hz or None)
+    return Playback(settings.source, recording)

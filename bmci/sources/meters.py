@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from bmci.errors import BmciError
 from bmci.sources.microphone import Microphone, SoundInput, list_inputs
+from bmci.sources.settings import InputSettings
 from bmci.sources.source import Connected, SampleSink
 
 _READING_S = 0.1
@@ -35,7 +36,7 @@ def watch_inputs() -> Iterator[dict[SoundInput, float | None]]:
         meters: dict[SoundInput, _Meter] = {}
         with suppress(BmciError):
             meters = {found: _Meter() for found in list_inputs()}
-        microphones = [Microphone(found.name) for found in meters]
+        microphones = [Microphone(InputSettings(f"mic:{found.name}")) for found in meters]
         try:
             for microphone, meter in zip(microphones, meters.values(), strict=True):
                 microphone.start(SampleSink(meter.post))

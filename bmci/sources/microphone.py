@@ -12,6 +12,7 @@ from typing import Any
 
 from bmci.dsp.audio_callback import Callback
 from bmci.errors import BmciError
+from bmci.sources.settings import InputSettings
 from bmci.sources.source import BLOCK_S, SampleSink, Source
 
 _RATES_HZ = (48000, 44100, 16000, 8000)
@@ -126,11 +127,11 @@ class Microphone(Source):
 
     headless_block_s = 3 * BLOCK_S
 
-    def __init__(self, name: str = "", rate_hz: float | None = None) -> None:
+    def __init__(self, settings: InputSettings) -> None:
         super().__init__()
         _pyaudio()
-        self.label = f"mic:{name}" if name else "mic"
-        self._name, self._asked_hz = name, round(rate_hz or _RATES_HZ[0])
+        self.label, self._name = settings.source, settings.name
+        self._asked_hz = round(settings.rate_hz or _RATES_HZ[0])
 
     def _stream(self, sink: SampleSink) -> None:
         with _audio() as audio:

@@ -9,6 +9,7 @@ import numpy as np
 import serial
 
 from bmci.errors import BmciError
+from bmci.sources.settings import InputSettings
 from bmci.sources.source import SampleSink, Source
 
 _FIELD = re.compile(rb"(?:([A-Za-z_]\w*) ?[:=] ?)?([-+]?\d{1,10}(?:\.\d*)?(?:[eE][-+]?\d)?)")
@@ -43,10 +44,15 @@ def _parse(line: bytes) -> Line:
 
 
 class SerialSensor(Source):
-    def __init__(self, port: str, baud: int, rate_hz: float | None, channel: str | None) -> None:
+    def __init__(self, settings: InputSettings) -> None:
         super().__init__()
-        self.label, self.rate_hz = f"serial:{port}", rate_hz
-        self._port, self._baud, self._channel = port, baud, channel
+        if not settings.name:
+            raise BmciError(
+                "Name the sensor's port, as in serial:/dev/ttyUSB0. See `bmci devices`."
+            )
+        self.label, self.rate_hz = settings.source, settings.rate_hz or None
+        self._port, self._baud = settings.name, settings.baud
+        self._channel = settings.channel or None
 
     def _stream(self, sink: SampleSink) -> None:
         try:

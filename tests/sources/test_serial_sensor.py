@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from bmci.sources.serial_sensor import LineSplitter, SerialSensor
+from bmci.sources.settings import InputSettings
 from bmci.sources.source import Block, Connected, Fault, SampleSink
 from tests.rigs.program import Program
 from tests.rigs.scripts import contractions
@@ -51,7 +52,7 @@ class Board:
 
 
 def listen(port, until, rate_hz=1000, channel=None):
-    posted, sensor = [], SerialSensor(str(port), 115200, rate_hz, channel)
+    posted, sensor = [], SerialSensor(InputSettings(f"serial:{port}", rate_hz or 0, channel or ""))
     sensor.start(SampleSink(posted.append))
     try:
         wait_for(lambda: any(map(until, posted)) and len(posted) > 10 * (until is is_block))
