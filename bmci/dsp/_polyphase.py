@@ -1,6 +1,7 @@
 """The resampler's low-pass, laid out as one row of taps for each phase."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +13,7 @@ KAISER_BETA = 5.0
 # Where a ratio has more phases than this for each zero crossing, the core interpolates.
 FINEST_PHASES = 512
 TAP_MULTIPLE = 8
-
-
-def _ratio(from_hz: float, to_hz: float) -> tuple[int, int]:
-    if from_hz % 1 == 0 == to_hz % 1:
-        common = math.gcd(int(from_hz), int(to_hz))
-        return int(from_hz) // common, int(to_hz) // common
-    from fractions import Fraction  # a third of a megabyte, which a sound card never needs
-
-    return (Fraction(from_hz) / Fraction(to_hz)).limit_denominator(1 << 30).as_integer_ratio()
+LARGEST_UP = 1 << 30  # the most that the core takes
 
 
 def plan(from_hz: float, to_hz: float) -> tuple[int, int, NDArray[np.float64]]:
@@ -28,7 +21,8 @@ def plan(from_hz: float, to_hz: float) -> tuple[int, int, NDArray[np.float64]]:
 
     Row p makes the output that lies p / phases of a sample after tap ``width // 2 - 1``.
     """
-    down, up = _ratio(from_hz, to_hz)
+    ratio = (Fraction(from_hz) / Fraction(to_hz)).limit_denominator(LARGEST_UP)
+    down, up = ratio.as_integer_ratio()
     if down == up:
         return 1, 1, np.empty((2, 0))
     stretch = max(1.0, down / up)

@@ -121,9 +121,7 @@ class Recogniser:
         cutoff_hz = min(_CUTOFF_HZ, source_rate_hz / 4)
         above = design.highpass(RATE_HZ, cutoff_hz, 4)
         self._bands = FilterBank([above, design.bandpass(RATE_HZ, cutoff_hz / 4, cutoff_hz * 0.7)])
-        self._activity = ActivityMeter(
-            source_rate_hz, above, self._low, self._high, _REST_S, settings.longest_s + 1
-        )
+        self._activity = ActivityMeter(source_rate_hz, above, _REST_S, settings.longest_s + 1)
         self._pause = round(_PAUSE_S / FRAME_S)
         self._burst: _Burst | None = None
         self._previous: _Burst | None = None  # the last contraction
@@ -158,20 +156,20 @@ class Recogniser:
 
     def process(self, samples: ArrayLike) -> list[Gesture | Miss]:
         """What ``samples`` resolved. Any split of the signal gives the same events."""
-        self._activity.add(samples)
-        events: list[Gesture | Miss] = []
-        while True:
-            burst = self._burst
-            # A clear contraction is not rest, unless it has gone on too long to be anything else.
-            peak = burst.peak if burst and not (burst.too_long or burst.after_hold) else 0.0
-            if not self._activity.advance(burst is not None, peak):
-                return events
-            if event := self._follow(self._activity.now):
+        activity, events = self._activity, []
+        for now in activity.follow(samples):
+            if self._burst is None and now <= self._low * activity.rest:
+                continue
+            if event := self._follow(now):
                 events.append(event)
+            # A clear contraction is not rest, unless it has gone on too long to be anything else.
+            burst = self._burst
+            activity.resting = not burst or burst.after_hold or not self._stands_out(burst)
+        return events
 
     @property
     def _t(self) -> float:
-        return (self._activity.frame + 2) * FRAME / RATE_HZ
+        return self._activity.sample / RATE_HZ
 
     def _stands_out(self, burst: _Burst) -> bool:
         return not burst.too_long and burst.peak > self._high * self._activity.rest

@@ -4,25 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Whenever the ring is empty, the producer turns it so that the next slot is the first in memory.
- * A consumer that keeps up then uses only these samples' worth, which stays in the cache. */
-enum { USUAL = 16384 };
-
 struct bmci_ring {
     size_t slots;       /* one more than the capacity, so that full and empty differ */
     atomic_size_t head; /* the next slot to write; only the producer moves it */
     atomic_size_t tail; /* the next slot to read; only the consumer moves it */
-    size_t first;       /* the slot at data[0]; the consumer reads it only while samples wait */
     uint64_t written, dropped;
     float data[];
 };
 
 static size_t least(size_t a, size_t b) { return a < b ? a : b; }
-
-static size_t place(const bmci_ring *ring, size_t slot)
-{
-    return (slot + ring->slots - ring->first) % ring->slots;
-}
 
 bmci_ring *bmci_ring_create(size_t capacity)
 {
@@ -40,9 +30,9 @@ void bmci_ring_reset(bmci_ring *ring)
 {
     atomic_init(&ring->head, 0);
     atomic_init(&ring->tail, 0);
-    ring->written = ring->dropped = ring->first = 0;
-    /* Touch those pages now, so that the audio thread faults one in only during a backlog. */
-    memset(ring->data, 0xff, least(ring->slots, USUAL) * sizeof(float));
+    ring->written = ring->dropped = 0;
+    /* Touch every page now, so that the audio thread never faults one in. */
+    memset(ring->data, 0xff, ring->slots * sizeof(float));
 }
 
 static void store(bmci_samples *in, size_t count, float *to)
@@ -60,10 +50,8 @@ size_t bmci_ring_write(bmci_ring *ring, bmci_samples in)
     /* Acquire, or we might overwrite slots that the consumer is still copying. */
     size_t tail = atomic_load_explicit(&ring->tail, memory_order_acquire);
     size_t count = least(in.count, (tail + ring->slots - head - 1) % ring->slots);
-    if (head == tail)
-        ring->first = head;
-    size_t start = place(ring, head), before_wrap = least(count, ring->slots - start);
-    store(&in, before_wrap, ring->data + start);
+    size_t before_wrap = least(count, ring->slots - head);
+    store(&in, before_wrap, ring->data + head);
     store(&in, count - before_wrap, ring->data);
     /* Release, or the consumer might see the new head before the samples. */
     atomic_store_explicit(&ring->head, (head + count) % ring->slots, memory_order_release);
@@ -86,11 +74,9 @@ size_t bmci_ring_available(bmci_ring *ring)
 size_t bmci_ring_read(bmci_ring *ring, size_t limit, float *out)
 {
     size_t count = least(limit, bmci_ring_available(ring));
-    if (count == 0)
-        return 0;
     size_t tail = atomic_load_explicit(&ring->tail, memory_order_relaxed);
-    size_t start = place(ring, tail), before_wrap = least(count, ring->slots - start);
-    memcpy(out, ring->data + start, before_wrap * sizeof *out);
+    size_t before_wrap = least(count, ring->slots - tail);
+    memcpy(out, ring->data + tail, before_wrap * sizeof *out);
     memcpy(out + before_wrap, ring->data, (count - before_wrap) * sizeof *out);
     /* Release, or the producer might reuse the slots before our copy is done. */
     atomic_store_explicit(&ring->tail, (tail + count) % ring->slots, memory_order_release);

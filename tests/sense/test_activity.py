@@ -13,14 +13,12 @@ def test_activity_is_a_running_median_of_deviations_and_rest_their_lower_quartil
     x = rng.normal(size=30_000) * np.repeat(rng.uniform(1, 9, 30), 1000)
     above = signal.sosfilt(ABOVE, x)
     frames = sliding_window_view(above, 100)[::50].std(axis=1)
-    activity, found = ActivityMeter(48000, ABOVE, 2, 4, rest_s=4, kept_s=2), []
+    activity, found = ActivityMeter(48000, ABOVE, rest_s=4, kept_s=2), []
     for block in np.split(x, np.sort(rng.integers(len(x), size=200))):
-        activity.add(block)
-        while activity.advance(True, 0):
-            found.append(activity.now)
+        found += activity.follow(block)
     padded = np.r_[np.zeros(8), frames]
     assert found == pytest.approx(np.median(sliding_window_view(padded, 9), axis=1))
-    assert activity.newest() == pytest.approx(frames[:-5:-1])
+    assert activity.newest() == pytest.approx(frames[-4:])
     assert activity.between(activity.frame - 159, activity.frame) == found[-160:]
     windows = sliding_window_view(above, 800)[::200].std(axis=1)
     assert activity.rest == pytest.approx(np.sort(windows[-80:])[20])
