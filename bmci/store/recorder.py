@@ -13,7 +13,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from bmci import __version__
 from bmci.events import Event, Notice
@@ -21,10 +24,6 @@ from bmci.schema import setting
 from bmci.store.archive import ERASE_SAMPLES, Archive, Keeping, mark
 from bmci.store.event_log import encode
 from bmci.store.recordings import FORMAT_VERSION, RATE_HZ, SAMPLE_BYTES, recordings_folder
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
 __all__ = ["Recorder", "RecordingSettings", "RecordingStatus"]
 
@@ -132,7 +131,7 @@ class Recorder:
                     self._mark("withheld")
         self._wake.set()
 
-    def signal(self, samples: "NDArray[np.float32]") -> None:
+    def signal(self, samples: NDArray[np.float32]) -> None:
         data = samples.astype("<f4", copy=False).tobytes()
         with self._lock:
             self._loose += data

@@ -10,15 +10,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from bmci.errors import BmciError
 from bmci.store.event_log import EventLog, Line
 from bmci.system.paths import data_folder, write_atomically
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
 __all__ = ["Recording", "is_recording", "list_recordings", "open_recording"]
 
@@ -87,10 +86,8 @@ class Recording:
         """Every whole event in order, or only those with these names, which is quicker."""
         return self.log().events(names)
 
-    def blocks(self, samples: int = 1 << 16) -> Iterator["NDArray[np.float32]"]:
+    def blocks(self, samples: int = 1 << 16) -> Iterator[NDArray[np.float32]]:
         """The signal at 4 kHz, bit for bit as it was recorded."""
-        import numpy as np
-
         if not (self.path / SIGNAL).exists():
             raise BmciError(
                 f"{self.path} has events but no signal: the signal was deleted, or the size limit "

@@ -5,10 +5,25 @@ from collections import deque
 from collections.abc import Sequence
 from statistics import median
 
-from bmci.dsp import RATE_HZ
-from bmci.sense.quality.hop import BIN_HZ, HOP_HZ, Hop
-from bmci.sense.quality.spectra import Average
+import numpy as np
 
+from bmci.dsp import RATE_HZ
+from bmci.sense.quality.hop import BIN_HZ, FRAME, HOP_HZ, TINY, Hop
+
+# These are ratios of amplitudes.
+_MATCHED = 1.5  # rest within this factor of the calibration's is as it was
+_HISS_MOVED = 1.6  # 4 dB
+_RAISED_GAIN = 2.5  # 8 dB
+_LOWERED_GAIN = 1 / 3  # no muscle rests this far under its calibrated rest
+_OVER_PEAK = 2  # nor stays this far over its calibrated peak
+_LEAST_HISS = 1e-3  # of rest's power: anything fainter is what the filters let through of muscle
+_SETTLED_HOPS = 3 * HOP_HZ
+_LONGEST_HOLD_HOPS = 60 * HOP_HZ
+_LONGEST_FIRST_HOLD_HOPS = 15 * HOP_HZ  # before any rest was seen: nobody begins with a long hold
+
+_KEPT = 0.8  # of the average spectrum, from hop to hop
+_BOTH_CUT = 10  # times less power than above them, in both bands
+_ONE_CUT = 200  # steering starves one band on purpose, so one alone must be far weaker
 _ABOVE = [(hz // BIN_HZ, (hz + 100) // BIN_HZ) for hz in range(160, 760, 100)]
 
 
@@ -36,25 +51,24 @@ class Gain:
         self._hisses.append(hop.now.upper)
         level, hiss = median(self._levels), median(self._hisses)
         gain = math.sqrt(level / self.rest_power)
-        self._matched_hops = self._matched_hops + 1 if _within(gain, 1.5) else 0
-        self._raised_hops = self._raised_hops + 1 if gain > 2.5 else 0
-        if self._matched_hops >= (3 if self._usual else 1) * HOP_HZ:
+        self._matched_hops = self._matched_hops + 1 if _within(gain, _MATCHED) else 0
+        self._raised_hops = self._raised_hops + 1 if gain > _RAISED_GAIN else 0
+        if self._matched_hops >= (_SETTLED_HOPS if self._usual else HOP_HZ):
             self._usual = level, hiss
         hiss_moved = in_step = False
-        # Anything fainter is no hiss, but what the filters let through of the muscle.
-        if self._usual and self._usual[1] > 1e-3 * self._usual[0]:
+        if self._usual and self._usual[1] > _LEAST_HISS * self._usual[0]:
             hiss_gain = math.sqrt(hiss / self._usual[1])
-            hiss_moved = not _within(hiss_gain, 1.6)
-            in_step = _within(math.sqrt(level / self._usual[0]) / hiss_gain, 1.5)
-        longest_hold_s = 60 if self._usual else 15  # nobody begins with a long hold
+            hiss_moved = not _within(hiss_gain, _HISS_MOVED)
+            in_step = _within(math.sqrt(level / self._usual[0]) / hiss_gain, _MATCHED)
+        longest_hold = _LONGEST_HOLD_HOPS if self._usual else _LONGEST_FIRST_HOLD_HOPS
         if (
             (hiss_moved and in_step and not self._matched_hops)
-            or gain < 1 / 3
-            or level > 4 * self.peak_power
-            or self._raised_hops > longest_hold_s * HOP_HZ
+            or gain < _LOWERED_GAIN
+            or level > _OVER_PEAK**2 * self.peak_power
+            or self._raised_hops > longest_hold
         ):
             self._moved = True
-        elif not hiss_moved and _within(gain, 2.5):
+        elif not hiss_moved and _within(gain, _RAISED_GAIN):
             self._moved = False
         return self._moved
 
@@ -69,14 +83,16 @@ class Passband:
         self.forget()
 
     def forget(self) -> None:
-        self._average, self._cut = Average(), False
+        self._average, self._cut = np.zeros(FRAME // 2 + 1), False
 
     def is_cut(self, hop: Hop) -> bool:
         if hop.spectrum is not None and not self._too_slow:
-            self._average.add(hop.spectrum, keep=0.8 ** (hop.number - self._number))
+            kept = _KEPT ** (hop.number - self._number)
+            self._average = kept * self._average + hop.spectrum + TINY
             self._number = hop.number
             # Medians, which no line of hum can raise: of each 100 Hz of 160-760 Hz, and each band.
-            above, bands = max(self._average.medians(_ABOVE)), self._average.medians(self._bins)
-            # Steering starves one band on purpose, so one alone must be far weaker.
-            self._cut = max(bands) < above / 10 or min(bands) < above / 200
+            powers = self._average.tolist()
+            above = max(median(powers[first:last]) for first, last in _ABOVE)
+            bands = [median(powers[first:last]) for first, last in self._bins]
+            self._cut = max(bands) < above / _BOTH_CUT or min(bands) < above / _ONE_CUT
         return self._cut or self._too_slow

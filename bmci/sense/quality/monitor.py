@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from bmci.dsp import RATE_HZ, Spectra
 from bmci.sense.quality.artefacts import Heart, is_knock, is_leak, is_mains
 from bmci.sense.quality.converter import Converter
-from bmci.sense.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Hop, Samples
+from bmci.sense.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Backlog, Hop, Samples
 from bmci.sense.quality.levels import Gain, Passband
 from bmci.sense.quality.problems import Problem, Quality, Trust
 from bmci.sense.quality.room import Heard, Listener
@@ -29,6 +29,13 @@ _NAMING = {
 }
 _LEAST_RATE_HZ = 200  # under this a twitch is as slow as a knock
 _SILENCE = 1.5e-5  # of full scale, in 20-450 Hz: half a count of 16 bits
+_SILENT_SHARE = 0.1  # of the calibrated rest's power: silence is under this too
+_AUDIBLE = 2  # times rest's power: anything less can fake no twitch
+_OVER_BEAT = 2  # times a heartbeat's power: anything less is one more beat, and harmless
+_HUM_SHARE = 0.5  # of the power that is left at rest
+_WARY_S = 2  # after a sound, nothing louder than rest is trusted for this long
+_WARY_OF_BRIGHT_S = 4
+_SHOWN_HZ = 500
 
 
 class _Latch:
@@ -55,6 +62,7 @@ class Monitor:
         self._rate_hz = source_rate_hz
         self._silence = (_SILENCE * (full_scale or 0)) ** 2
         self._converter = Converter(source_rate_hz, full_scale)
+        self._backlog = Backlog()
         self._hop = Hop(source_rate_hz)
         # Nothing slower than this is a sound input, and it could not show a voice if it were.
         self._listener = Listener() if source_rate_hz >= RATE_HZ else None
@@ -75,11 +83,8 @@ class Monitor:
     def process(self, raw: ArrayLike, resampled: ArrayLike) -> list[Quality]:
         """Take a block at the source's rate, and what the resampler gave for it."""
         self._converter.add(raw)
-        self._hop.add(resampled)
-        judged = []
-        while self._hop.fill():
-            judged.append(self._judge())
-        return judged
+        self._backlog.add(resampled)
+        return [self._judge(self._backlog.take(HOP)) for _ in range(self._backlog.size // HOP)]
 
     def trace(self) -> Samples:
         """The last 2 s at 4 kHz, with its hum and without its offset."""
@@ -90,27 +95,28 @@ class Monitor:
         """Frequencies from 0 to 500 Hz, and the trace's power per hertz at each."""
         frames = np.lib.stride_tricks.sliding_window_view(self.trace(), FRAME)[::HOP]
         spectra = self._spectra.process((frames - frames.mean(axis=1, keepdims=True)).ravel())
-        power = spectra[:, : 500 // BIN_HZ + 1].mean(axis=0)
-        hz = np.arange(0, 501, BIN_HZ, dtype=np.float64)
+        power = spectra[:, : _SHOWN_HZ // BIN_HZ + 1].mean(axis=0)
+        hz = np.arange(0, _SHOWN_HZ + 1, BIN_HZ, dtype=np.float64)
         return hz, power * 2 / (RATE_HZ * (WINDOW**2).sum())
 
-    def _judge(self) -> Quality:
+    def _judge(self, samples: Samples) -> Quality:
         hop, converter, gain = self._hop, self._converter, self._gain
         converter.take(hop.rest.wide)
-        hop.measure(converter.mean_step, converter.dropout)
+        hop.measure(samples, converter.mean_step, converter.dropout)
         t, power = hop.number / HOP_HZ, hop.now.wide
 
         only_heart = knock = False
         if self._rate_hz >= _LEAST_RATE_HZ:
             self._heart.feel(hop)
             only_heart = self._heart.is_alone(hop, gain.peak_power if gain else 0)
-            # One more beat of a heart in the background does no harm.
-            knock = (only_heart or power > 2 * self._heart.beat) and is_knock(hop, converter)
+            knock = (only_heart or power > _OVER_BEAT * self._heart.beat) and is_knock(
+                hop, converter
+            )
         sound = self._listener.hear(hop, converter.clipped) if self._listener else Heard.NONE
         room = sound in (Heard.TONES, Heard.VOICE) and power > hop.hum_power and not is_mains(hop)
-        if room and hop.now.full > 2 * hop.rest.full:
+        if room and hop.now.full > _AUDIBLE * hop.rest.full:
             self._heard_t = t
-        silence = min(self._silence, gain.rest_power / 10) if gain else self._silence
+        silence = min(self._silence, _SILENT_SHARE * gain.rest_power) if gain else self._silence
         shown = {
             Problem.ROOM_SOUND: room,
             # A signal that stands still at the rail is too strong, not gone.
@@ -120,7 +126,7 @@ class Monitor:
             Problem.MOVEMENT: knock and not (self._knocked or only_heart),
             Problem.LEVEL_CHANGED: gain is not None and gain.has_moved(hop),
             Problem.NO_LOW_BAND: self._passband.is_cut(hop) and not room,
-            Problem.HUM: hop.hum_power > 0.5 * hop.rest.wide,
+            Problem.HUM: hop.hum_power > _HUM_SHARE * hop.rest.wide,
         }
         self._knocked = knock
         problems = [
@@ -150,11 +156,11 @@ class Monitor:
         """Whether this hop may hold a sound that passes for a twitch."""
         if Problem.ROOM_SOUND in problems or sound is Heard.TONES:
             return True
-        if hop.now.wide < 2 * hop.rest.wide:
+        if hop.now.wide < _AUDIBLE * hop.rest.wide:
             return False
         quiet_s = hop.number / HOP_HZ - self._heard_t
-        if sound is Heard.BRIGHT and quiet_s > 4:
+        if sound is Heard.BRIGHT and quiet_s > _WARY_OF_BRIGHT_S:
             # Through an input with no low band, that is how a twitch looks.
             return Problem.NO_LOW_BAND not in problems and hop.now.wide > hop.echo
-        # A bass drum is much like a twitch, and is known by the company it keeps.
-        return sound is not Heard.NONE or quiet_s < 2
+        # A bass drum has a muscle's spectrum, so only the sounds just before it give it away.
+        return sound is not Heard.NONE or quiet_s < _WARY_S

@@ -11,13 +11,29 @@ from enum import Enum, auto
 
 import numpy as np
 
-from bmci.sense.quality.hop import BIN_HZ, HOP, HOP_HZ, SURVEY_HOPS, TINY, Hop, Samples
+from bmci.sense.quality.hop import BIN_HZ, HOP, HOP_HZ, RAISED, SURVEY_HOPS, TINY, Hop, Samples
 from bmci.sense.quality.spectra import SURVEYS, Pitch, lines
 
 # How far a line must stand above its neighbours, 12-32 Hz or 24-48 Hz away on both sides. Noise
 # stays under 15 dB. Under 172 Hz the bar is higher, for a contraction can be narrow there.
 _LOW, _HIGH = (64 // BIN_HZ, 172 // BIN_HZ), (172 // BIN_HZ, 1800 // BIN_HZ)
 _LINE_TESTS = ((3, 8, *_LOW, 10**2.7), (3, 8, *_HIGH, 10**1.9), (6, 12, *_HIGH, 10**1.8))
+_FAINT_LINE = 1e-4  # of the frame's power: too little to matter
+_NEW_LINE = 8  # times the power that its bin usually has
+_CHORD_HZ = 900  # a chord has lines under this, and a whine is mostly above it
+_LINE_BINS = 4  # one line is no wider than this
+_CHORD_SHARE = 0.4  # of the frame's power
+_HARMONIC_HZ, _HARMONIC_DRIFT = 6, 0.015  # a harmonic is within so many Hz, plus this share
+
+_OVER_HUM = 2  # times the hum's power: under this, the hop is mostly hum
+_PITCHED = 0.55  # autocorrelation; noise stays under it
+_HISS_HZ = 1200  # the RMS frequency of a consonant is over this
+_BRIGHT_SHARE = 0.1  # of the power, above 700 Hz
+# Kurtosis is 3 for noise, and far more for the spikes of single motor units.
+_PITCHED_KURTOSIS = 12
+_HISS_KURTOSIS = 7
+_VALLEY = 7  # times less power than the resonances on both sides of it
+_FUNDAMENTAL = 0.5  # 100-200 Hz, raised by the valley's depth, reaches this share of the top
 
 
 class Heard(Enum):
@@ -39,24 +55,28 @@ class Listener:
         now, rest = hop.now, hop.rest
         self._slopes.append(now.slope)
         # A buzz has harmonics above those that are removed, and alone they can fake nothing.
-        if hop.spectrum is None or now.wide < min(2 * hop.hum_power, 3 * rest.wide):
+        if hop.spectrum is None or now.wide < min(_OVER_HUM * hop.hum_power, RAISED * rest.wide):
             return Heard.NONE
         self._sounding = self._has_lines(hop, hop.spectrum)
         survey = None if hop.number % SURVEY_HOPS else hop.number // SURVEY_HOPS
-        pitched = self._pitch.measure(hop.full, survey) > 0.55
-        hiss = now.slope > 3 * rest.slope and now.slope - rest.slope > 1200**2 * now.full
-        bright = hiss or (now.upper > 3 * rest.upper and now.upper - rest.upper > 0.1 * now.full)
+        pitched = self._pitch.measure(hop.full, survey) > _PITCHED
+        hiss = now.slope > RAISED * rest.slope and now.slope - rest.slope > _HISS_HZ**2 * now.full
+        bright = hiss or (
+            now.upper > RAISED * rest.upper and now.upper - rest.upper > _BRIGHT_SHARE * now.full
+        )
         if self._sounding:
             return Heard.TONES
         if not (pitched or bright):
             return Heard.NONE
         # Single spikes through a wide-band amplifier are as bright as speech, and come in trains.
         kurtosis = np.inf if clipped else np.mean(hop.full[HOP:] ** 4) / now.full**2
-        if pitched and kurtosis < 12:
+        if pitched and kurtosis < _PITCHED_KURTOSIS:
             return Heard.VOICE
-        if (hiss and kurtosis < 7) or (bright and not clipped and _has_formants(hop.spectrum)):
-            # Every syllable rises out of a lull; a raised gain does so once.
-            return Heard.VOICE if now.slope > 3 * min(self._slopes) else Heard.DOUBTFUL
+        if (hiss and kurtosis < _HISS_KURTOSIS) or (
+            bright and not clipped and _has_formants(hop.spectrum)
+        ):
+            # Speech rises again with every syllable. Hiss that stays up may be a raised gain.
+            return Heard.VOICE if now.slope > RAISED * min(self._slopes) else Heard.DOUBTFUL
         return Heard.BRIGHT if bright else Heard.DOUBTFUL
 
     def _has_lines(self, hop: Hop, spectrum: Samples) -> bool:
@@ -69,19 +89,19 @@ class Listener:
         if not found:
             return False
         total, bins = spectrum.sum(), np.array(sorted(found))
-        bins = bins[spectrum[bins] > 1e-4 * total]
+        bins = bins[spectrum[bins] > _FAINT_LINE * total]
         if self._sounding or hop.number < HOP_HZ:
             # A chord that is held, or was there at the start, counts by being much of the signal.
-            low = bins[bins * BIN_HZ < 900]
-            if len(low) and np.ptp(low) > 4 and spectrum[low].sum() > 0.4 * total:
+            low = bins[bins * BIN_HZ < _CHORD_HZ]
+            if len(low) and np.ptp(low) > _LINE_BINS and spectrum[low].sum() > _CHORD_SHARE * total:
                 return True
         before = np.sort([each[bins] for each in self._spectra or [spectrum]], axis=0)
-        return bool((spectrum[bins] > 8 * before[len(before) // 2]).any())
+        return bool((spectrum[bins] > _NEW_LINE * before[len(before) // 2]).any())
 
 
 def _is_harmonic(hz: float, mains_hz: float) -> bool:
     """High harmonics drift further."""
-    return abs(math.remainder(hz, mains_hz)) <= 6 + 0.015 * hz
+    return abs(math.remainder(hz, mains_hz)) <= _HARMONIC_HZ + _HARMONIC_DRIFT * hz
 
 
 def _has_formants(spectrum: Samples) -> bool:
@@ -92,4 +112,4 @@ def _has_formants(spectrum: Samples) -> bool:
     hundreds = spectrum[100 // BIN_HZ : 1900 // BIN_HZ].reshape(18, -1).sum(axis=1) + TINY
     left, right = np.maximum.accumulate(hundreds), np.maximum.accumulate(hundreds[::-1])[::-1]
     valley = (np.minimum(left, right) / hundreds).max()
-    return bool(valley > 7 and valley * hundreds[0] > 0.5 * left[-1])
+    return bool(valley > _VALLEY and valley * hundreds[0] > _FUNDAMENTAL * left[-1])

@@ -1,4 +1,4 @@
-"""The compiled measurements, against the same thing said in numpy and SciPy."""
+"""The guard's measurements, against SciPy and against their plain definitions."""
 
 import math
 
@@ -9,7 +9,7 @@ from scipy import signal
 
 from bmci.sense.quality.converter import Converter
 from bmci.sense.quality.hop import Hop
-from bmci.sense.quality.spectra import Average, Pitch, lines
+from bmci.sense.quality.spectra import Pitch, lines
 
 
 def band(x, edges_hz, order=4):
@@ -19,9 +19,8 @@ def band(x, edges_hz, order=4):
 def test_a_hop_s_powers_rest_spectrum_and_trace():
     x = np.random.default_rng(0).normal(size=20_000) * np.repeat([1, 0.1, 1, 1, 1, 1, 1, 5], 2500)
     hop = Hop(8000)
-    hop.add(x + 7)
-    while hop.fill():
-        hop.measure(2.0, False)
+    for samples in (x + 7).reshape(-1, 500):
+        hop.measure(samples, 2.0, False)
     x -= x[0]
     edges = {"wide": (20, 450), "slow": (10, 40), "muscle": (60, 450), "upper": (700, 1900)}
     waves = {name: band(x, hz) for name, hz in edges.items()}
@@ -58,17 +57,6 @@ def test_a_line_must_stand_above_both_its_sides():
     spectrum[[10, 100, 200, 300, 460]] = 90, 90, 70, 90, 90
     spectrum[303:309] = 2
     assert lines(spectrum, 3, 8, 16, 450, 80) == [100]
-    with pytest.raises(ValueError, match="501 float64"):
-        lines(spectrum[:-1], 3, 8, 16, 450, 80)
-
-
-def test_an_average_fades_and_gives_medians():
-    first, second = np.random.default_rng(2).random((2, 501))
-    average, spans = Average(), [(0, 501), (40, 65), (20, 26), (500, 501)]
-    average.add(first, keep=0.8)
-    average.add(second, keep=0.5)
-    expected = [np.median((0.5 * first + second)[a:b]) for a, b in spans]
-    assert average.medians(spans) == pytest.approx(expected)
 
 
 def pitch_in_numpy(frame, background=np.inf):
