@@ -262,7 +262,7 @@ def margins(data):
             around = triggered(data)[0]
             return all(len(g) == 1 and delay_s(g[0]) < 0.35 for g in around) and not unwanted(data)
 
-    names = "_HIGH _EDGE _PAUSE_S _SHORTEST_S _ECHO _ECHO_S _REST_S _CUTOFF_HZ _MUSCLE _HUM"
+    names = "HIGH _EDGE _PAUSE_S _SHORTEST_S _ECHO _ECHO_S _REST_S _CUTOFF_HZ _MUSCLE _HUM"
     for name in names.split():
         default, reach = getattr(gestures, name), []
         for factors in ((0.85, 0.7, 0.5, 0.25), (1.2, 1.5, 2, 4)):

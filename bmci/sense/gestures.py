@@ -22,7 +22,9 @@ __all__ = ["GestureSettings", "Miss", "MissReason", "Recogniser"]
 
 _REST_S, _SETTLE_S = 4.0, 0.3  # rest is the lower quartile of at most, and at least, this long
 
-_HIGH = 4.0  # the paper's H, as a multiple of rest; L is its square root
+HIGH = 4.0  # the paper's H, as a multiple of rest; L is its square root
+MOST_SENSITIVE = 2.5
+LONGEST_S = 6.0  # the most that longest_s can be
 _EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong it is
 _PAUSE_S = 0.2  # the paper's beginning and end
 _SHORTEST_S = 0.06  # wider than a motor unit's discharge
@@ -43,10 +45,14 @@ _Wave = NDArray[np.float64]
 @dataclass(frozen=True)
 class GestureSettings:
     sensitivity: float = setting(
-        1.0, "Raise it if twitches are too weak; lower it if some are seen by mistake", (0.1, 2.0)
+        1.0,
+        "Raise it if twitches are too weak; lower it if some are seen by mistake",
+        (0.1, MOST_SENSITIVE),
     )
-    long_s: float = setting(0.55, "A twitch that lasts this many seconds is a long one", (0.2, 2.0))
-    longest_s: float = setting(1.6, "A contraction longer than this is not a twitch", (0.5, 4.0))
+    long_s: float = setting(0.55, "A twitch that lasts this many seconds is a long one", (0.2, 4.0))
+    longest_s: float = setting(
+        1.6, "A contraction longer than this is not a twitch", (0.5, LONGEST_S)
+    )
 
     def __post_init__(self) -> None:
         if self.longest_s <= self.long_s:
@@ -115,18 +121,23 @@ class Recogniser:
     """
 
     def __init__(self, settings: GestureSettings, source_rate_hz: float) -> None:
-        self._settings, self._source_hz = settings, source_rate_hz
-        self._high = _HIGH / settings.sensitivity
-        self._low = math.sqrt(self._high)
+        self._source_hz = source_rate_hz
+        self.retune(settings)
         cutoff_hz = min(_CUTOFF_HZ, source_rate_hz / 4)
         above = design.highpass(RATE_HZ, cutoff_hz, 4)
         self._bands = FilterBank([above, design.bandpass(RATE_HZ, cutoff_hz / 4, cutoff_hz * 0.7)])
-        self._activity = ActivityMeter(source_rate_hz, above, _REST_S, settings.longest_s + 1)
+        self._activity = ActivityMeter(source_rate_hz, above, _REST_S, LONGEST_S + 1)
         self._pause = round(_PAUSE_S / FRAME_S)
         self._burst: _Burst | None = None
         self._previous: _Burst | None = None  # the last contraction
         self._narrow: _Burst | None = None  # the last burst that could have been a heartbeat
         self._beat: _Burst | None = None  # the last one that was taken for one
+
+    def retune(self, settings: GestureSettings) -> None:
+        """Judge by these settings from here on. Rest stays as learnt."""
+        self._settings = settings
+        self._high = HIGH / settings.sensitivity
+        self._low = math.sqrt(self._high)
 
     @property
     def ready(self) -> bool:
@@ -153,6 +164,11 @@ class Recogniser:
     def held_s(self) -> float:
         """How long that contraction has lasted; 0 if there is none."""
         return self._burst.duration if self._burst and self.onset_t is not None else 0.0
+
+    @property
+    def squeezed_s(self) -> float:
+        """As ``held_s``, but it goes on counting once the contraction is too long for a twitch."""
+        return self._burst.duration if self._burst and self._burst.too_long else self.held_s
 
     def process(self, samples: ArrayLike) -> list[Gesture | Miss]:
         """What ``samples`` resolved. Any split of the signal gives the same events."""

@@ -44,3 +44,4 @@ class Moment(NamedTuple):
     strength: float = 0.0  # smoothed amplitude, from 0 at rest to 1 at the strongest
     samples: Samples = np.zeros(0)  # this tick's signal, without hum
     fault: Problem | None = None  # the worst that has lasted, of those that spoil the signal
+    held_s: float = 0.0  # the contraction under way has lasted this long, trusted or not

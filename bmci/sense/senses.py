@@ -10,7 +10,7 @@ from bmci.dsp import RATE_HZ, BandPower, HumCanceller, Resampler
 from bmci.events import Gesture
 from bmci.sense.calibration import Calibration
 from bmci.sense.cursor import make_cursor
-from bmci.sense.gestures import Miss, MissReason, Recogniser
+from bmci.sense.gestures import GestureSettings, Miss, MissReason, Recogniser
 from bmci.sense.moment import TICK, TICK_HZ, WIDE_BAND_HZ, Emit, Moment, Powers
 from bmci.sense.quality import Problem, Trust
 from bmci.sense.resampling import Samples
@@ -59,6 +59,11 @@ class Senses:
         self.cursor = make_cursor(settings.cursor, calibration)
         self._calibration = calibration
 
+    def retune(self, gestures: GestureSettings) -> None:
+        """Change what counts as a twitch, without forgetting rest."""
+        self._gestures = gestures
+        self.recogniser.retune(gestures)
+
     def add(self, samples: Samples) -> None:
         """Give the next samples at 4 kHz."""
         clean = self._cleaner.process(samples[self._to_skip :])
@@ -98,6 +103,7 @@ class Senses:
             strength=self._strength,
             samples=samples,
             fault=fault,
+            held_s=self.recogniser.squeezed_s,
         )
 
     def _start_recogniser(self) -> None:
