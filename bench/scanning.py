@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from bench.recordings import real_twitches
-from bmci.control.remote import State, StateChange
 from bmci.control.settings import Action, ControlSettings, Mode, ScanStyle
+from bmci.control.states import State, StateChange
 from bmci.dsp import RATE_HZ
 from bmci.events import Command, Help
 from bmci.session.pipeline import Pipeline

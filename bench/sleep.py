@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from bench.recordings import every_signal
 from bmci import BmciError
-from bmci.control.remote import State, StateChange
 from bmci.control.settings import Action, ControlSettings, Mode, Preset
+from bmci.control.states import State, StateChange
 from bmci.dsp import RATE_HZ
 from bmci.runtime.replay import calibrate_signal
 from bmci.session.pipeline import Pipeline
@@ -30,7 +30,7 @@ CASES = [
 def tally(pipeline, blocks, held_awake=False):
     counts = Counter()
     for block in blocks:
-        if held_awake and pipeline.session.view.remote.state in (State.ASLEEP, State.HELP):
+        if held_awake and pipeline.session.view.control.state in (State.ASLEEP, State.HELP):
             pipeline.apply(Choose(Action.STOP_CALLING))
             pipeline.apply(Choose(Action.RESUME))
         for event in pipeline.process(block):

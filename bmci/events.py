@@ -75,6 +75,35 @@ class Help(Event):
         return "CALLING FOR HELP" if self.calling else "The call for help has ended"
 
 
+@dataclass(frozen=True)
+class Attention(Event):
+    """Someone should come and look, when they can. It is gentler than ``Help``."""
+
+    name = "attention"
+    reason: str
+
+    def describe(self) -> str:
+        return f"Please come when you can: {self.reason}"
+
+
+class Ask(StrEnum):
+    TWITCH = "twitch"  # now
+    LONG_TWITCH = "long-twitch"
+    REST = "rest"
+    SQUEEZE = "squeeze"  # and hold, at ``level`` of the strongest
+    STEER = "steer"  # to ``target``
+
+
+@dataclass(frozen=True)
+class Prompt(Event):
+    """What the person is asked to do. A ``Cue`` beside it makes the sound."""
+
+    name = "prompt"
+    ask: Ask
+    level: float | None = None
+    target: tuple[float, float] | None = None
+
+
 class Tone(StrEnum):
     SHORT = "short"  # a short gesture was recognised
     LONG = "long"

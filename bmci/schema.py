@@ -1,5 +1,6 @@
 """Settings as frozen dataclasses that check themselves and convert to and from plain data."""
 
+import difflib
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, Field, field, fields, is_dataclass, replace
@@ -50,8 +51,6 @@ def from_data(kind: type[T], data: Any, base: T | None = None, key: str = "") ->
     for written, value in data.items():
         name = written.lower()
         if name not in known:
-            import difflib
-
             near = difflib.get_close_matches(name, known, 1) or known
             raise BmciError(f"{prefix}{written} is not a setting. Use: {', '.join(near)}.")
         spec = known[name]

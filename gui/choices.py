@@ -1,7 +1,7 @@
 """What the person watches to choose: the scanning grid, and the steps of the wake pattern."""
 
-from bmci.control.remote import RemoteView
-from bmci.control.scanning import ScanView, label
+from bmci.control.navigator import ControlView
+from bmci.control.scanning import ScanView
 from bmci.control.wake import TWITCHES
 
 from .field import short_label
@@ -14,7 +14,7 @@ def draw_grid(
     sketch: Sketch, box: Box, scan: ScanView, names: dict[str, str] | None = None
 ) -> None:
     """What is lit is yellow and also framed. Keys outside a chosen row go blank."""
-    colours, rows = sketch.look.colours, scan.rows
+    colours, rows = sketch.look.colours, scan.page.rows
     if len(rows) == 1:
         rows = tuple(rows[0][n : n + _MENU_COLUMNS] for n in range(0, len(rows[0]), _MENU_COLUMNS))
     columns = max(map(len, rows))
@@ -26,12 +26,12 @@ def draw_grid(
             fill = colours.lit if lit else colours.paper if out else colours.panel
             sketch.rectangle(cell, fill, colours.ink if lit else colours.panel, 4 if lit else 1)
             ink = colours.on_lit if lit else colours.muted if out else colours.ink
-            words = (names or {}).get(key) or (short_label if len(rows) > 4 else label)(key)
+            words = short_label(key.name, key.label) if len(rows) > 4 else key.label
             size = 30 if len(words) == 1 else 24 if len(rows) < 3 else 17
             sketch.text(cell.inset(sketch.look.px(3)), words, size, ink, bold=not out)
 
 
-def draw_pattern(sketch: Sketch, box: Box, remote: RemoteView, first: str, ink: str = "") -> None:
+def draw_pattern(sketch: Sketch, box: Box, remote: ControlView, first: str, ink: str = "") -> None:
     """One dot for each twitch, and what to do next. ``first`` says what the pattern is for."""
     colours = sketch.look.colours
     ink = ink or colours.ink

@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from bmci.control.remote import State
-from bmci.control.scanning import label
+from bmci.control.goals import GoalsView
+from bmci.control.pages import label
 from bmci.control.settings import Action
+from bmci.control.states import State
 from bmci.events import Command, Event
 from bmci.outputs import Delivery
 from bmci.runtime.engine import Snapshot
@@ -16,12 +17,6 @@ from .choices import draw_grid, draw_pattern
 from .field import Field, short_label
 from .screen import Button, Screen
 from .sketch import Box
-
-_QUESTIONS = {
-    State.OFFER: "Twitch for help and options, or wait for the remote",
-    State.MENU: "Twitch when your choice is lit",
-    State.CONFIRM: "Switch the television on or off?",
-}
 
 
 class ControlScreen(Screen):
@@ -39,12 +34,12 @@ class ControlScreen(Screen):
         view, request = snapshot.view, self.window.live.engine.request
         if not view.settings.sleep.enabled:
             return Button("Check", self._check)
-        if view.remote.state is State.ASLEEP:
+        if view.control.state is State.ASLEEP:
             return Button("Wake", partial(request, Choose(Action.RESUME)), main=True)
         return Button("Sleep", partial(request, Choose(Action.SLEEP)))
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
-        asleep = snapshot.view.remote.state is State.ASLEEP
+        asleep = snapshot.view.control.state is State.ASLEEP
         return [Button("Quick check of the sensor", self._check)] if asleep else []
 
     def _check(self) -> None:
@@ -66,25 +61,22 @@ class ControlScreen(Screen):
 
     def scene(self, snapshot: Snapshot) -> object:
         view = snapshot.view
-        moving = [round(share, 3) for share in view.position] * (view.remote.state is State.CURSOR)
-        return view.remote, view.settings, view.can_steer, view.held_s, moving, self._last
+        moving = [round(share, 3) for share in view.position] * (view.control.state is State.CURSOR)
+        return view.control, view.settings, view.can_steer, view.held_s, moving, self._last
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours, view = self.sketch, self.look.colours, snapshot.view
-        remote = view.remote
+        remote = view.control
         if remote.calibration:
             draw_calibration(sketch, box, remote.calibration, view.strength)
         elif remote.scan and remote.state is State.SCAN:
             self._draw_last(box.part(top=0.89), 18)
             draw_grid(sketch, box.part(bottom=0.89), remote.scan)
         elif remote.scan:
-            sketch.text(box.part(bottom=0.25), _QUESTIONS.get(remote.state, ""), 22, bold=True)
-            names = {Action.RESUME: "No"} if remote.state is State.CONFIRM else {}
-            draw_grid(
-                sketch, box.part(top=0.27), remote.scan, {str(k): v for k, v in names.items()}
-            )
-        elif remote.state is State.CURSOR:
-            self._draw_cursor(box, view)
+            sketch.text(box.part(bottom=0.25), remote.scan.page.title, 22, bold=True)
+            draw_grid(sketch, box.part(top=0.27), remote.scan)
+        elif remote.goals:
+            self._draw_cursor(box, view, remote.goals)
         elif remote.state is State.SWITCH:
             sketch.text(box.part(bottom=0.35), "Working other software", 28, bold=True)
             sketch.text(
@@ -98,8 +90,8 @@ class ControlScreen(Screen):
             words = "To wake: twitch twice, then once at each of two prompts."
             draw_pattern(sketch, box.part(top=0.32), remote, words)
 
-    def _draw_cursor(self, box: Box, view: View) -> None:
-        sketch, colours, remote = self.sketch, self.look.colours, view.remote
+    def _draw_cursor(self, box: Box, view: View, goals: GoalsView) -> None:
+        sketch, colours, remote = self.sketch, self.look.colours, view.control
         field = Field(sketch, box, view.settings.cursor.rest_radius)
         side = field.beside
         self._draw_last(side.part(top=0.6), 22)
@@ -107,13 +99,14 @@ class ControlScreen(Screen):
             draw_pattern(sketch, side.part(bottom=0.55), remote, "")
         else:
             words = "Steer to a goal" if view.can_steer else "Calibrate first"
-            if remote.pending:
-                words = f"Relax to choose {label(remote.pending.command)}"
+            if goals.pending:
+                words = f"Relax to choose {goals.pending.key.label}"
             sketch.text(side.part(bottom=0.55), words, 26, bold=True)
         places = [(goal.x, goal.y) for goal in view.settings.cursor.goals]
-        for goal in remote.goals:
+        for target in goals.targets:
+            goal, key = target
             colour = colours.goals[places.index((goal.x, goal.y))]
-            field.goal(goal, short_label(goal.command), colour, goal == remote.pending)
+            field.goal(goal, short_label(key.name, key.label), colour, target == goals.pending)
         field.cursor(view.position)
 
     def _draw_last(self, box: Box, size: float) -> None:

@@ -1,6 +1,6 @@
 """The square in which the cursor moves, for training and for control."""
 
-from bmci.control.scanning import label
+from bmci.control.pages import label
 from bmci.sense.settings import Goal, Point
 
 from .sketch import Box, Sketch, around
@@ -15,8 +15,8 @@ _SHORT = {
 }
 
 
-def short_label(command: str) -> str:
-    return _SHORT.get(command) or label(command)
+def short_label(command: str, full: str = "") -> str:
+    return _SHORT.get(command) or full or label(command)
 
 
 class Field:

@@ -1,1 +1,1 @@
-"""From samples to decisions. No I/O, thread or clock: time is the sample count."""
+"""Deciding what the person means. No I/O, thread or clock: time is the sample count."""

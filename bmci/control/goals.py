@@ -1,12 +1,15 @@
 """The control screen of Vernon and Joshi, section V.C: hit a goal, then rest to confirm it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from bmci.control.settings import Action
+from bmci.control.offers import PageShown
+from bmci.control.pages import named_key
+from bmci.control.pages.page import HOME, Key, Page, action_key
+from bmci.control.settings import Action, ControlSettings
 from bmci.events import Event
 from bmci.sense.moment import Emit, Moment
-from bmci.sense.settings import CursorSettings, Goal
+from bmci.sense.settings import Goal
 
 
 @dataclass(frozen=True)
@@ -21,61 +24,109 @@ class GoalEvent(Event):
         return f"Goal {self.goal}: {self.outcome}"
 
 
-def pages(goals: Sequence[Goal], commands: Sequence[str]) -> list[tuple[Goal, ...]]:
-    """The goals as set and, if one turns the page, the rest of ``commands`` in their places."""
-    free = [n for n, goal in enumerate(goals) if goal.command != Action.NEXT_PAGE]
-    result = [tuple(goals)]
+class Target(NamedTuple):
+    """A key in the place of a goal."""
+
+    goal: Goal
+    key: Key
+
+
+class GoalsView(NamedTuple):
+    page: Page
+    targets: tuple[Target, ...]
+    pending: Target | None
+
+
+def deal(page: Page, settings: ControlSettings) -> list[tuple[Target, ...]]:
+    """A page's keys, three at a time, with a goal that turns to the next three.
+
+    Home begins with the goals as they are set, and has no more unless one of them turns. On other
+    pages the middle goal turns, since ordinary contractions run up the diagonal.
+    """
+    goals = settings.cursor.goals
+    first = [named_key(settings, goal.command) for goal in goals]
+    if page.name != HOME:
+        middle = min(goals, key=lambda goal: abs(goal.x - goal.y))
+        turn = action_key(Action.NEXT_PAGE)
+        first = [turn if goal is middle else page.keys[0] for goal in goals]
+    free = [n for n, key in enumerate(first) if key.action is not Action.NEXT_PAGE]
+    sets = [first] if page.name == HOME else []
     if 0 < len(free) < len(goals):
-        left = [c for c in commands if all(c != goal.command for goal in goals)]
+        left = [key for key in page.keys if not (sets and key in first)]
         for start in range(0, len(left), len(free)):
-            page = dict(zip(free, left[start:], strict=False))
-            result.append(
-                tuple(replace(g, command=page.get(n, g.command)) for n, g in enumerate(goals))
-            )
-    return result
+            dealt = dict(zip(free, left[start:], strict=False))
+            sets.append([dealt.get(n, key) for n, key in enumerate(first)])
+    return [
+        tuple(Target(replace(g, command=key.name), key) for g, key in zip(goals, keys, strict=True))
+        for keys in sets
+    ]
 
 
 class Goals:
-    def __init__(self, settings: CursorSettings, commands: Sequence[str], emit: Emit) -> None:
-        self._settings = settings
-        self._pages = pages(settings.goals, commands)
-        self._emit = emit
-        self._page = 0
+    """Choices from a page by the cursor."""
+
+    def __init__(self, page: Page, settings: ControlSettings, t: float, emit: Emit) -> None:
+        self._settings, self._cursor, self._emit = settings, settings.cursor, emit
         self._armed = False  # has the cursor set out from rest?
-        self._inside: Goal | None = None
-        self._inside_t = self._hit_t = self._t = 0.0
-        self.pending: Goal | None = None
+        self._inside: Target | None = None
+        self._inside_t = self._hit_t = self._t = t
+        self.pending: Target | None = None
+        self._page, self._sets = page, deal(page, settings)
+        self._turn_to(0)
 
     @property
-    def visible(self) -> tuple[Goal, ...]:
-        if self.pending and self._t - self._hit_t < self._settings.hide_s:
-            return (self.pending,)
-        return self._pages[self._page]
+    def view(self) -> GoalsView:
+        return GoalsView(self._page, self._visible, self.pending)
 
-    def step(self, moment: Moment) -> str | None:
-        """Return the command that this moment confirms, if any."""
+    def offer(self, page: Page) -> None:
+        """Go on after a choice. If that changed the page, start again from its first keys."""
+        changed, self._page = page != self._page, page
+        self._sets = deal(page, self._settings)
+        if changed:
+            self._turn_to(0)
+
+    def step(self, moment: Moment) -> Key | None:
+        """The key that this moment confirms, if any."""
         self._t, position = moment.t, moment.position
         if position is None:
             self.drop("cancelled")
             return None
-        if self._settings.at_rest(position):
+        if self._cursor.at_rest(position):
             chosen, self.pending, self._inside, self._armed = self.pending, None, None, True
-            if chosen and chosen.command == Action.NEXT_PAGE:
-                self._page = (self._page + 1) % len(self._pages)
-            return chosen.command if chosen else None
-        if self.pending and 0 < self._settings.expire_s <= self._t - self._hit_t:
+            if chosen and chosen.key.action is Action.NEXT_PAGE:
+                self._turn_to((self._shown + 1) % len(self._sets))
+            return chosen.key if chosen else None
+        if self.pending and 0 < self._cursor.expire_s <= self._t - self._hit_t:
             self.drop("expired")
-        goal = next((goal for goal in self.visible if goal.holds(position)), None)
-        if goal is not self._inside:
-            self._inside, self._inside_t = goal, self._t
-        dwelt = self._t - self._inside_t >= self._settings.dwell_s
-        if self._armed and goal and dwelt and goal is not self.pending:
-            self.pending, self._hit_t = goal, self._t
-            self._emit(GoalEvent(self._t, goal.command, "hit"))
+        target = next((each for each in self._visible if each.goal.holds(position)), None)
+        if target is not self._inside:
+            self._inside, self._inside_t = target, self._t
+        dwelt = self._t - self._inside_t >= self._cursor.dwell_s
+        if self._armed and target and dwelt and target is not self.pending:
+            self.pending, self._hit_t = target, self._t
+            self._emit(GoalEvent(self._t, target.key.name, "hit"))
         return None
 
     def drop(self, outcome: str) -> None:
         """Forget any hit. No goal counts again until the cursor has been to rest."""
         if self.pending:
-            self._emit(GoalEvent(self._t, self.pending.command, outcome))
+            self._emit(GoalEvent(self._t, self.pending.key.name, outcome))
         self.pending, self._armed = None, False
+
+    @property
+    def _visible(self) -> tuple[Target, ...]:
+        if self.pending and self._t - self._hit_t < self._cursor.hide_s:
+            return (self.pending,)
+        return self._sets[self._shown]
+
+    def _turn_to(self, number: int) -> None:
+        self._shown, targets = number, self._sets[number]
+        self._emit(
+            PageShown(
+                self._t,
+                self._page.name,
+                keys=tuple(target.key.name for target in targets),
+                labels=tuple(target.key.label for target in targets),
+                goals=tuple((target.goal.x, target.goal.y) for target in targets),
+            )
+        )

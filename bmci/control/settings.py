@@ -41,6 +41,13 @@ class Action(StrEnum):
     CONFIRM = "confirm"
 
 
+MODE_ACTIONS = {
+    Action.USE_CURSOR: Mode.CURSOR,
+    Action.USE_SCAN: Mode.SCAN,
+    Action.USE_SWITCH: Mode.SWITCH,
+}
+
+
 @dataclass(frozen=True)
 class ScanSettings:
     style: ScanStyle = setting(

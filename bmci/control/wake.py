@@ -3,7 +3,7 @@
 Coughs, spasms and chewing can make any fixed rhythm by chance. They cannot wait for a prompt.
 """
 
-from bmci.events import Cue, Tone
+from bmci.events import Ask, Cue, Prompt, Tone
 from bmci.sense.moment import Emit, Moment
 
 _STILL_S = 1.5
@@ -13,7 +13,8 @@ _PROMPT_AFTER_S = (1.0, 2.3)
 _ANSWER_S = (0.1, 0.9)  # as long as a key stays lit
 _USUAL_PACE_S = 0.9
 
-TWITCHES = 2 + len(_PROMPT_AFTER_S)
+OPENING_TWITCHES = 2
+TWITCHES = OPENING_TWITCHES + len(_PROMPT_AFTER_S)
 
 
 class WakePattern:
@@ -45,6 +46,7 @@ class WakePattern:
             self.progress, self.prompting = 0, False
         elif self.progress >= 2 and not self.prompting and t >= self._prompt_t:
             self.prompting = True
+            self._emit(Prompt(t, Ask.TWITCH))
             self._emit(Cue(t, Tone.PROMPT))
         return False
 

@@ -1,18 +1,16 @@
 """All that reaches a session besides its signal. Recordings keep these, so that they replay."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bmci.control.settings import ControlSettings
 from bmci.errors import BmciError
 from bmci.schema import from_data, to_data
 from bmci.sense.calibration import Calibration
 from bmci.sense.quality import Problem, Trust
+from bmci.training.plan import Plan
 from bmci.training.practice import Task
-
-if TYPE_CHECKING:
-    from bmci.training.plan import Plan
 
 
 class Activity(StrEnum):
@@ -31,7 +29,7 @@ class Begin:
     activity: Activity
     seed: int = 0
     task: Task = Task.FREE
-    plan: "Plan | None" = None
+    plan: Plan | None = None
 
 
 @dataclass(frozen=True)
@@ -84,11 +82,5 @@ def request_to_data(request: Request) -> dict[str, Any]:
 def request_from_data(line: dict[str, Any]) -> Request:
     if (kind := _KINDS.get(str(line.get("kind")))) is None:
         raise BmciError(f"The recording holds an unknown request, {line.get('kind')!r}.")
-    data = line.get("data")
-    if kind is Begin and isinstance(data, dict) and "plan" in data:
-        from bmci.training.plan import Plan  # see Session._begin
-
-        others = {key: value for key, value in data.items() if key != "plan"}
-        return replace(from_data(Begin, others), plan=from_data(Plan, data["plan"], key="plan"))
-    request: Request = from_data(kind, data)
+    request: Request = from_data(kind, line.get("data"))
     return request

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias
 
 from bmci.control.calibrating import CalibrationView, Calibrator
-from bmci.control.remote import Remote, RemoteView, State
+from bmci.control.navigator import ControlView, Navigator
+from bmci.control.pages.page import Situation
 from bmci.control.settings import Action, ControlSettings
+from bmci.control.states import State
 from bmci.dsp import RATE_HZ
 from bmci.events import Cue, Event, Tone
 from bmci.sense.calibration import Calibrated, Calibration
@@ -18,11 +20,9 @@ from bmci.sense.settings import Point
 from bmci.session.request_kinds import Activity, Begin, Choose, Configure, Guard, Interrupt, Request
 from bmci.training.game import BarGame, BarView
 from bmci.training.practice import Practice, PracticeView
+from bmci.training.trainer import Trainer, TrainingView
 
-if TYPE_CHECKING:
-    from bmci.training.trainer import Trainer, TrainingView
-
-Exercise: TypeAlias = "Calibrator | BarGame | Practice | Trainer"
+Exercise: TypeAlias = Calibrator | BarGame | Practice | Trainer
 
 
 class View(NamedTuple):
@@ -35,9 +35,13 @@ class View(NamedTuple):
     position: Point
     strength: float
     held_s: float
-    remote: RemoteView
-    exercise: "CalibrationView | BarView | PracticeView | TrainingView | None"
+    control: ControlView
+    exercise: CalibrationView | BarView | PracticeView | TrainingView | None
     finished: bool
+
+    @property
+    def remote(self) -> ControlView:
+        return self.control
 
 
 class Session:
@@ -60,22 +64,22 @@ class Session:
         self._origin = start_sample
         self._events: list[Event] = []
         self.moment = Moment(start_sample / RATE_HZ)
-        can_steer = self._steering(settings) is not None
-        self._remote = Remote(settings, can_steer, self.moment.t, self._emit)
+        self._situation = Situation(settings, self._steering(settings) is not None)
+        self._navigator = Navigator(self._situation, self.moment.t, self._emit)
         self._start_senses()
 
     @property
     def settings(self) -> ControlSettings:
-        return self._remote.settings
+        return self._situation.settings
 
     @property
-    def trainer(self) -> "Trainer | None":
-        return cast("Trainer | None", self.exercise) if self.activity is Activity.TRAIN else None
+    def trainer(self) -> Trainer | None:
+        return self.exercise if isinstance(self.exercise, Trainer) else None
 
     @property
     def settled(self) -> bool:
         """Could a new session take over unnoticed?"""
-        return self.exercise is None and self._remote.settled and self.moment.onset_t is None
+        return self.exercise is None and self._navigator.settled and self.moment.onset_t is None
 
     @property
     def view(self) -> View:
@@ -83,11 +87,11 @@ class Session:
             self.moment.t,
             self.activity,
             self.settings,
-            self._remote.can_steer,
+            self._situation.can_steer,
             self._senses.cursor.position,
             self.moment.strength,
             self._senses.recogniser.held_s,
-            self._remote.view,
+            self._navigator.view,
             self.exercise.view if self.exercise else None,
             bool(self.exercise and self.exercise.finished),
         )
@@ -106,9 +110,9 @@ class Session:
             case Begin():
                 self._begin(request)
             case Choose():
-                self._remote.choose(request.choice)
+                self._navigator.choose(request.choice)
             case Configure():
-                self._remote.settings, self.calibration = request.settings, request.calibration
+                self._situation.settings, self.calibration = request.settings, request.calibration
                 self._break_off()
             case Interrupt():
                 self.source_rate_hz = request.source_rate_hz
@@ -134,18 +138,18 @@ class Session:
                 self._emit(Cue(t, Tone(moment.gesture.kind.value)))
         if self.exercise and not self.exercise.finished:
             self._exercise(self.exercise, moment)
-        # Asleep, the remote listens through every activity: help is never a screen away.
+        # Asleep, the navigator listens through every activity: help is never a screen away.
         if self.settings.sleep.enabled or self.activity is Activity.CONTROL:
-            self._remote.step(moment)
-            if self._remote.state is State.OFFER:
+            self._navigator.step(moment)
+            if self._navigator.state is State.OFFER:
                 self.activity, self.exercise = Activity.CONTROL, None
         else:
-            self._remote.step(Moment(t, trusted=False))
+            self._navigator.step(Moment(t, trusted=False))
 
     def _confirms_gestures(self) -> bool:
         if self.activity is not Activity.CONTROL:
             return self.activity is Activity.PRACTICE
-        view = self._remote.view
+        view = self._navigator.view
         return view.pattern > 0 or view.state not in (State.ASLEEP, State.CURSOR, State.HELP)
 
     def _exercise(self, exercise: Exercise, moment: Moment) -> None:
@@ -156,12 +160,12 @@ class Session:
             return
         exercise.step(moment)
         if (trainer := self.trainer) and trainer.cursor != self.settings.cursor:
-            self._remote.settings = replace(self.settings, cursor=trainer.cursor)
+            self._situation.settings = replace(self.settings, cursor=trainer.cursor)
             self._senses.cursor.settings = trainer.cursor
 
     def _begin(self, request: Begin) -> None:
         self.activity, self.exercise, t = request.activity, None, self.moment.t
-        self._remote.choose(Action.SLEEP)
+        self._navigator.choose(Action.SLEEP)
         if request.activity is Activity.CALIBRATE:
             self.exercise = Calibrator(self.settings.signal, t, self._emit)
         elif request.activity is Activity.BAR:
@@ -169,14 +173,11 @@ class Session:
         elif request.activity is Activity.PRACTICE:
             self.exercise = Practice(request.task, request.seed, t)
         elif request.activity is Activity.TRAIN and request.plan:
-            # Training takes half a megabyte, and most days have none.
-            from bmci.training.trainer import Trainer
-
             self.exercise = Trainer(request.plan, self.settings.cursor, t, self._emit)
 
     def _break_off(self) -> None:
         self._start_senses()
-        self._remote.interrupt()
+        self._navigator.interrupt()
         if isinstance(self.exercise, Calibrator):
             self.exercise.interrupt()
         elif self.trainer:
@@ -184,7 +185,7 @@ class Session:
 
     def _start_senses(self) -> None:
         settings, steering = self.settings, self._steering(self.settings)
-        self._remote.can_steer = steering is not None
+        self._situation.can_steer = steering is not None
         self._senses = Senses(
             settings, steering, self.source_rate_hz, self._origin, self.sample, self._emit
         )
@@ -200,6 +201,6 @@ class Session:
             self.calibration = replace(event.calibration, simulated=self.simulated)
             event = replace(event, calibration=self.calibration)
             steering = self._steering(self.settings)
-            self._remote.can_steer = steering is not None
+            self._situation.can_steer = steering is not None
             self._senses.calibrate(self.settings, steering)
         self._events.append(event)

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bmci.control.calibrating import CalibrationView, Phase
-from bmci.control.remote import State
 from bmci.control.scanning import ScanView
 from bmci.control.settings import Action, ScanStyle
+from bmci.control.states import State
 from bmci.events import GestureKind
 from bmci.sense.settings import Point
 from bmci.session.request_kinds import Activity
@@ -85,14 +85,17 @@ class Person:
         if isinstance(seen.exercise, TrainingView):
             return seen.exercise.aim
         remote = seen.remote
-        if seen.activity is not Activity.CONTROL or remote.state is not State.CURSOR:
+        if seen.activity is not Activity.CONTROL or not remote.goals:
             return None
-        if not self.wish or (remote.pending and remote.pending.command in self._wanted(seen)):
+        if not self.wish or (
+            remote.goals.pending and remote.goals.pending.key.name in self._wanted(seen)
+        ):
             return None
         # After a wrong hit its own goal is hidden, and relaxing would confirm the wrong one.
-        goals = seen.settings.cursor.goals if len(remote.goals) == 1 else remote.goals
+        shown = tuple(target.goal for target in remote.goals.targets)
+        goals = seen.settings.cursor.goals if len(shown) == 1 else shown
         goal = next((g for c in self._wanted(seen) for g in goals if g.command == c), None)
-        if goal is None and not remote.pending:
+        if goal is None and not remote.goals.pending:
             self.got(self.wish)  # out of reach in this mode
         return (goal.x, goal.y) if goal else None
 
@@ -126,7 +129,7 @@ class Person:
 
     def _scan(self, view: View, scan: ScanView) -> None:
         if scan.lit and not view.held_s and self._is_new(scan.lit_t):
-            wanted = any(command in scan.lit for command in self._wanted(view))
+            wanted = any(key.name in self._wanted(view) for key in scan.lit)
             if view.settings.scan.style is ScanStyle.STEP and view.remote.state is State.SCAN:
                 self._twitch(self._reaction_s(), GestureKind.LONG if wanted else GestureKind.SHORT)
             elif wanted:

@@ -23,7 +23,7 @@ def test_a_hit_is_sent_only_on_the_return_to_rest():
     person = Twitcher(PAPER)
     person.tick()
     person.wait(20, position=UP)
-    assert (person.commands, person.view.pending.command) == ([], "channel-up")
+    assert (person.commands, person.view.goals.pending.key.name) == ([], "channel-up")
     person.tick(position=(0.14, 0.14))
     assert person.commands == ["channel-up"]
 
@@ -33,9 +33,9 @@ def test_the_other_goals_hide_for_one_and_a_half_seconds():
     person.tick()
     person.tick(position=UP)
     person.wait(1.45, position=NOWHERE)
-    assert [goal.command for goal in person.view.goals] == ["channel-up"]
+    assert [goal.command for goal in person.goals] == ["channel-up"]
     person.wait(0.07, position=NOWHERE)
-    assert len(person.view.goals) == 3
+    assert len(person.goals) == 3
 
 
 def test_a_hidden_goal_cannot_be_hit_and_a_returned_one_replaces_the_hit():
@@ -69,10 +69,10 @@ def test_a_goal_that_turns_the_page_reaches_every_key():
     goals = first, replace(second, command=Action.NEXT_PAGE), third
     person = Twitcher(replace(HOME, confirm_power=False, cursor=replace(HOME.cursor, goals=goals)))
     for _ in range(10):
-        left, more, right = person.view.goals
+        left, more, right = person.goals
         for goal in (left, right):
             if goal.command in KEYS:
                 person.steer(goal)
         person.steer(more)
     assert set(person.commands) == set(KEYS)
-    assert person.view.goals == goals
+    assert person.goals == goals

@@ -1,7 +1,7 @@
 import pytest
 
-from bmci.control.remote import State
 from bmci.control.settings import Action, ControlSettings, Mode, ScanSettings, ScanStyle
+from bmci.control.states import State
 from bmci.events import Command, Cue, Tone
 from bmci.keys import KEYS
 from tests.rigs.twitcher import Twitcher
@@ -10,7 +10,7 @@ from tests.rigs.twitcher import Twitcher
 def awake(favourites=None, **scan):
     settings = ControlSettings(Mode.SCAN, favourites=favourites or {}, scan=ScanSettings(**scan))
     person = Twitcher(settings)
-    person.remote.choose(Action.RESUME)
+    person.navigator.choose(Action.RESUME)
     return person
 
 
@@ -32,7 +32,7 @@ def test_in_step_scanning_short_moves_long_chooses_and_waiting_does_nothing():
 
 def test_a_twitch_takes_what_was_lit_at_its_onset_however_late_it_is_recognised():
     person = awake(style=ScanStyle.KEYS)
-    person.until(lambda: person.view.scan.lit == ("channel-down",))
+    person.until(lambda: person.lit == ("channel-down",))
     person.wait(0.85)
     person.twitch(1.2)
     assert person.commands == ["channel-down"]
@@ -40,7 +40,7 @@ def test_a_twitch_takes_what_was_lit_at_its_onset_however_late_it_is_recognised(
 
 def test_a_twitch_too_soon_to_be_a_reaction_takes_the_key_before():
     person = awake(style=ScanStyle.KEYS)
-    person.until(lambda: person.view.scan.lit == ("volume-up",))
+    person.until(lambda: person.lit == ("volume-up",))
     person.wait(0.06)
     person.twitch()
     assert person.commands == ["channel-down"]
@@ -51,9 +51,9 @@ def test_the_last_key_is_offered_again_after_the_least_pause(repeat, first):
     person = awake(repeat=repeat, pause_s=2.0)
     person.pick("7")
     pressed_t = person.t
-    person.until(lambda: person.view.scan.lit)
+    person.until(lambda: person.lit)
     assert person.t - pressed_t == pytest.approx(2.0, abs=0.04)
-    assert len(person.view.scan.lit) == first
+    assert len(person.lit) == first
 
 
 def test_a_twitch_in_the_pause_sends_nothing():
@@ -120,7 +120,7 @@ def test_power_asks_for_confirmation(answer, sent):
 
 def test_the_pace_is_a_setting():
     person = awake(pace_s=2.5)
-    person.until(lambda: "enter" in person.view.scan.lit)
+    person.until(lambda: "enter" in person.lit)
     start = person.t
-    person.until(lambda: "1" in person.view.scan.lit)
+    person.until(lambda: "1" in person.lit)
     assert person.t - start == pytest.approx(2.5, abs=0.04)

@@ -1,6 +1,7 @@
 """Works a control state machine with made-up moments, where a test needs exact timing."""
 
-from bmci.control.remote import Remote
+from bmci.control.navigator import Navigator
+from bmci.control.pages.page import Situation
 from bmci.events import Command, Gesture, GestureKind
 from bmci.sense.gestures import Miss, MissReason
 from bmci.sense.moment import TICK_HZ, Moment
@@ -11,14 +12,22 @@ RECOGNITION_S = 0.25
 class Twitcher:
     def __init__(self, settings, can_steer=True):
         self.events, self.t = [], 0.0
-        self.remote = Remote(settings, can_steer, 0.0, self.hear)
+        self.navigator = Navigator(Situation(settings, can_steer), 0.0, self.hear)
 
     def hear(self, event):
         self.events.append(event)
 
     @property
     def view(self):
-        return self.remote.view
+        return self.navigator.view
+
+    @property
+    def lit(self):
+        return tuple(key.name for key in self.view.scan.lit) if self.view.scan else ()
+
+    @property
+    def goals(self):
+        return tuple(target.goal for target in self.view.goals.targets)
 
     @property
     def commands(self):
@@ -26,7 +35,7 @@ class Twitcher:
 
     def tick(self, **fields):
         self.t += 1 / TICK_HZ
-        self.remote.step(Moment(self.t, **({"position": (0.0, 0.0)} | fields)))
+        self.navigator.step(Moment(self.t, **({"position": (0.0, 0.0)} | fields)))
 
     def wait(self, seconds, **fields):
         for _ in range(round(seconds * TICK_HZ)):
@@ -62,7 +71,7 @@ class Twitcher:
 
     def pick(self, key):
         """Twitch whenever it is lit, until it is the only thing lit."""
-        while self.until(lambda: not self.view.scan or key in self.view.scan.lit):
+        while self.until(lambda: not self.view.scan or key in self.lit):
             if not self.view.scan:
                 break
             alone = len(self.view.scan.lit) == 1

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bmci.control.remote import State
 from bmci.control.settings import Action, ControlSettings, Mode, SleepSettings
+from bmci.control.states import State
 from bmci.events import Help, Switch
 from tests.rigs.twitcher import Twitcher
 
@@ -19,8 +19,8 @@ def moves(person):
     yield lambda p: p.until(lambda: p.view.state is not state, 40)
     yield Twitcher.pattern
     yield Twitcher.hold
-    for row in person.view.scan.rows if person.view.scan else ():
-        for key in set(row) & {*Action, "power", "mute"}:
+    for row in person.view.scan.page.rows if person.view.scan else ():
+        for key in {key.name for key in row} & {*Action, "power", "mute"}:
             yield lambda p, key=key: p.pick(key)
 
 
@@ -28,7 +28,7 @@ def graph(start):
     """Breadth first, so that each state is explored as the person would first meet it."""
 
     def place(person):
-        return person.view.state, person.remote.settings.mode
+        return person.view.state, person.navigator.settings.mode
 
     edges, waiting = {}, [start]
     while waiting:
@@ -77,16 +77,16 @@ def test_help_is_within_ten_seconds_of_sleep(mode):
 
 def test_the_call_goes_on_until_it_is_answered():
     person = Twitcher(ControlSettings())
-    person.remote.choose(Action.HELP)
+    person.navigator.choose(Action.HELP)
     person.wait(300)
     person.wait(20, trusted=False)
-    person.remote.interrupt()
+    person.navigator.interrupt()
     for _ in range(2):  # someone in distress repeats what they did to call
         person.pattern()
         person.wait(0.7)
         person.twitch()
     assert [event.calling for event in person.events if isinstance(event, Help)] == [True]
-    person.remote.choose(Action.STOP_CALLING)
+    person.navigator.choose(Action.STOP_CALLING)
     assert (person.view.state, person.events[-1].calling) == (State.ASLEEP, False)
 
 
@@ -118,7 +118,7 @@ def test_it_falls_asleep_when_idle_when_asked_and_on_a_lasting_bad_signal():
         lambda p: p.wait(5.1, trusted=False),
     ):
         person = Twitcher(ControlSettings(Mode.SCAN, sleep=BRIEF))
-        person.remote.choose(Action.RESUME)
+        person.navigator.choose(Action.RESUME)
         way(person)
         assert person.view.state is State.ASLEEP
 

@@ -1,0 +1,31 @@
+"""The pages of keys. A new page is a file with a ``pages`` function, and a line in ``_MAKERS``."""
+
+from collections.abc import Callable, Iterable
+
+from bmci.control.pages import menus, television
+from bmci.control.pages.home import home
+from bmci.control.pages.page import HOME, Key, Page, Situation, action_key
+from bmci.control.settings import Action, ControlSettings
+
+_MAKERS: tuple[Callable[[Situation], Iterable[Page]], ...] = (
+    menus.pages,
+    television.pages,
+)
+
+
+def make_pages(situation: Situation) -> dict[str, Page]:
+    """Every page as it is now, by name."""
+    others = {page.name: page for make in _MAKERS for page in make(situation)}
+    return {HOME: home(situation, others.values()), **others}
+
+
+def named_key(settings: ControlSettings, name: str) -> Key:
+    """The key for an action or a command, as a goal or a caregiver names it."""
+    if name in list(Action) and name not in (*settings.favourites, *settings.extras):
+        return action_key(Action(name))
+    return television.command_key(settings, name)
+
+
+def label(name: str) -> str:
+    """The usual label of an action or a command."""
+    return named_key(ControlSettings(), name).label

@@ -1,0 +1,100 @@
+"""A page is rows of keys. A key has a label, and says what choosing it does."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from bmci.control.settings import Action, ControlSettings, Mode
+from bmci.control.states import State
+from bmci.events import Event
+
+HOME = "home"
+COLUMNS = 5
+
+
+@dataclass(frozen=True)
+class Key:
+    """``name`` stands for the key in events, and is the only one of its kind on a page.
+
+    Choosing it calls ``run``, sends ``sends``, and then follows ``action`` or ``opens``. With
+    neither of those, the same page is offered again.
+    """
+
+    name: str
+    label: str
+    sends: tuple[str, ...] = ()
+    action: Action | None = None
+    opens: str | None = None
+    # Takes the time, does whatever else the key is for, and returns the events that tell of it.
+    run: Callable[[float], Iterable[Event]] | None = field(default=None, compare=False)
+    repeats: bool = False  # whether scanning offers it again first
+
+
+Row = tuple[Key, ...]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page with an ``entry`` is opened from home by a key with that label.
+
+    A page with a ``menu_state`` is a menu. It is scanned slowly and key by key in every mode, since
+    it must work for someone whose steering has failed. It closes after ``rounds`` with no choice.
+    """
+
+    name: str
+    rows: tuple[Row, ...]
+    title: str = ""
+    entry: str = ""
+    menu_state: State | None = None
+    rounds: int | None = None
+
+    @property
+    def keys(self) -> Row:
+        return tuple(key for row in self.rows for key in row)
+
+    def key(self, name: str) -> Key | None:
+        """The key of that name, if this page has it."""
+        return next((key for key in self.keys if key.name == name), None)
+
+
+@dataclass
+class Situation:
+    """All that pages are made from."""
+
+    settings: ControlSettings
+    can_steer: bool
+
+    @property
+    def mode(self) -> Mode:
+        """The mode in force. Scanning stands in for a cursor that cannot be steered."""
+        settings = self.settings
+        stuck = settings.mode is Mode.CURSOR and not self.can_steer and settings.sleep.enabled
+        return Mode.SCAN if stuck else settings.mode
+
+
+_ACTION_LABELS = {
+    Action.NEXT_PAGE: "More",
+    Action.SLEEP: "Sleep",
+    Action.MENU: "Help and options",
+    Action.RESUME: "Go back",
+    Action.HELP: "Call for help",
+    Action.STOP_CALLING: "Stop calling",
+    Action.USE_CURSOR: "Use the cursor",
+    Action.USE_SCAN: "Use scanning",
+    Action.USE_SWITCH: "Use other software",
+    Action.RECALIBRATE: "Calibrate again",
+}
+
+
+def action_key(action: Action, label: str = "") -> Key:
+    """The key for an action, with its usual label unless one is given."""
+    return Key(action.value, label or _ACTION_LABELS.get(action, action.value), action=action)
+
+
+def page_key(name: str, label: str) -> Key:
+    """The key that opens a page."""
+    return Key(f"page:{name}", label, opens=name)
+
+
+def in_rows(keys: Sequence[Key], columns: int = COLUMNS) -> tuple[Row, ...]:
+    """Keys cut into rows."""
+    return tuple(tuple(keys[n : n + columns]) for n in range(0, len(keys), columns))
