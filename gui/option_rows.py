@@ -2,6 +2,7 @@
 
 import threading
 import time
+import webbrowser
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Any
 from bmci.control.scanning import label
 from bmci.control.settings import Preset
 from bmci.errors import BmciError
+from bmci.reports import write_report
 from bmci.runtime import autostart
 from bmci.store import profiles
 
@@ -115,10 +117,6 @@ def _other_person(window: Host, way: int) -> None:
 
 def _report(window: Host) -> None:
     def write() -> None:
-        import webbrowser
-
-        from bmci.reports import write_report
-
         try:
             path = write_report(profile=window.live.profile.name)
             window.status.say(f"The report is in {path}")

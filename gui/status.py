@@ -33,7 +33,7 @@ class StatusLine(ttk.Frame):
 
     def show(self, engine: Engine, snapshot: Snapshot) -> None:
         outputs, recording = engine.outputs.statuses(), engine.recorder.status
-        links = [status for status in outputs if status.name != "sound"]
+        links = [status for status in outputs if status.name not in ("sound", "cues")]
         failing = [status for status in outputs if status.advice and not status.ok]
         in_use = snapshot.view.activity is Activity.CONTROL
         if not links:

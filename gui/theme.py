@@ -50,7 +50,7 @@ class Look:
         return max(round(size * self.scale), 1)
 
     def font(self, size: float, bold: bool = False) -> tuple[str, int, str]:
-        """Each size and weight costs 0.1 MB, so most text keeps to 12, 15, 18, 22, 28 and 40."""
+        """The font whose height is ``size`` pixels in the smallest window."""
         return self._family, -self.px(size), "bold" if bold else "normal"
 
     def update(self, theme: Theme, width: int, height: int) -> bool:

@@ -9,10 +9,12 @@ from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
+from bmci.console.file_calibration import calibration_for
 from bmci.console.flags import positive
 from bmci.console.printer import Printer
 from bmci.console.profile_flags import add_settings_options, chosen_profile
 from bmci.errors import BmciError
+from bmci.files import open_signal
 from bmci.runtime.live import Live
 from bmci.runtime.source_table import is_device
 
@@ -59,10 +61,6 @@ def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = Fals
     if args.fast and not simulated:
         raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
     if not (simulated or is_device(chosen.source)):
-        # Imported here, since the readers would slow every start on a sensor.
-        from bmci.console.file_calibration import calibration_for
-        from bmci.files import open_signal
-
         file = open_signal(chosen.source, args.channel, args.rate)
         profile = replace(
             profile, calibration=calibration_for(file, profile, args, printer, strict=True)

@@ -1,16 +1,48 @@
 """All the outputs of one run, behind one interface."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from operator import attrgetter
+from typing import NamedTuple
 
 from bmci.errors import BmciError
 from bmci.events import Event
+from bmci.outputs.alarm import Alarm
 from bmci.outputs.bridge import Bridge
+from bmci.outputs.cues import Cues
+from bmci.outputs.keyboard import Keyboard
 from bmci.outputs.link import LATE_S, Link, Outcome, Report, Status, report_delivery
+from bmci.outputs.lirc import Lirc
+from bmci.outputs.mqtt import Mqtt
 from bmci.outputs.settings import OutputSettings
 
 _CLOSE_S = LATE_S + 0.5
+
+
+class OutputKind(NamedTuple):
+    """``setting`` turns it on. ``make`` takes the settings, the profile's name and ``report``."""
+
+    setting: str
+    make: Callable[[OutputSettings, str, Report], Link]
+
+    def value(self, settings: OutputSettings) -> object:
+        """What ``setting`` holds."""
+        return attrgetter(self.setting)(settings)
+
+
+# By the word that ``--output`` takes. A new output is one file and one line here.
+OUTPUTS = {
+    "serial": OutputKind("bridge.port", lambda s, _, report: Bridge(s.bridge, report)),
+    "lirc": OutputKind("lirc.remote", lambda s, _, report: Lirc(s.lirc, report)),
+    "mqtt": OutputKind("mqtt.host", lambda s, name, report: Mqtt(s.mqtt, name, report)),
+    "keyboard": OutputKind("keyboard.enabled", lambda s, _, report: Keyboard(s.keyboard, report)),
+}
+
+
+def enabled(settings: OutputSettings) -> list[str]:
+    """The outputs that a profile turns on."""
+    return [name for name, kind in OUTPUTS.items() if kind.value(settings)]
 
 
 class Outputs:
@@ -30,17 +62,15 @@ class Outputs:
     ) -> None:
         self._report = report
         self._links = [
-            link
-            for spec in dict.fromkeys(specs or _enabled(settings))
-            if (link := _link(spec, settings, device_id, report))
+            _open(spec, settings, device_id, report)
+            for spec in dict.fromkeys(specs or enabled(settings))
+            if spec != "none"
         ]
         self._required = list(self._links) if specs else []
         self.bridge = next((link for link in self._links if isinstance(link, Bridge)), None)
         self._why_untaken = "no output maps it" if self._links else "no output is set up"
         if sound:
-            from bmci.outputs.sound import Sound  # it needs numpy, which is slow to import
-
-            self._links.append(Sound(settings.sound, report))
+            self._links += [Alarm(report), Cues(settings.sound, report)]
         for link in self._links:
             link.start()
 
@@ -51,6 +81,7 @@ class Outputs:
             report_delivery(self._report, event, "", Outcome.NOT_SENT, self._why_untaken)
 
     def statuses(self) -> tuple[Status, ...]:
+        """How each output stands. Any thread may ask."""
         return tuple(link.status() for link in self._links)
 
     def require(self, timeout_s: float) -> None:
@@ -73,43 +104,18 @@ class Outputs:
             link.join(deadline)
 
 
-def _enabled(settings: OutputSettings) -> list[str]:
-    wanted = {
-        "serial": settings.bridge.port,
-        "lirc": settings.lirc.remote,
-        "mqtt": settings.mqtt.host,
-        "keyboard": settings.keyboard.enabled,
-    }
-    return [spec for spec, on in wanted.items() if on]
-
-
-def _link(spec: str, settings: OutputSettings, device_id: str, report: Report) -> Link | None:
-    """Most are imported only when wanted, which saves the others' memory."""
-    kind, _, port = spec.partition(":")
-    needs = {"serial": "bridge.port", "lirc": "lirc.remote", "mqtt": "mqtt.host"}
-    if kind == "serial" and port:
-        return Bridge(replace(settings.bridge, port=port), report)
-    if spec in needs and spec not in _enabled(settings):
-        raise BmciError(f"--output {spec} needs outputs.{needs[spec]}. Set it in the profile.")
-    match spec:
-        case "serial":
-            return Bridge(settings.bridge, report)
-        case "lirc":
-            from bmci.outputs.lirc import Lirc
-
-            return Lirc(settings.lirc, report)
-        case "mqtt":
-            from bmci.outputs.mqtt import Mqtt
-
-            return Mqtt(settings.mqtt, device_id, report)
-        case "keyboard":
-            from bmci.outputs.keyboard import Keyboard
-
-            return Keyboard(settings.keyboard, report)
-        case "none":
-            return None
-    # Only its first word is quoted back: the rest might be a URL with a password.
-    shown = f"{kind}:..." if port else spec
-    raise BmciError(
-        f"{shown!r} is not an output. Use serial:PORT, serial, lirc, mqtt, keyboard or none."
-    )
+def _open(spec: str, settings: OutputSettings, device_id: str, report: Report) -> Link:
+    name, _, port = spec.partition(":")
+    if name == "serial" and port:
+        spec, settings = name, replace(settings, bridge=replace(settings.bridge, port=port))
+    if spec not in OUTPUTS:
+        # Only its first word is quoted back: the rest might be a URL with a password.
+        shown = f"{name}:..." if port else spec
+        raise BmciError(
+            f"{shown!r} is not an output. Use serial:PORT, {', '.join(OUTPUTS)} or none."
+        )
+    kind = OUTPUTS[spec]
+    # A switch is turned on by asking for it, but nothing can stand in for an address.
+    if kind.value(settings) == "":
+        raise BmciError(f"--output {spec} needs outputs.{kind.setting}. Set it in the profile.")
+    return kind.make(settings, device_id, report)

@@ -1,6 +1,7 @@
 """Starting with the computer: a menu entry, a start at login, or a service with no screen."""
 
 import os
+import plistlib
 import sys
 from pathlib import Path
 
@@ -75,8 +76,6 @@ def _launcher(command: list[str]) -> bytes:
         words = " ".join(f'"{word.replace("%", "%%")}"' for word in (windowless, *command[1:]))
         return f'@chcp 65001 >nul\r\n@start "" {words}\r\n'.encode()
     if sys.platform == "darwin":
-        import plistlib  # with its XML parser, a third of a megabyte
-
         agent = {"Label": "bmci", "ProgramArguments": _with_home(command), "RunAtLoad": True}
         return plistlib.dumps(agent)
     # A desktop entry unescapes its values once, and the quoted arguments in Exec once more.

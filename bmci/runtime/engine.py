@@ -9,20 +9,20 @@ import queue
 import sys
 import threading
 import time
-from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from bmci.control.settings import Action
 from bmci.dsp import RATE_HZ
 from bmci.events import Cue, Event, Notice, Tone
 from bmci.outputs import Outputs
+from bmci.runtime.dispatch import Dispatcher
+from bmci.runtime.health import Health
+from bmci.runtime.rotation import Rotation
 from bmci.runtime.timing import SignalClock, Stopwatch, Timing
-from bmci.schema import to_data
 from bmci.sense.calibration import Calibration
-from bmci.sense.moment import Frame
 from bmci.sense.quality import Quality, Trust
 from bmci.sense.resampling import Samples
 from bmci.session.pipeline import Pipeline
@@ -32,17 +32,12 @@ from bmci.sources.source import BLOCK_S, Block, Connected, Ended, Fault, SampleS
 from bmci.store.profiles import Profile
 from bmci.store.recorder import Recorder
 from bmci.system.log import log
-
-if TYPE_CHECKING:
-    from bmci.training.plan import Plan
+from bmci.training.plan import Plan
 
 _STALE_S = 0.5  # older signal answered a screen that had stopped, so it must not count
 _SILENT_S = 0.5
 _OPENING_S = 8.0
 _SUSPEND_S = 2.0
-_CHIME_AFTER_S, _CHIME_EVERY_S = 10.0, 300.0
-_RECORDING_S = 3600
-_BACKLOG = 10_000
 _STOPPED = "The signal has stopped. Check the sensor's plug; bmci goes on when it is back."
 
 
@@ -55,7 +50,7 @@ class Scope(NamedTuple):
 class Snapshot(NamedTuple):
     view: View
     calibration: Calibration | None
-    plan: "Plan | None"  # where training would resume
+    plan: Plan | None  # where training would resume
     quality: Quality | None  # None until there is signal
     fault: str | None
     scope: Scope | None  # only while the signal is being watched
@@ -75,8 +70,7 @@ class Engine:
     ) -> None:
         self.source, self._profile = source, profile
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-        self._events: deque[Event] = deque()
-        self._news, self._has_news = threading.Event(), False
+        self._news = threading.Event()
         self._sink = SampleSink(self._inbox.put, block_s)
         self.outputs = Outputs(
             profile.outputs, outputs, self._inbox.put, device_id=profile.name, sound=sound
@@ -84,15 +78,19 @@ class Engine:
         # The simulated user must not work a real television unless it was asked to.
         self.sends = bool(outputs) or not source.simulated
         self.recorder = Recorder(profile.recording, self._inbox.put)
+        self._dispatcher = Dispatcher(source, self.outputs, self.recorder, self.sends)
+        self._dispatch, self._keep = self._dispatcher.dispatch, self._dispatcher.keep
+        self._rotation = Rotation(self.recorder, profile.name, source)
+        self._health = Health()
         self._pipeline = self._new_pipeline(profile)
         self._stopwatch = Stopwatch(block_s)
         self._stream: Connected | None = None
         self._clock = SignalClock(RATE_HZ)
         self._fault: str | None = None
         self._scope: Scope | None = None
-        self._due = self._chime_at = math.inf
+        self._due = math.inf
         self._lead_s = time.time() - time.monotonic()
-        self._hold_until_t = self._recording_t = 0.0
+        self._hold_until_t = 0.0
         self._stale = False
         self.seconds_limit = math.inf  # of signal
         self.snapshot_s = 0.0  # how old the owner lets a snapshot grow while there are only frames
@@ -105,8 +103,7 @@ class Engine:
         # A busy Python thread then keeps the audio callback waiting 1 ms at most, and not 5.
         sys.setswitchinterval(0.001)
         self._due = time.monotonic() + _OPENING_S
-        self._chime_at = time.monotonic() + _CHIME_AFTER_S
-        self._begin_recording()
+        self._rotation.begin(self._pipeline.session)
         self._thread.start()
         self.source.start(self._sink)
 
@@ -132,7 +129,7 @@ class Engine:
             self._news.clear()
 
     def poll(self) -> list[Event]:
-        return [self._events.popleft() for _ in range(len(self._events))]
+        return self._dispatcher.collect()
 
     @property
     def timing(self) -> Timing:
@@ -159,7 +156,7 @@ class Engine:
                 now = time.monotonic()
                 self._watch(now, idle=message == ())
                 self._take(message)
-                if self._has_news or self.ended or now >= self._snapshot_due:
+                if self._dispatcher.has_news or self.ended or now >= self._snapshot_due:
                     self._publish()
                 elif self.source.simulated:  # it must see every block
                     self._sink.view = self._pipeline.session.view
@@ -185,7 +182,7 @@ class Engine:
                 self._keep(message)
             case Begin() | Choose() | Configure():
                 self._dispatch(self._pipeline.apply(message))
-                self._has_news = True
+                self._dispatcher.has_news = True
             case threading.Event():
                 message.set()
 
@@ -213,9 +210,8 @@ class Engine:
         self._stopwatch.add(now - block.at, block.lost)
         if self._t >= self.seconds_limit:
             self.ended = True
-        due = self._t - self._recording_t >= _RECORDING_S or self.recorder.wants_begin
-        if due and self._pipeline.session.settled:
-            self._begin_recording()
+        if self._rotation.is_due(self._pipeline.session):
+            self._rotation.begin(self._pipeline.session)
             self._dispatch(self._pipeline.renew())
 
     def _watch(self, now: float, idle: bool) -> None:
@@ -227,11 +223,8 @@ class Engine:
         if idle and now > self._due and not self._fault and not self.ended:
             self._lose_signal(_STOPPED)
         session = self._pipeline.session
-        blocked = self._fault or session.guard.trust is Trust.NONE
-        if not blocked or session.activity is not Activity.CONTROL:
-            self._chime_at = now + _CHIME_AFTER_S
-        elif now >= self._chime_at:
-            self._chime_at = now + _CHIME_EVERY_S
+        blocked = bool(self._fault) or session.guard.trust is Trust.NONE
+        if self._health.chimes(now, blocked and session.activity is Activity.CONTROL):
             self._dispatch([Cue(self._t, Tone.FAULT, "Check the sensor")])
 
     def _lose_signal(self, message: str) -> None:
@@ -246,7 +239,7 @@ class Engine:
         old, self._pipeline = self._pipeline, self._new_pipeline(self._profile)
         self._pipeline.session = old.session
         with suppress(Exception):
-            self._begin_recording()
+            self._rotation.begin(self._pipeline.session)
             events = self._pipeline.renew() + self._pipeline.apply(Begin(Activity.CONTROL))
             if self.snapshot.view.remote.calling:
                 events += self._pipeline.apply(Choose(Action.HELP))
@@ -254,40 +247,6 @@ class Engine:
             self._fault = None
             self._lose_signal(f"bmci met a fault of its own ({error!r}) and has started afresh.")
             self._publish()
-
-    def _begin_recording(self) -> None:
-        session = self._pipeline.session
-        self._recording_t = self._t
-        self.recorder.begin(
-            {
-                "profile": self._profile.name,
-                "source": self.source.label,
-                "simulated": self.source.simulated,
-                "source_rate_hz": session.source_rate_hz,
-                "start_sample": session.sample,
-                "settings": to_data(session.settings),
-                "calibration": to_data(session.calibration),
-            }
-        )
-
-    def _dispatch(self, events: list[Event], captured_at: float | None = None) -> None:
-        for event in events:
-            self.source.hear(event)
-            if isinstance(event, Frame):
-                if len(self._events) < _BACKLOG:
-                    self._events.append(event)
-                continue
-            if self.sends or isinstance(event, Cue):
-                self.outputs.send(event, captured_at or time.monotonic())
-            self._keep(event)
-
-    def _keep(self, event: Event) -> None:
-        fleeting = isinstance(event, Cue)
-        if not fleeting:
-            self.recorder.event(event.as_json())
-        if len(self._events) < _BACKLOG * (1 if fleeting else 10):
-            self._events.append(event)
-        self._has_news = True
 
     def _publish(self) -> None:
         pipeline, session = self._pipeline, self._pipeline.session
@@ -300,7 +259,8 @@ class Engine:
         self.snapshot: Snapshot = Snapshot(
             view, session.calibration, plan, pipeline.quality, self._fault, self._scope
         )
-        self._has_news, self._snapshot_due = False, time.monotonic() + self.snapshot_s
+        self._dispatcher.has_news = False
+        self._snapshot_due = time.monotonic() + self.snapshot_s
         if not self._news.is_set():
             self._news.set()
 

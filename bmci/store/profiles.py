@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
+import tomlkit
+
 from bmci.control.settings import ControlSettings, Preset
 from bmci.errors import BmciError
 from bmci.outputs.settings import OutputSettings
@@ -155,8 +157,6 @@ def save_profile(profile: Profile, since: Profile | None = None) -> None:
 
     With ``since``, only what differs from it is written, so edits made meanwhile are kept.
     """
-    import tomlkit  # slow to import, and only writing needs it
-
     path = profile_path(profile.name)
     try:
         make_private(path.parent)
@@ -202,7 +202,6 @@ def _update(table: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
 
 def profile_text(profile: Profile, hide_secrets: bool = False) -> str:
     """The whole profile, with each setting explained."""
-    import tomlkit
 
     def fill(table: Any, settings: Any) -> Any:
         for spec in fields(settings):

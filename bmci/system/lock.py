@@ -13,10 +13,7 @@ class AlreadyRunning(BmciError):
 
 
 class Lock:
-    """The system frees it when the process ends, however that happens.
-
-    The filelock package would do, but importing it takes longer than importing all of bmci.
-    """
+    """The system frees it when the process ends, however that happens."""
 
     def __init__(self) -> None:
         self._handle: int | None = None

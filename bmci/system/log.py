@@ -1,39 +1,38 @@
-"""The log of what the equipment did: one file, and the two before it.
+"""The log of what the equipment did: one file, and the two before it."""
 
-``logging`` would take over a megabyte to do the same, and the window has none to spare.
-"""
-
-import time
-from contextlib import suppress
+import logging
+import threading
+from contextlib import closing, suppress
+from logging.handlers import RotatingFileHandler
 from pathlib import Path
-from typing import TextIO
 
 from bmci.system.paths import data_folder, make_private
 
 _MOST_BYTES = 500_000
+_OLDER_FILES = 2
+_FORMAT = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S")
+_writing = threading.Lock()
 
 
 def log_path() -> Path:
+    """The newest file of the log."""
     return data_folder() / "bmci.log"
-
-
-def open_log() -> TextIO:
-    path = log_path()
-    make_private(path.parent)
-    with suppress(OSError):  # there is none yet or, on Windows, another thread has it open
-        if path.stat().st_size > _MOST_BYTES:
-            if (older := path.with_suffix(".log.1")).exists():
-                older.replace(path.with_suffix(".log.2"))
-            path.replace(older)
-    return path.open("a", encoding="utf-8", errors="backslashreplace")
 
 
 def log(message: str, error: BaseException | None = None) -> None:
     """Any thread may call. A full disk is the recorder's to report, so this never raises."""
-    lines = [f"{time.strftime('%Y-%m-%d %H:%M:%S')} {'ERROR' if error else 'INFO'} {message}\n"]
-    if error:
-        import traceback
+    level = logging.ERROR if error else logging.INFO
+    trace = (type(error), error, error.__traceback__) if error else None
+    record = logging.LogRecord("bmci", level, "", 0, message, None, trace)
+    # The file is open only meanwhile, since Windows cannot rotate one that another process holds.
+    with _writing, suppress(OSError), closing(_open(log_path())) as handler:
+        handler.handle(record)
 
-        lines += traceback.format_exception(error)
-    with suppress(OSError), open_log() as file:
-        file.write("".join(lines))
+
+def _open(path: Path) -> RotatingFileHandler:
+    make_private(path.parent)
+    handler = RotatingFileHandler(
+        path, "a", _MOST_BYTES, _OLDER_FILES, encoding="utf-8", errors="backslashreplace"
+    )
+    handler.setFormatter(_FORMAT)
+    return handler

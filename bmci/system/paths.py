@@ -6,6 +6,8 @@ import tempfile
 from pathlib import Path
 from urllib.parse import quote
 
+from platformdirs import user_data_path
+
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
 
@@ -13,8 +15,6 @@ def data_folder() -> Path:
     """``BMCI_HOME``, or this system's usual place for an application's data."""
     if home := os.environ.get("BMCI_HOME"):
         return Path(home).expanduser()
-    from platformdirs import user_data_path
-
     return user_data_path("bmci", appauthor=False)
 
 

@@ -80,9 +80,9 @@ def test_the_launcher_reopens_a_crashed_window_and_not_a_closed_one():
 def test_an_unattended_process_that_freezes_ends_itself_and_logs_where(home):
     script = """if True:
         import ctypes, time
-        from bmci.runtime import live
+        from bmci.runtime import live, watchdog
         from bmci.store.profiles import Profile
-        live._FROZEN_S = 3
+        watchdog.FROZEN_S = 3
         running = live.Live(Profile(), sound=False, unattended=True)
         running.engine.start()
         while running.engine.snapshot.view.t < 4:
@@ -93,4 +93,4 @@ def test_an_unattended_process_that_freezes_ends_itself_and_logs_where(home):
     """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
     assert (result.returncode, result.stdout) == (1, b"alive\n")
-    assert "Timeout" in (home / "bmci.log").read_text()
+    assert "Timeout" in (home / "frozen.log").read_text()

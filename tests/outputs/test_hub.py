@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from bmci.errors import BmciError
@@ -72,3 +74,13 @@ def test_the_password_is_stored_but_never_shown():
     settings = from_data(OutputSettings, {"mqtt": {"username": "me", "password": "hunter2"}})
     assert from_data(OutputSettings, to_data(settings)) == settings
     assert "hunter2" not in repr(settings)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_an_output_whose_thread_has_died_does_not_show_ready(tmp_path, monkeypatch):
+    port = tmp_path / "port"
+    with wire(port), Watched(bridge={"port": str(port)}) as outputs:
+        outputs.until_up()
+        monkeypatch.setattr(outputs.bridge, "_tend", sys.exit)
+        assert outputs.until_down() == "Restart bmci."
+        assert not outputs.statuses()[0].ok

@@ -92,12 +92,14 @@ def test_the_call_for_help_resumes_when_the_sound_server_comes_back(room):
             room.server.start()
             room.listen()
         wait_for(lambda: 2500 in room.notes())
-        assert outputs.topics[:2] == ["sound-down", "sound-up"]
+        assert [t for t in outputs.topics if "sound" in t][:2] == ["sound-down", "sound-up"]
 
 
 def test_a_muted_computer_shows_in_the_status(room, monkeypatch):
-    monkeypatch.setattr("bmci.outputs.sound._CHECK_EVERY_S", 0.2)
+    monkeypatch.setattr("bmci.outputs.alarm._CHECK_EVERY_S", 0.2)
     with Watched(audible=True) as outputs:
+        outputs.until_up()  # so that only a later check can find it
+        wait_for(lambda: outputs._links[0]._checked_at > 0)
         room.server.ask("set-sink-mute", "mic", "1")
         assert "Unmute" in outputs.until_down()
         room.server.ask("set-sink-mute", "mic", "0")
@@ -105,7 +107,7 @@ def test_a_muted_computer_shows_in_the_status(room, monkeypatch):
 
 
 def test_a_frozen_player_shows_in_the_status(room, monkeypatch):
-    monkeypatch.setattr("bmci.outputs.sound._STUCK_S", 0.3)
+    monkeypatch.setattr("bmci.outputs.player._STUCK_S", 0.3)
     room.server.freeze()
     with Watched(audible=True) as outputs:
         assert "paplay could not play" in outputs.until_down()
@@ -139,3 +141,9 @@ def test_every_tone_is_distinct_and_none_reaches_the_muscles_band():
     for wav in sounds:
         power = np.abs(np.fft.rfft(np.frombuffer(wav[44:], "<i2"), 2 * RATE_HZ)) ** 2
         assert power[:1000].sum() < 1e-5 * power.sum()  # up to 500 Hz
+
+
+@pytest.mark.parametrize("name", tones.SHIPPED)
+def test_the_shipped_sounds_are_the_tunes_at_full_scale(name):
+    shipped, tune = tones.shipped(name).read_bytes(), tones.synthesise(tones.SHIPPED[name], 1)
+    assert np.frombuffer(shipped, "<i2") == pytest.approx(np.frombuffer(tune, "<i2"), abs=1)

@@ -8,7 +8,7 @@ import pytest
 
 from bmci.control.settings import Action, ControlSettings, Mode, Preset
 from bmci.events import Command, Notice
-from bmci.runtime import engine as engine_module
+from bmci.runtime import health, rotation
 from bmci.runtime.engine import Engine
 from bmci.runtime.replay import recorded_session, replay_recording
 from bmci.runtime.timing import SignalClock, Stopwatch
@@ -153,7 +153,7 @@ def test_a_break_in_the_signal_cancels_a_pending_goal(mute, monkeypatch, fault):
 
 
 def test_a_source_that_falls_silent_is_noticed_and_sounded(monkeypatch):
-    monkeypatch.setattr(engine_module, "_CHIME_AFTER_S", 0.2)
+    monkeypatch.setattr(health, "_CHIME_AFTER_S", 0.2)
     with running(SCAN) as engine:
         engine.source.play(contractions([(1, 0)], rate_hz=RATE_HZ))
         wait_for(lambda: any(getattr(e, "tone", None) == "fault" for e in engine.poll()))
@@ -182,7 +182,7 @@ def of_the_session(events):
 
 
 def test_recordings_replay_to_the_same_events_through_requests_and_renewals(monkeypatch):
-    monkeypatch.setattr(engine_module, "_RECORDING_S", 15)
+    monkeypatch.setattr(rotation, "_RECORDING_S", 15)
     settings = ControlSettings()
     with running(settings, Demo(settings.signal, fast=True)) as engine:
         for until_t, request in (
