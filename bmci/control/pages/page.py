@@ -27,6 +27,7 @@ class Key:
     # Takes the time, does whatever else the key is for, and returns the events that tell of it.
     run: Callable[[float], Iterable[Event]] | None = field(default=None, compare=False)
     repeats: bool = False  # whether scanning offers it again first
+    undoes: tuple[str, ...] = ()  # the beginnings of the names of the keys that this one takes back
 
 
 Row = tuple[Key, ...]
@@ -46,6 +47,7 @@ class Page:
     entry: str = ""
     menu_state: State | None = None
     rounds: int | None = None
+    least_idle_s: float = 0.0  # for a page where the person stops to think
 
     @property
     def keys(self) -> Row:

@@ -8,13 +8,22 @@ from bmci.control.states import State
 from bmci.keys import KEYS
 
 _CONFIRM_POWER = "confirm"
+_UNDOES = {
+    "channel-up": ("channel-down",),
+    "channel-down": ("channel-up",),
+    "volume-up": ("volume-down",),
+    "volume-down": ("volume-up",),
+    "mute": ("mute",),
+    "previous": ("channel-", "previous", "enter", *"0123456789"),
+}
 
 
 def command_key(settings: ControlSettings, name: str) -> Key:
     """The key for a command, a favourite or an extra."""
     label = KEYS.get(name, name)
     if name != "power":
-        return Key(name, label, sends=tuple(settings.keys_of(name)), repeats=True)
+        sends = tuple(settings.keys_of(name))
+        return Key(name, label, sends, repeats=True, undoes=_UNDOES.get(name, ()))
     # A second press would undo the first, so Power is never offered again.
     if settings.confirm_power:
         return Key(name, label, opens=_CONFIRM_POWER)
