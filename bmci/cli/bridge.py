@@ -15,9 +15,9 @@ from bmci.errors import BmciError
 from bmci.keys import KEYS
 from bmci.outputs import Outputs, firmware, list_ports
 from bmci.outputs.bridge import REPLY_S, RESET_S, Bridge
-from bmci.outputs.ports import address_of, device_at
 from bmci.outputs.protocol import Answer, Reply
 from bmci.store.profiles import load_profile, save_profile
+from bmci.system.ports import address_of, device_at
 
 EXAMPLES = """\
 bmci bridge find

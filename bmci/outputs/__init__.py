@@ -2,6 +2,6 @@
 
 from bmci.outputs.hub import Outputs
 from bmci.outputs.link import Delivery, Outcome, Status
-from bmci.outputs.ports import Port, list_ports
+from bmci.system.ports import Port, list_ports
 
 __all__ = ["Delivery", "Outcome", "Outputs", "Port", "Status", "list_ports"]

@@ -18,8 +18,8 @@ from bmci.keys import KEYS
 from bmci.outputs import protocol
 from bmci.outputs.infrared_settings import BridgeSettings
 from bmci.outputs.link import IDLE_S, WRITE_S, Link, Outcome, Report
-from bmci.outputs.ports import address_of, device_at
 from bmci.outputs.protocol import Answer, Reply
+from bmci.system.ports import address_of, device_at
 
 if TYPE_CHECKING:
     from serial import Serial
