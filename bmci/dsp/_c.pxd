@@ -11,7 +11,6 @@ cdef extern from "samples.h" nogil:
         size_t count
         bmci_format format
     void bmci_samples_skip(bmci_samples *, size_t)
-    size_t bmci_samples_take(bmci_samples *, size_t, size_t, double *, double *)
 
 cdef extern from "kernel.h" nogil:
     ctypedef struct bmci_biquad

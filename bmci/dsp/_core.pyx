@@ -148,26 +148,13 @@ cdef class Ring:
         return c.bmci_ring_dropped(self.handle)
 
 
-cdef class Inflow:
-    """One channel's samples, which compiled code takes a few at a time, as float64."""
-
-    def __dealloc__(self):
-        PyBuffer_Release(&self.view)
-
-    cdef void open(self, samples) except *:
-        self.left.count = 0
-        PyBuffer_Release(&self.view)
-        self.left = borrow(samples, 1, &self.view)
-
-    cdef size_t take(self, size_t limit, double *out) noexcept:
-        cdef size_t count = c.bmci_samples_take(&self.left, limit, 1, &self.last, out)
-        if not self.left.count:
-            PyBuffer_Release(&self.view)
-        return count
-
-
 cdef class Filter:
     """What the filters share: arrays in and out, the GIL, and one thread at a time."""
+
+    cdef Py_ssize_t channels
+    cdef size_t row_size
+    cdef tuple row_shape
+    cdef bint busy
 
     def __cinit__(self):
         self.channels, self.row_size, self.row_shape = 1, 1, ()
@@ -177,12 +164,6 @@ cdef class Filter:
 
     cdef void run(self, c.bmci_samples samples, double *out) noexcept nogil:
         pass
-
-    cdef size_t pour(self, const double *samples, size_t count, double *out) noexcept:
-        """`process`, for compiled code that has made room. Returns how many rows it wrote."""
-        cdef size_t rows = self.rows(count)
-        self.run(c.bmci_samples(samples, count, c.BMCI_FLOAT64), out)
-        return rows
 
     cdef void forget(self) noexcept:
         pass

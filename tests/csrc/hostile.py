@@ -7,7 +7,6 @@ from bmci.control.settings import ControlSettings
 from bmci.dsp.audio_callback import Callback
 from bmci.runtime.timing import Stopwatch
 from bmci.sense.gestures import GestureSettings
-from bmci.sense.quality import Monitor
 from bmci.session.pipeline import Pipeline
 from bmci.simulated.demo import calibrate_muscle
 from bmci.sources.source import SampleSink
@@ -37,13 +36,11 @@ def main():
     names = set()
     for rate_hz in (50, 80, 1259.259, 4000, 44100, 384000):
         names |= run(rng, rate_hz, None) | run(rng, rate_hz, calibration)
-    out_of_step = Monitor(48000, 1.0, [(20, 40), (1900, 1999)])
-    out_of_step.process((), rng.normal(size=3000))
-    out_of_step.process(rng.normal(size=99_000), rng.normal(size=3000))
     feed = SampleSink([].append)
     feed.connect(50, 1.0)
     for channels in (1, 2):
         Callback(feed, channels)(bytes(1000), 500 // channels, None, 0)
+    feed.ring.read()
     stopwatch = Stopwatch(0.03)
     for latency_s in (-1, 0, 1e-300, 0.01, 1e300, np.inf, np.nan):
         stopwatch.add(latency_s, 0)

@@ -37,7 +37,7 @@ def test_awkward_signals_stay_within_every_array_and_an_overrun_would_be_caught(
     build(workshop, *(str(path.relative_to(folder)) for path in folder.rglob("*.pyx")))
     assert run(workshop, check=True) == f"{folder}/bmci/__init__.py frame gesture quality state\n"
 
-    converter = "bmci/sense/quality/converter.pyx"
-    workshop.replace(converter, "np.zeros(self.room)", "np.zeros(self.room - 3)")
-    build(workshop, converter)
+    binding = "bmci/dsp/_core.pyx"
+    workshop.replace(binding, "empty(count, float32)", "empty(count // 2, float32)")
+    build(workshop, binding)
     assert "heap-buffer-overflow" in run(workshop, check=False)
