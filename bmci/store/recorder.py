@@ -131,6 +131,12 @@ class Recorder:
                     self._mark("withheld")
         self._wake.set()
 
+    def end(self) -> None:
+        """End this recording, and begin no other."""
+        with self._lock:
+            self._end()
+        self._wake.set()
+
     def signal(self, samples: NDArray[np.float32]) -> None:
         data = samples.astype("<f4", copy=False).tobytes()
         with self._lock:
