@@ -32,7 +32,7 @@ class SensorScreen(Screen):
         self._list.pack(side="bottom", fill="x", before=self.sketch)
         # A process of its own sees devices that are plugged in later, and cannot hang the window.
         self._watcher = subprocess.Popen(
-            [sys.executable, "-m", "bmci", "devices", "--watch", "--json"],
+            [sys.executable, "-P", "-m", "bmci", "devices", "--watch", "--json"],
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         )

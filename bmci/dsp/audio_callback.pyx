@@ -16,10 +16,11 @@ cdef enum:  # PortAudio's paContinue and paInputOverflow
 cdef class Block:
     cdef readonly long long samples
     cdef readonly long long lost  # just before these
+    cdef readonly long long bridged  # of these, stand-ins for losses too brief to matter
     cdef readonly double at  # time.monotonic()
 
-    def __init__(self, samples, lost, at):
-        self.samples, self.lost, self.at = samples, lost, at
+    def __init__(self, samples, lost, at, bridged=0):
+        self.samples, self.lost, self.at, self.bridged = samples, lost, at, bridged
 
 
 cdef class RingWriter:
@@ -27,28 +28,29 @@ cdef class RingWriter:
 
     cdef public object ring, post
 
-    cpdef push(self, samples, long long lost=0):
+    cpdef push(self, samples, long long lost=0, long long bridged=0):
         at, dropped = monotonic(), self.ring.dropped
         written = self.ring.write(samples)
-        self.post(Block(written, lost + self.ring.dropped - dropped, at))
+        self.post(Block(written, lost + self.ring.dropped - dropped, at, bridged))
 
 
 cdef class Callback:
-    """PyAudio's, for a stream of int16. Of two channels it takes the first."""
+    """PyAudio's, for a stream of int16. It keeps the one ``channel``, counted from 0."""
 
     cdef public double heard_at
     cdef RingWriter writer
-    cdef int channels
+    cdef int channels, channel
 
-    def __init__(self, RingWriter writer not None, channels):
-        self.writer, self.channels = writer, channels
+    def __init__(self, RingWriter writer not None, channels, channel=0):
+        self.writer, self.channels, self.channel = writer, channels, channel
 
     def __call__(self, data, long long frames, _time, unsigned long status):
         try:
             self.heard_at = monotonic()
-            mono = data if self.channels == 1 else np.frombuffer(data, np.int16)[::2].copy()
+            if self.channels > 1:
+                data = np.frombuffer(data, np.int16)[self.channel::self.channels].copy()
             # PortAudio does not say how much an overflow lost; one block is the least.
-            self.writer.push(mono, frames if status & OVERFLOW else 0)
+            self.writer.push(data, frames if status & OVERFLOW else 0)
         except Exception:
             pass  # it would abort the stream and be raised, bare, in another thread
         return None, CONTINUE

@@ -10,6 +10,7 @@ from bmci.errors import BmciError
 from bmci.files.open_file import Note
 
 MAX_LISTED = 64
+_PADDING = "."  # PhysioNet fills its names out with it, as in "C3.."
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def pick_many(names: Sequence[str], patterns: Sequence[str], note: Note) -> list
     picks = []
     for pattern in patterns:
         glob = pattern.strip().casefold()
-        found = [i for i, name in enumerate(names) if fnmatchcase(name.casefold(), glob)]
+        found = [i for i, name in enumerate(names) if _matches(name, glob)]
         if found and set(glob) & set("*?[") and glob not in map(str.casefold, names):
             picks += [Pick(names[index], index) for index in found]
         else:
@@ -87,8 +88,13 @@ def _partial(names: Sequence[str], asked: str) -> list[int]:
     return [index for index, name in enumerate(names) if words.search(_plain(name))]
 
 
+def _matches(name: str, glob: str) -> bool:
+    return any(fnmatchcase(form.casefold(), glob) for form in (name, name.rstrip(_PADDING)))
+
+
 def _plain(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+    folded = unicodedata.normalize("NFKC", name).casefold().rstrip(_PADDING)
+    return " ".join(folded.replace("_", " ").split())
 
 
 def _without_unit(name: str) -> str:

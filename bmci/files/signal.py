@@ -1,5 +1,6 @@
 """The one result type: some channels of a recording, at one rate, with no holes."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,6 +32,12 @@ class Signal:
     notes: list[str]
     _source: Callable[[Note], Iterator[Block]] = field(repr=False)
     gaps: list[tuple[float, float]] = field(default_factory=list)
+    _counts: Counter[str] = field(default_factory=Counter, repr=False)
+
+    @property
+    def bridged_share(self) -> float:
+        """The share of the samples that were made up to bridge gaps, once a pass has ended."""
+        return self._counts["bridged"] / max(self._counts["samples"], 1)
 
     def blocks(self) -> Iterator[Block]:
         """One pass in bounded memory: finite float64 arrays of shape (samples, channels)."""
@@ -40,6 +47,7 @@ class Signal:
             with reading(self.path):
                 if (block := next(blocks, None)) is None:
                     tally.finish(self._note)
+                    self._counts["bridged"], self._counts["samples"] = tally.missing, tally.samples
                     return
             yield np.ascontiguousarray(block)
 

@@ -69,6 +69,9 @@ class Source(ABC):
     label: str
     simulated = False
     rate_hz: float | None = None  # where it is known before the stream begins
+    # Once a device has given signal: the SOURCE that names this very device, and no other.
+    lasting: str | None = None
+    opening_s = 8.0  # how long it may take to give its first signal, or to say why it gives none
     # Waking the threads costs more than the work that they do, so where nobody watches a cursor a
     # block is longer. Any longer than this, and a fast board would fill the serial port's 4 kB.
     headless_block_s = 2 * BLOCK_S

@@ -26,6 +26,12 @@ def decode(data: bytes) -> str:
     return io.TextIOWrapper(io.BytesIO(data), _encoding(data, whole=True), "replace").read()
 
 
+def guessed_code_page(data: bytes) -> str | None:
+    """The code page that ``decode`` assumes for a text that starts so; None for Unicode."""
+    encoding = _encoding(data, whole=False)
+    return None if encoding.startswith("utf") else encoding
+
+
 def chunks(path: Path) -> Iterator[str]:
     """A file decoded in the same way, in runs of whole lines. The last may have no line end."""
     with path.open("rb") as file:

@@ -53,6 +53,11 @@ def test_many_channels_come_in_the_order_asked(saved):
         open_channels(chosen.path, ["ECOG_*", "LFP_*"])
 
 
+def test_dots_that_pad_a_name_may_be_left_off(saved):
+    chosen = open_channels(saved(DATA[:, :3], channels=["C3..", "Cz..", "Fc5."]), ["fc5", "C?"])
+    assert (chosen.names, chosen.notes) == (("Fc5.", "C3..", "Cz.."), [])
+
+
 def test_a_rate_that_is_given_wins_and_says_so(saved):
     assert open_signal(saved(), "1", 100).notes == []
     faster = open_signal(saved(), "1", 200)
@@ -67,6 +72,7 @@ def test_gaps_are_straight_lines_across_blocks_and_counted_once(saved):
     bridged = open_signal(saved(holed))
     for _ in range(2):
         assert np.allclose(bridged.read()[:, 0], line)
+        assert bridged.bridged_share == 180_001 / 300_000
         assert bridged.gaps == [(0.05, 0.06), (1000, 2800)]
         assert bridged.notes == [
             "Bridged 2 gaps of missing samples, 180001 of 300000 in all; the longest lasts 1800 s."
