@@ -1,29 +1,29 @@
-"""Commands, gestures and the call for help, published to an MQTT broker."""
+"""Commands, gestures, the calls and bmci's health, published to an MQTT broker."""
 
 import json
 import re
-import time
-from collections.abc import Callable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
-from bmci.errors import BmciError
 from bmci.events import Command, Event, Gesture, GestureKind, Help
 from bmci.keys import KEYS
+from bmci.outputs.alerts import HealthReport
+from bmci.outputs.broker import Broker
 from bmci.outputs.link import Link, Outcome, Report
 from bmci.outputs.settings import MqttSettings
 
-if TYPE_CHECKING:
-    from paho.mqtt.client import Client
 
-_REPLY_S = 3.0
-_KEEPALIVE_S = 15
+def _slug(text: str) -> str:
+    """Home Assistant allows only these characters, and they leave no wildcard or level."""
+    return re.sub(r"[^A-Za-z0-9-]", lambda c: f"_{ord(c[0]):x}_", text) or "_"
 
 
 class Mqtt(Link):
+    """States are retained, and sent again at each reconnection. Commands never are."""
+
     name = "mqtt"
     title = "MQTT"
-    remedy = "Check that the broker is running, and outputs.mqtt in the profile."
+    remedy = "No call can reach a phone. Check that the broker is running, and its address."
     retry_s = 1.0
     probe_every_s = 5.0
     waits_for_link = False
@@ -32,16 +32,20 @@ class Mqtt(Link):
         super().__init__(report)
         self._settings = settings
         self._names = {key: key for key in KEYS} | settings.commands
-        # Home Assistant allows only these characters, and they leave no wildcard or level.
-        self._id = re.sub(r"[^A-Za-z0-9-]", lambda c: f"_{ord(c[0]):x}_", device_id) or "_"
+        self._id = _slug(device_id)
         self._topic = f"{settings.topic}/{self._id}"
-        self._client: Client
+        self._broker: Broker
         self._calling = False
-        self._published_calling: bool | None = None
+        self._health = HealthReport(0.0)
+        self._published: dict[str, str] = {}
 
     def send(self, event: Event, made_at: float) -> bool:
-        if isinstance(event, Help):  # a state, which never goes stale
+        # These two are states, which never go stale.
+        if isinstance(event, Help):
             self._calling = event.calling
+            self._wake.set()
+        elif isinstance(event, HealthReport):
+            self._health = event
             self._wake.set()
         return super().send(event, made_at)
 
@@ -51,97 +55,79 @@ class Mqtt(Link):
         return isinstance(event, Gesture)
 
     def _open(self) -> None:
-        try:
-            from paho.mqtt.client import Client
-            from paho.mqtt.enums import CallbackAPIVersion
-        except ImportError as error:
-            raise BmciError("MQTT needs a library. Run: pip install 'paho-mqtt>=2'") from error
-        settings = self._settings
-        # A new client each time, so that nothing from the last link can be sent again.
-        self._client = client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
-        client.connect_timeout = _REPLY_S
-        client.will_set(f"{self._topic}/status", "offline", qos=1, retain=True)
-        if settings.username:
-            client.username_pw_set(settings.username, settings.password or None)
-        if settings.tls:
-            try:
-                client.tls_set(
-                    str(Path(settings.ca_file).expanduser()) if settings.ca_file else None
-                )
-            except OSError as error:
-                raise BmciError(
-                    f"Cannot read the certificate {settings.ca_file}. Check outputs.mqtt.ca_file."
-                ) from error
-        verdicts: list[Any] = []
-        client.on_connect = lambda _client, _data, _flags, verdict, _more: verdicts.append(verdict)
-        client.connect(
-            settings.host, settings.port or (8883 if settings.tls else 1883), _KEEPALIVE_S
-        )
-        self._wait(lambda: bool(verdicts))
-        if verdicts[0].is_failure:
-            raise BmciError(
-                f"The broker refused bmci ({verdicts[0]}). "
-                "Check the username and password in outputs.mqtt."
-            )
-        self._published_calling = None
-        if settings.discovery:
-            self._announce()
-        self._tend()
+        self._broker = Broker(self._settings, self._topic, (f"{self._topic}/status", "offline"))
+        self._published = {}
+        self._tend()  # first, since a call may be waiting
+        if self._settings.discovery:
+            for path, config in self._discoveries():
+                topic = f"{self._settings.discovery}/{path}/config"
+                self._broker.publish(topic, json.dumps(config) if config else "", retain=True)
         self._probe()
 
-    def _announce(self) -> None:
-        """Describe three entities to Home Assistant."""
-        entities: dict[tuple[str, str], dict[str, Any]] = {
-            ("event", "command"): {"event_types": sorted(set(self._names.values()) - {""})},
-            ("event", "gesture"): {"event_types": list(GestureKind)},
-            ("binary_sensor", "help"): {"device_class": "problem"},
-        }
-        for (component, name), details in entities.items():
-            config = details | {
+    def _discoveries(self) -> Iterator[tuple[str, dict[str, Any] | None]]:
+        """What Home Assistant should have, and None for what it should not.
+
+        An event entity fires its last event again whenever it comes back from "unavailable", which
+        Home Assistant's own link to the broker can cause. A device trigger has no state to return
+        to, so commands and gestures are triggers, and their event entities are withdrawn.
+        """
+        node = f"bmci_{self._id}"
+        device = {"identifiers": [node], "name": f"bmci {self._id}"}
+        for name in ("help", "attention", "fault"):
+            sensor = {
                 "name": name.capitalize(),
-                "unique_id": f"bmci_{self._id}_{name}",
+                "device_class": "problem",
+                "unique_id": f"{node}_{name}",
                 "state_topic": f"{self._topic}/{name}",
+                "json_attributes_topic": f"{self._topic}/health",
                 "availability_topic": f"{self._topic}/status",
-                "device": {"identifiers": [f"bmci_{self._id}"], "name": f"bmci {self._id}"},
+                "device": device,
             }
-            topic = f"{self._settings.discovery}/{component}/bmci_{self._id}/{name}/config"
-            self._retain(topic, json.dumps(config))
+            yield f"binary_sensor/{node}/{name}", sensor
+        commands = sorted(set(self._names.values()) - {""})
+        for kind, names in ("command", commands), ("gesture", list(GestureKind)):
+            yield f"event/{node}/{kind}", None
+            for name in names:
+                trigger = {
+                    "automation_type": "trigger",
+                    "type": kind,
+                    "subtype": name,
+                    "topic": f"{self._topic}/{kind}",
+                    "value_template": "{{ value_json.event_type }}",
+                    "payload": name,
+                    "device": device,
+                }
+                yield f"device_automation/{node}/{kind}-{_slug(name)}", trigger
 
     def _shut(self) -> None:
         try:
             if self._status.ok:
                 self._tend()
-                self._retain(f"{self._topic}/status", "offline")
-                self._client.disconnect()
+                self._broker.publish(f"{self._topic}/status", "offline", retain=True)
+                self._broker.client.disconnect()
         finally:
-            if link := self._client.socket():
-                link.close()
+            self._broker.close()
 
     def _probe(self) -> None:
-        self._retain(f"{self._topic}/status", "online")
+        self._broker.publish(f"{self._topic}/status", "online", retain=True)
 
     def _tend(self) -> None:
-        if self._client.loop(0):
-            raise ConnectionError("The broker closed the link")
-        if (calling := self._calling) != self._published_calling:
-            self._retain(f"{self._topic}/help", "ON" if calling else "OFF")
-            self._published_calling = calling
+        self._broker.tend()
+        health = self._health
+        states = {
+            "health": json.dumps(health.as_json()),
+            "help": "ON" if self._calling or health.testing else "OFF",
+            "attention": "ON" if health.attention else "OFF",
+            "fault": "OFF" if health.ready else "ON",
+        }
+        for name, payload in states.items():
+            if payload != self._published.get(name):
+                self._broker.publish(f"{self._topic}/{name}", payload, retain=True)
+                self._published[name] = payload
 
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
         fields = event.as_json()
         kind = self._names[event.command] if isinstance(event, Command) else fields["kind"]
         payload = json.dumps(fields | {"event_type": kind, "device": self._id})
-        # QoS 0, or the broker would keep it for a subscriber that is away.
-        self._wait(self._client.publish(f"{self._topic}/{event.name}", payload).is_published)
+        self._broker.publish(f"{self._topic}/{event.name}", payload)
         return Outcome.SENT, ""
-
-    def _retain(self, topic: str, payload: str) -> None:
-        self._wait(self._client.publish(topic, payload, qos=1, retain=True).is_published)
-
-    def _wait(self, done: Callable[[], bool]) -> None:
-        end = time.monotonic() + _REPLY_S
-        while not done():
-            if self._client.loop(0.05) and not done():
-                raise ConnectionError("The broker closed the link")
-            if time.monotonic() > end:
-                raise TimeoutError("The broker does not answer")

@@ -20,7 +20,7 @@ class MqttSettings:
     )
     tls: bool = setting(False, "Encrypt the link and check the broker's certificate.")
     ca_file: str = setting("", "The certificate that signed the broker's. Empty: the system's.")
-    topic: str = setting("bmci", "Messages go to TOPIC/DEVICE/command, gesture, help and status.")
+    topic: str = setting("bmci", "Messages go to TOPIC/DEVICE/command, help, attention and so on.")
     discovery: str = setting("homeassistant", "Home Assistant's discovery topic. Empty: off.")
     commands: dict[str, str] = setting(
         {}, 'Command = name to publish. A key needs no entry; "" keeps it from the broker.'

@@ -15,7 +15,11 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from bmci.errors import BmciError
 from bmci.events import Gesture, GestureKind, Help
+from bmci.keys import KEYS
 from bmci.outputs import Outcome
+from bmci.outputs.alerts import Concern, Gravity, HealthReport
+from bmci.outputs.broker import Broker as Connection
+from bmci.outputs.settings import MqttSettings
 from tests.rigs.outputs import Watched
 from tests.rigs.waiting import wait_for
 
@@ -109,8 +113,9 @@ def test_commands_gestures_and_help_arrive_and_only_states_are_retained(broker):
         wait_for(lambda: payloads(seen("/status"))[-1] == "offline")
         assert payloads(seen("/help")) == ["OFF", "ON"]
     with broker.watch() as seen:
-        wait_for(lambda: len(seen("")) >= 5)
-        assert {m.topic.split("/")[-1] for m in seen("")} == {"config", "status", "help"}
+        states = {"config", "status", "help", "attention", "fault", "health"}
+        wait_for(lambda: {m.topic.split("/")[-1] for m in seen("")} >= states)
+        assert seen("/command") + seen("/gesture") == []
 
 
 def test_users_names_stay_text_and_discovery_points_at_the_real_topics(broker):
@@ -120,11 +125,55 @@ def test_users_names_stay_text_and_discovery_points_at_the_real_topics(broker):
         outputs.command("lamp")
         (message,) = wait_for(lambda: seen("/command"))
         assert message.topic == "bmci/Zo_eb__2f__23__2b_/command"
-        (config,) = seen("homeassistant/event/bmci_Zo_eb__2f__23__2b_/command/config")
+        (config,) = seen("device_automation/bmci_Zo_eb__2f__23__2b_/command-a_2f__23__22_b/config")
         config = json.loads(config.payload)
-        assert config["state_topic"] == message.topic
-        assert json.loads(message.payload)["event_type"] == 'a/#"b' in config["event_types"]
-        assert payloads(seen(config["availability_topic"]))[0] == "online"
+        assert config["topic"] == message.topic
+        assert json.loads(message.payload)["event_type"] == 'a/#"b' == config["payload"]
+        sensor = json.loads(seen("/help/config")[0].payload)
+        assert payloads(seen(sensor["state_topic"])) == ["OFF"]
+        assert payloads(seen(sensor["availability_topic"]))[0] == "online"
+
+
+def test_home_assistant_is_left_no_entity_that_could_remember_a_command(broker):
+    first_release = "homeassistant/event/bmci_bedroom/command/config"
+    old = Connection(MqttSettings(**broker.settings), "old")
+    old.publish(first_release, '{"state_topic": "bmci/bedroom/command"}', retain=True)
+    old.close()
+    with Watched(mqtt=broker.settings) as outputs:
+        outputs.until_up()
+        with broker.watch() as seen:
+            outputs.command("mute")
+            wait_for(lambda: seen("/command"))  # which comes after all that was retained
+            configs = {m.topic: json.loads(m.payload) for m in seen("/config")}
+    listeners = [t for t, config in configs.items() if "bmci/bedroom/command" in config.values()]
+    assert len(listeners) == len(KEYS)
+    assert {topic.split("/")[1] for topic in listeners} == {"device_automation"}
+
+
+def test_the_will_of_a_dead_connection_cannot_say_offline_after_a_new_one(broker):
+    status = "bmci/bedroom/status"
+    dead = Connection(MqttSettings(**broker.settings), "bmci/bedroom", (status, "offline"))
+    with broker.watch() as seen, Watched(mqtt=broker.settings) as outputs:
+        outputs.until_up()
+        with pytest.raises(ConnectionError):
+            dead.wait(lambda: False)
+        dead.close()
+        outputs.command("mute")
+        wait_for(lambda: seen("/command"))
+        said = payloads(seen(status))
+    assert "offline" not in said[said.index("online") :]
+
+
+def test_health_attention_and_a_test_of_the_call_reach_the_broker(broker):
+    dead = Concern(Gravity.CANNOT_CALL, "signal", "No signal", "Plug it in.")
+    with broker.watch() as seen, Watched(mqtt=broker.settings) as outputs:
+        outputs.until_up()
+        outputs.tell(HealthReport(1, (dead,), "fault"), age_s=60)
+        wait_for(lambda: payloads(seen("/fault")) == payloads(seen("/attention")) == ["OFF", "ON"])
+        assert json.loads(seen("/health")[-1].payload)["concerns"][0]["headline"] == "No signal"
+        outputs.tell(HealthReport(2, testing=True))
+        wait_for(lambda: payloads(seen("/fault"))[-1] == "OFF")
+        assert payloads(seen("/help") + seen("/attention")) == ["OFF", "ON", "OFF", "ON", "OFF"]
 
 
 @pytest.mark.parametrize("broker", ["tls"], indirect=True)
@@ -150,7 +199,7 @@ def test_no_command_waits_in_the_socket_of_a_frozen_broker(broker, monkeypatch):
         outputs.until_up()
         broker.process.send_signal(signal.SIGSTOP)
         with monkeypatch.context() as patch:
-            patch.setattr("bmci.outputs.mqtt._REPLY_S", 0.3)
+            patch.setattr("bmci.outputs.broker._REPLY_S", 0.3)
             assert outputs.command("power").outcome is Outcome.NOT_SENT
         broker.process.send_signal(signal.SIGCONT)
         outputs.until_up()

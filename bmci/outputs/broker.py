@@ -1,0 +1,92 @@
+"""One connection to an MQTT broker, worked by a single thread."""
+
+import hashlib
+import socket
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bmci.errors import BmciError
+from bmci.outputs.settings import MqttSettings
+
+_REPLY_S = 3.0
+_KEEPALIVE_S = 15
+_PLAIN_PORT, _TLS_PORT = 1883, 8883
+_ID_LENGTH = 23  # the most that every broker must accept
+
+
+class Broker:
+    """Connects, or raises. Make a new one for each try, so that nothing old can be sent again.
+
+    The client id follows from ``name`` and this computer's name. The broker therefore ends a dead
+    connection when the new one comes, and its ``will`` (topic and payload) cannot arrive later.
+    """
+
+    def __init__(
+        self, settings: MqttSettings, name: str, will: tuple[str, str] | None = None
+    ) -> None:
+        try:
+            from paho.mqtt.client import Client
+            from paho.mqtt.enums import CallbackAPIVersion
+        except ImportError as error:
+            raise BmciError("MQTT needs a library. Run: pip install 'paho-mqtt>=2'") from error
+        digest = hashlib.sha256(f"{socket.gethostname()} {name}".encode()).hexdigest()
+        client_id = f"bmci{digest}"[:_ID_LENGTH]
+        self.client = Client(CallbackAPIVersion.VERSION2, client_id, reconnect_on_failure=False)
+        if will:
+            self.client.will_set(*will, qos=1, retain=True)
+        try:
+            self._connect(settings)
+        except BaseException:
+            self.close()
+            raise
+
+    def _connect(self, settings: MqttSettings) -> None:
+        client = self.client
+        client.connect_timeout = _REPLY_S
+        if settings.username:
+            client.username_pw_set(settings.username, settings.password or None)
+        if settings.tls:
+            ca_file = str(Path(settings.ca_file).expanduser()) if settings.ca_file else None
+            try:
+                client.tls_set(ca_file)
+            except OSError as error:
+                raise BmciError(
+                    f"Cannot read the certificate {settings.ca_file}. Check outputs.mqtt.ca_file."
+                ) from error
+        verdicts: list[Any] = []
+        client.on_connect = lambda _client, _data, _flags, verdict, _more: verdicts.append(verdict)
+        port = settings.port or (_TLS_PORT if settings.tls else _PLAIN_PORT)
+        client.connect(settings.host, port, _KEEPALIVE_S)
+        self.wait(lambda: bool(verdicts))
+        if verdicts[0].is_failure:
+            raise BmciError(
+                f"The broker refused bmci ({verdicts[0]}). Check the username and password."
+            )
+
+    def publish(self, topic: str, payload: str, retain: bool = False) -> None:
+        """A retained state waits for the broker's receipt.
+
+        Anything else goes at QoS 0, or the broker would keep it for a subscriber that is away.
+        """
+        self.wait(self.client.publish(topic, payload, int(retain), retain).is_published)
+
+    def tend(self) -> None:
+        """Read what has come, and keep the connection alive."""
+        if self.client.loop(0):
+            raise ConnectionError("The broker closed the link")
+
+    def wait(self, done: Callable[[], bool]) -> None:
+        """Work the connection until ``done``, or raise if that takes too long."""
+        end = time.monotonic() + _REPLY_S
+        while not done():
+            if self.client.loop(0.05) and not done():
+                raise ConnectionError("The broker closed the link")
+            if time.monotonic() > end:
+                raise TimeoutError("The broker does not answer")
+
+    def close(self) -> None:
+        """Drop the connection. Unless ``client.disconnect`` came first, the will goes out."""
+        if link := self.client.socket():
+            link.close()
