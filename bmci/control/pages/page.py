@@ -48,6 +48,7 @@ class Page:
     menu_state: State | None = None
     rounds: int | None = None
     least_idle_s: float = 0.0  # for a page where the person stops to think
+    text: str | None = None  # what the person has spelled or said, for a page that shows it
 
     @property
     def keys(self) -> Row:
@@ -56,6 +57,12 @@ class Page:
     def key(self, name: str) -> Key | None:
         """The key of that name, if this page has it."""
         return next((key for key in self.keys if key.name == name), None)
+
+    def spoken(self, lit: Row) -> str:
+        """What is said as these keys light. A row of words cannot be guessed from its first."""
+        if len(lit) == 1 or self.text is not None:
+            return ", ".join(key.label for key in lit)
+        return f"{lit[0].label} row"
 
 
 @dataclass
