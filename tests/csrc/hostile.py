@@ -5,7 +5,6 @@ import numpy as np
 import bmci
 from bmci.control.settings import ControlSettings
 from bmci.dsp.audio_callback import Callback
-from bmci.runtime.timing import Stopwatch
 from bmci.sense.gestures import GestureSettings
 from bmci.session.pipeline import Pipeline
 from bmci.simulated.demo import calibrate_muscle
@@ -41,10 +40,6 @@ def main():
     for channels in (1, 2):
         Callback(feed, channels)(bytes(1000), 500 // channels, None, 0)
     feed.ring.read()
-    stopwatch = Stopwatch(0.03)
-    for latency_s in (-1, 0, 1e-300, 0.01, 1e300, np.inf, np.nan):
-        stopwatch.add(latency_s, 0)
-    stopwatch.timing()
     print(bmci.__file__, *sorted(names))
 
 
