@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 from functools import partial
 from typing import Any
 
@@ -34,6 +35,14 @@ _CLOSE_S = 5.0
 _BACKLOG_BYTES = 32_000_000
 _JOB_BYTES = 400  # what Python needs to hold one job
 _CLOCK_SAMPLES = 60 * RATE_HZ
+_PLAIN_EVENTS = ("command", "delivery", "state", "help", "attention", "notice")
+
+
+class _Reason(StrEnum):
+    """Why the signal is withheld, as the status line says it."""
+
+    SOUND = "room sound"
+    TALK = "private"
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,9 @@ class RecordingSettings:
     )
     delete_oldest: bool = setting(
         False, "At the limit, delete the oldest signals and only then the oldest events."
+    )
+    keep_speech: bool = setting(
+        False, "Also keep what the person says and spells, and the signal that made it."
     )
 
 
@@ -97,7 +109,8 @@ class Recorder:
         self._erasable = 0  # `_given` after the last real sample that went to the disk
         self._start_sample = 0
         self._asked = self._begun = 0  # recordings: the thread lags behind the caller
-        self._open = self._withheld = self._wanted = self._overflowed = self._closing = False
+        self._withheld: frozenset[_Reason] = frozenset()
+        self._open = self._wanted = self._overflowed = self._closing = False
         self._writing = False  # the thread's own view of `_open`
         self._trouble: _Trouble | None = None
         self._told: set[str] = set()
@@ -118,6 +131,7 @@ class Recorder:
         }
         with self._lock:
             self._end()
+            self._withheld -= {_Reason.TALK}
             self._wanted = False
             self._first, self._start_sample = self._given, header.get("start_sample") or 0
             plain = self._plain(ours | header | ours)
@@ -148,6 +162,9 @@ class Recorder:
             self._tell(_STALLED)
 
     def event(self, line: dict[str, Any]) -> None:
+        """Keep one line of the event log."""
+        if _Reason.TALK in self._withheld and line.get("event") not in _PLAIN_EVENTS:
+            return
         if self._open and (plain := self._plain(line)):
             data = encode(plain)
             with self._lock:
@@ -155,21 +172,18 @@ class Recorder:
                 self._add(partial(self._archive.add_event, data), len(data))
 
     def withhold(self, on: bool) -> None:
-        """Keep zeros in place of the signal, from 3 s ago until this is turned off."""
+        """The input holds sound. Keep zeros in its place, from 3 s ago until this is turned off."""
+        self._withhold(_Reason.SOUND, on)
+
+    def conceal(self) -> None:
+        """The person is talking. Keep no signal and only plain events until the next recording.
+
+        The signal, or the times of the twitches alone, would spell the same words again.
+        """
         with self._lock:
-            if on == self._withheld:
-                return
-            self._bundle()
-            self._withheld = on
-            since = max(self._given - ERASE_SAMPLES, 0)
-            if on and self._erasable > since:
-                self._erasable = 0
-                self._jobs.append(partial(self._archive.erase, since))
-            if on:
-                self._mark("withheld", max(since, self._first))
-            else:
-                self._mark("resumed")
-        self._wake.set()
+            if not self._settings.keep_speech:
+                self._withhold(_Reason.TALK, True)
+                self._wanted = True
 
     def configure(self, settings: RecordingSettings) -> None:
         with self._lock:
@@ -197,7 +211,8 @@ class Recorder:
         if trouble:
             going = self._open and trouble in (_STALLED, _AT_LIMIT[Keeping.EVENTS])
             return RecordingStatus(going, False, trouble.text, trouble.advice, *sizes)
-        text = "Recording events only: room sound" if self._withheld else "Recording"
+        reason = min(self._withheld, default=None)
+        text = f"Recording events only: {reason}" if reason else "Recording"
         return RecordingStatus(
             self._open, True, text if self._open else "Not recording", "", *sizes
         )
@@ -211,6 +226,23 @@ class Recorder:
         self._thread.join(_CLOSE_S)
         if self._thread.is_alive():
             self._tell(_STALLED)
+
+    def _withhold(self, reason: _Reason, on: bool) -> None:
+        with self._lock:
+            if on == (reason in self._withheld):
+                return
+            self._bundle()
+            before = self._withheld
+            self._withheld = before ^ {reason}
+            if not before:
+                since = max(self._given - ERASE_SAMPLES, 0)
+                if self._erasable > since:
+                    self._erasable = 0
+                    self._jobs.append(partial(self._archive.erase, since))
+                self._mark("withheld", max(since, self._first))
+            elif not self._withheld:
+                self._mark("resumed")
+        self._wake.set()
 
     def _t(self, given: int | None = None) -> float:
         sample = self._start_sample + (self._given if given is None else given) - self._first

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from bench import recordings, scanning, sleep
-from bmci.control.remote import State
 from bmci.control.settings import Action, ControlSettings, Mode, Preset, SleepSettings
+from bmci.control.states import State
 from bmci.events import Command
 from bmci.runtime.replay import calibrate_signal
 from bmci.sense.cursor import Frame
@@ -125,4 +125,4 @@ def test_only_control_sends_commands_even_with_no_sleep():
 def test_a_source_too_slow_for_the_bands_wakes_into_scanning():
     pipeline = fresh(HOME, 250)
     pipeline.apply(Choose(Action.RESUME))
-    assert pipeline.session.view.remote.state is State.SCAN
+    assert pipeline.session.view.control.state is State.SCAN

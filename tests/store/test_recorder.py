@@ -131,6 +131,36 @@ def test_room_sound_is_erased_from_the_disk_and_sample_positions_hold(start):
     assert marks(recording) == [("withheld", 2), ("resumed", 7), ("end", 8)]
 
 
+def test_talk_is_concealed_until_the_next_recording_whatever_the_room_does(start):
+    recorder = start()
+    recorder.signal(noise(4))
+    recorder.conceal()
+    for on in (True, False):
+        recorder.withhold(on)
+        recorder.signal(noise(1))
+    for name in ("gesture", "request", "text", "speech", "help"):
+        recorder.event({"event": name, "t": 6})
+    assert "private" in recorder.status.text and recorder.wants_begin
+    recorder.begin(HEADER | {"start_sample": 24_000})
+    recorder.signal(noise(1))
+    recorder.event({"event": "gesture", "t": 7})
+    recorder.close()
+    talk, after = list_recordings()
+    assert np.array_equal(signal(talk), np.r_[noise(1), np.zeros(20_000)])
+    assert [event["event"] for event in talk.events()] == ["mark", "help", "mark"]
+    assert np.array_equal(signal(after), noise(1)) and list(after.events(["gesture"]))
+
+
+def test_talk_is_kept_if_the_profile_asks(start):
+    recorder = start(keep_speech=True)
+    recorder.conceal()
+    recorder.signal(noise(1))
+    recorder.event({"event": "speech", "t": 1})
+    recorder.close()
+    [recording] = list_recordings()
+    assert np.array_equal(signal(recording), noise(1)) and list(recording.events(["speech"]))
+
+
 def test_blocks_that_still_wait_stay_on_their_own_side_of_each_change(start, monkeypatch):
     monkeypatch.setattr(module, "_SYNC_S", 60)
     recorder, block = start(), noise(0.1)
