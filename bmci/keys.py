@@ -12,3 +12,38 @@ KEYS: dict[str, str] = {
     "volume-up": "Volume up",
     "volume-down": "Volume down",
 }
+
+# The keys of a present-day television that the first eighteen leave out. OK is "enter".
+MORE_KEYS: dict[str, str] = {
+    "up": "Up",
+    "down": "Down",
+    "left": "Left",
+    "right": "Right",
+    "back": "Back",
+    "home": "Home",
+    "source": "Source",
+    "guide": "Guide",
+    "tv-menu": "TV menu",
+    "info": "Info",
+    "exit": "Exit",
+    "subtitles": "Subtitles",
+    "play-pause": "Play/Pause",
+    "play": "Play",
+    "pause": "Pause",
+    "stop": "Stop",
+    "rewind": "Rewind",
+    "fast-forward": "Forward",
+    "power-on": "Switch on",
+    "box-power": "Box power",
+    "sound-bar-power": "Sound bar power",
+}
+ALL_KEYS = KEYS | MORE_KEYS
+
+# Goes before a key that the family named, and before one whose name an extra or a favourite has.
+TELEVISION_PREFIX = "tv:"
+
+
+def key_label(command: str) -> str:
+    """What people call a command."""
+    key = command.removeprefix(TELEVISION_PREFIX)
+    return ALL_KEYS.get(key, key)

@@ -1,0 +1,1 @@
+"""Infrared codes: protocols, captures, other people's files, and the codes that a family keeps."""
