@@ -1,5 +1,7 @@
 """The keys of the remote control."""
 
+from collections.abc import Collection
+
 # Command name to label, in the order of the bridge's key numbers.
 KEYS: dict[str, str] = {
     **{str(digit): str(digit) for digit in range(10)},
@@ -41,6 +43,11 @@ ALL_KEYS = KEYS | MORE_KEYS
 
 # Goes before a key that the family named, and before one whose name an extra or a favourite has.
 TELEVISION_PREFIX = "tv:"
+
+
+def key_command(key: str, own_names: Collection[str]) -> str:
+    """The command that presses a key. ``own_names`` are the profile's extras and favourites."""
+    return key if key in ALL_KEYS and key not in own_names else TELEVISION_PREFIX + key
 
 
 def key_label(command: str) -> str:

@@ -19,7 +19,7 @@ from bmci.system.text import decode
 VERSION = 1
 MOST_FAMILY_KEYS = 15  # three rows of a page
 _VOLUME = ("volume-up", "volume-down", "mute")
-_POWER = ("power", "power-on")
+_TELEVISION_ONLY = ("power", "power-on", "source")
 
 
 class Device(StrEnum):
@@ -83,7 +83,7 @@ class Codebook:
         given = dict.fromkeys(keys, device)
         if missing := [key for key in given if key not in self.of(device)]:
             raise BmciError(
-                f"The {device.label} has no code for {', '.join(missing)}. Import or teach it first."
+                f"The {device.label} has no code for {', '.join(missing)}. Teach it first."
             )
         return Codebook(self.devices, self.owners | given)
 
@@ -97,12 +97,10 @@ class Codebook:
 
 def _usual_owners(key: str) -> list[Device]:
     """The first of these that has a code for the key sends it."""
-    if key in _POWER:
-        return [Device.TV]  # which may be in a bridge's own memory, so no other stands in
+    if key in _TELEVISION_ONLY:
+        return [Device.TV]
     if key in _VOLUME:
-        return [Device.SOUND_BAR, Device.TV, Device.BOX]
-    if key == "source":
-        return [Device.TV, Device.BOX, Device.SOUND_BAR]
+        return [Device.SOUND_BAR, Device.TV]
     return [Device.BOX, Device.TV] if key in ALL_KEYS else list(Device)
 
 

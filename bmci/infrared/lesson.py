@@ -5,10 +5,12 @@ takes a second. If those two differ, a third like the first shows that the diffe
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bmci.errors import BmciError
 from bmci.infrared.capture import understand
 from bmci.infrared.code import FRAME_GAP_US, LONG_GAP_US, RAW, Code, Pulses, first_frame
+from bmci.infrared.codebook import Codebook, Device
 
 _MOST_PRESSES = 3
 _MOST_TOGGLED = 5  # durations that one bit can change, where marks and spaces both carry bits
@@ -16,21 +18,39 @@ _SAME_US = 110  # between two captures of one duration, besides the drift of the
 _DRIFT = 0.02
 
 
-def learned(captures: Sequence[Sequence[int]]) -> Code | None:
-    """The key's code, or None if it needs another press. Raises BmciError if they disagree."""
-    codes = [understand(capture) for capture in captures]
-    if codes[-1].protocol != RAW:
-        return codes[-1]
-    presses = [code.pulses() for code in codes]
-    if len(presses) > 1 and _same_key(*presses[-2:]):
-        return codes[-1]
-    if len(presses) < _MOST_PRESSES:
-        return None
-    first, second, third = presses
-    if not _same_key(first, third):
-        raise BmciError("the presses differed")
-    forms = (first, second) if _differ_by_a_bit(first, second) else (first,)
-    return Code(RAW, codes[0].carrier_hz, forms)
+class Lesson:
+    """``code`` is the best so far. ``after`` is the key that was taught just before, if any."""
+
+    def __init__(self, key: str, device: Device, after: str = "") -> None:
+        self.key, self.device, self._after = key, device, after
+        self.code: Code | None = None
+        self.sure = False
+        self._presses: list[Pulses] = []
+
+    @property
+    def presses(self) -> int:
+        """How many have counted."""
+        return len(self._presses)
+
+    def hear(self, capture: Sequence[int], book: Codebook) -> bool:
+        """Take a press, and say whether it counts. Raises BmciError if it is unclear."""
+        code = understand(capture)
+        before = book.of(self.device).get(self._after)
+        if before and any(_same_key(code.pulses(), form) for form in before.presses):
+            return False
+        presses = self._presses
+        presses.append(code.pulses())
+        if code.protocol != RAW or (len(presses) > 1 and _same_key(*presses[-2:])):
+            self.code, self.sure = code, True
+        elif len(presses) < _MOST_PRESSES:
+            self.code = self.code or code
+        elif _same_key(presses[0], presses[2]):
+            toggles = _differ_by_a_bit(presses[0], presses[1])
+            self.code = replace(code, presses=tuple(presses[:2])) if toggles else code
+            self.sure = True
+        else:
+            raise BmciError("the presses differed")
+        return True
 
 
 def _same_key(one: Pulses, other: Pulses) -> bool:
