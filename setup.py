@@ -35,7 +35,10 @@ def module(source: Path) -> Extension:
 setup(
     packages=[*find_packages(include=["bmci*"]), "bmci.firmware", "bmci_gui"],
     package_dir={"bmci": "bmci", "bmci.firmware": "csrc/bridge", "bmci_gui": "gui"},
-    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.css", "*.wav"], "bmci.firmware": ["*"]},
+    package_data={
+        "": ["py.typed", "*.pyi", "*.toml", "*.css", "*.txt", "*.wav"],
+        "bmci.firmware": ["*"],
+    },
     exclude_package_data={"": ["*.pyx", "*.pxd"]},
     ext_modules=cythonize(
         [module(source) for source in sorted(Path("bmci").rglob("*.pyx"))],

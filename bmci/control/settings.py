@@ -57,6 +57,9 @@ class ScanSettings:
     pause_s: float = setting(0.5, "least pause after a press", (0.3, 10))
     repeat: bool = setting(True, "offer the last key again first")
     sound: bool = setting(False, "sound each move of the highlight")
+    spoken_wpm: float = setting(
+        0.0, "how fast the choices are spoken, or 0; bmci sets it from outputs.sound", (0, 500)
+    )
 
 
 @dataclass(frozen=True)

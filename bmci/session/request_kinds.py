@@ -51,6 +51,9 @@ class Guard:
 
     trust: Trust
     fault: Problem | None = None
+    step: float = 0.0  # the converter's count, in the source's units; 0 if it is not known
+    envelope: bool = False  # whether the source gives the muscle's envelope
+    leak: float = 0.0  # the RMS of bmci's own speech in the input, while it may be heard
 
     @property
     def room_sound(self) -> bool:
