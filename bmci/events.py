@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, ClassVar
 
-from bmci.keys import KEYS
+from bmci.keys import key_label
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Command(Event):
     command: str
 
     def describe(self) -> str:
-        return f"Command: {KEYS.get(self.command, self.command)}"
+        return f"Command: {key_label(self.command)}"
 
 
 class GestureKind(StrEnum):

@@ -7,7 +7,7 @@ from bmci.control.pages import label
 from bmci.control.settings import Action
 from bmci.control.states import State
 from bmci.events import Command, Event
-from bmci.outputs import Delivery
+from bmci.outputs import Delivery, Outcome
 from bmci.runtime.engine import Snapshot
 from bmci.session.request_kinds import Activity, Begin, Choose
 from bmci.session.session import View
@@ -17,6 +17,9 @@ from .choices import draw_grid, draw_pattern
 from .field import Field, short_label
 from .screen import Button, Screen
 from .sketch import Box
+
+# A tick means that the other end answered.
+_VERBS = {Outcome.CONFIRMED: "\u2713 Sent", Outcome.SENT: "Sent, with no reply"}
 
 
 class ControlScreen(Screen):
@@ -52,9 +55,7 @@ class ControlScreen(Screen):
             self._last, self._failed = f"{verb}: {label(event.command)}", False
         elif isinstance(event, Delivery) and not self._failed:
             self._failed = bool(event.output) and not event.ok
-            verb = (
-                "\u2713 Sent" if event.ok else "\u2717 Not sent" if event.output else "Would send"
-            )
+            verb = _VERBS.get(event.outcome, "\u2717 Not sent") if event.output else "Would send"
             self._last = f"{verb}: {label(event.command)}"
             if self._failed:
                 self.window.status.say(event.describe())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from bmci.errors import BmciError
-from bmci.keys import KEYS
+from bmci.keys import ALL_KEYS, KEYS
 from bmci.schema import setting
 from bmci.sense.gestures import GestureSettings
 from bmci.sense.settings import CursorSettings, SignalSettings
@@ -75,6 +75,7 @@ class ControlSettings:
     confirm_power: bool = setting(True, "ask before sending Power")
     extras: tuple[str, ...] = setting((), 'more commands to offer, such as ["lamp"]')
     favourites: dict[str, str] = setting({}, 'names and their keys, such as News = "101 enter"')
+    television_keys: tuple[str, ...] = setting((), "those with codes, which a live run fills in")
     signal: SignalSettings = setting(SignalSettings(), "filters")
     cursor: CursorSettings = setting(CursorSettings(), "two-band steering")
     scan: ScanSettings = setting(ScanSettings(), "the remote worked by one twitch")
@@ -82,7 +83,7 @@ class ControlSettings:
     gestures: GestureSettings = setting(GestureSettings(), "what counts as a twitch")
 
     def __post_init__(self) -> None:
-        own = [*self.favourites, *self.extras]
+        own = self.own_names
         if len(own) > 10:
             raise BmciError(f"There are {len(own)} favourites and extras; the remote holds 10.")
         for name in own:
@@ -92,7 +93,7 @@ class ControlSettings:
                 raise BmciError(f"The name {name!r} must be 1 to 30 printable characters.")
         for name in self.favourites:
             keys = self.keys_of(name)
-            if not 1 <= len(keys) <= 8 or any(k not in KEYS or k == "power" for k in keys):
+            if not 1 <= len(keys) <= 8 or any(k not in ALL_KEYS or "power" in k for k in keys):
                 raise BmciError(
                     f"favourites.{name} is {self.favourites[name]!r}, but must be 1 to 8 digits"
                     ' or keys other than power, such as "101 enter".'
@@ -105,9 +106,15 @@ class ControlSettings:
                 )
 
     @property
+    def own_names(self) -> tuple[str, ...]:
+        """The favourites and extras. One may be called `up`, like a key of the television."""
+        return (*self.favourites, *self.extras)
+
+    @property
     def goal_commands(self) -> tuple[str, ...]:
         actions = (Action.NEXT_PAGE, Action.SLEEP, Action.MENU)
-        return (*KEYS, *self.favourites, *self.extras, *(action.value for action in actions))
+        keys = dict.fromkeys([*ALL_KEYS, *self.own_names])
+        return (*keys, *(action.value for action in actions))
 
     def keys_of(self, command: str) -> list[str]:
         """The commands that one choice sends: a favourite's keys, or else the choice itself."""
