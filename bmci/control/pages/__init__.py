@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterable
 
-from bmci.control.pages import menus, television
+from bmci.control.pages import menus, spelling, talk, television
 from bmci.control.pages.home import home
 from bmci.control.pages.page import HOME, Key, Page, Situation, action_key
 from bmci.control.settings import Action, ControlSettings
 
 _MAKERS: tuple[Callable[[Situation], Iterable[Page]], ...] = (
     menus.pages,
+    talk.pages,
+    spelling.pages,
     television.pages,
 )
 

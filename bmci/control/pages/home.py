@@ -5,21 +5,24 @@ from collections.abc import Iterable
 from bmci.control.pages.page import HOME, Page, Row, Situation, action_key, in_rows, page_key
 from bmci.control.pages.television import command_key
 from bmci.control.settings import Action
+from bmci.control.spoken import TALK
 
 
 def home(situation: Situation, others: Iterable[Page]) -> Page:
-    """The most used keys come first."""
+    """The most used keys come first. A row more would slow every choice below it."""
     settings = situation.settings
 
     def commands(*names: str) -> Row:
         return tuple(command_key(settings, name) for name in names)
 
-    entries = [page_key(page.name, page.entry) for page in others if page.entry]
+    entries = {page.name: page_key(page.name, page.entry) for page in others if page.entry}
+    talk = entries.pop(TALK)
+    less_used = (*commands("previous", "enter", "power"), *entries.values())
     sleep = (action_key(Action.SLEEP),) if settings.sleep.enabled else ()
     rows = (
         commands("channel-up", "channel-down", "volume-up", "volume-down", "mute"),
-        (action_key(Action.MENU), *commands("previous", "enter", "power"), *sleep),
-        *in_rows([*entries, *commands(*settings.favourites, *settings.extras)]),
+        (action_key(Action.MENU), talk, *less_used, *sleep),
+        *in_rows(commands(*settings.favourites, *settings.extras)),
         commands(*"12345"),
         commands(*"67890"),
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from bmci.control.settings import Action, ControlSettings, Mode
 from bmci.control.states import State
+from bmci.control.voice import Voice
 from bmci.events import Event
 
 HOME = "home"
@@ -71,6 +72,7 @@ class Situation:
 
     settings: ControlSettings
     can_steer: bool
+    voice: Voice = field(default_factory=Voice)
 
     @property
     def mode(self) -> Mode:

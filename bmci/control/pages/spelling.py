@@ -1,0 +1,93 @@
+"""The pages for spelling: predicted words and letters, digits, and sentences said before."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from bmci.control.pages.page import Key, Page, Row, Situation, in_rows, page_key
+from bmci.control.pages.talk import ways_out
+from bmci.control.spoken import SPELL
+from bmci.events import Cue, Event, Tone
+
+Edit = Callable[[float], list[Event]]
+
+_DIGITS, _SAID = f"{SPELL}-digits", f"{SPELL}-said"
+_WORDS, _SENTENCES = 5, 5
+_THINKING_S = 900.0
+_EDITS = ("space", "delete", "say")  # these may stand among the letters
+
+
+def pages(situation: Situation) -> Iterator[Page]:
+    """Only the words and the sentences change. Every other key keeps its place."""
+    keys = _Keys(situation)
+    book = situation.voice.book
+    page = partial(Page, least_idle_s=_THINKING_S, text=situation.voice.text)
+    placed = " ".join(book.spelling.rows).split()
+    letters = keys.rows((*book.spelling.rows, " ".join(n for n in _EDITS if n not in placed)))
+    others = page_key(_DIGITS, book.label("digits")), page_key(_SAID, book.label("said"))
+    last = (keys.named("undo"), keys.named("clear"), *others, *ways_out(book))
+    yield page(SPELL, (*in_rows(keys.words(), _WORDS), *letters, last))
+    back = page_key(SPELL, book.label("back"))
+    placed = " ".join(book.spelling.digits).split()
+    edits = (back, *(keys.named(name) for name in _EDITS if name not in placed))
+    last = (keys.named("read"), *ways_out(book))
+    yield page(_DIGITS, (edits, *keys.rows(book.spelling.digits), last))
+    yield page(_SAID, (*in_rows(keys.sentences(), 1), (back, *ways_out(book))))
+
+
+class _Keys:
+    def __init__(self, situation: Situation) -> None:
+        self._voice, self._book = situation.voice, situation.voice.book
+        self._by_ear = situation.settings.scan.sound
+
+    def rows(self, rows: tuple[str, ...]) -> list[Row]:
+        return [
+            tuple(self.named(name) if name in _EDITS else self._letter(name) for name in names)
+            for row in rows
+            if (names := row.split())
+        ]
+
+    def named(self, name: str) -> Key:
+        voice, label = self._voice, self._book.label(name)
+        match name:
+            case "space":
+                return Key("letter: ", label, run=self._echoed(partial(voice.add_letter, " ")))
+            case "delete":
+                delete = self._echoed(voice.delete)
+                return Key(name, label, run=delete, repeats=True, undoes=("letter:", "word:"))
+            case "undo":
+                undoes = ("letter:", "word:", "clear", "say")
+                return Key(name, label, run=self._echoed(voice.undo), undoes=undoes)
+            case "clear":
+                return Key(name, label, run=voice.clear)
+            case "read":
+                return Key(name, label, run=lambda t: [Cue(t, Tone.SENT, voice.text)])
+        return Key(name, label, run=voice.say_text)
+
+    def words(self) -> list[Key]:
+        """With none to offer, the word that is begun stands in, so that no row moves up."""
+        voice = self._voice
+        words = voice.predictor.offer(voice.text, _WORDS) or voice.text.split()[-1:]
+        return [Key(f"word:{w}", w, run=self._echoed(partial(voice.add_word, w))) for w in words]
+
+    def sentences(self) -> list[Key]:
+        """The latest of those that begin as the text does."""
+        voice = self._voice
+        begun = [each for each in reversed(voice.sentences) if each.startswith(voice.text.strip())]
+        return [
+            Key(f"say:{each}", each, opens=SPELL, run=partial(voice.finish, each))
+            for each in begun[:_SENTENCES]
+        ]
+
+    def _letter(self, letter: str) -> Key:
+        add = partial(self._voice.add_letter, letter.lower())
+        return Key(f"letter:{letter.lower()}", letter, run=self._echoed(add))
+
+    def _echoed(self, edit: Edit) -> Edit:
+        """Someone who cannot see the text hears its last word: letter by letter until it ends."""
+
+        def run(t: float) -> list[Event]:
+            events, text = edit(t), self._voice.text
+            last = "".join(text.split()[-1:])
+            return [*events, Cue(t, Tone.SENT, last if text.endswith(" ") else " ".join(last))]
+
+        return run if self._by_ear else edit

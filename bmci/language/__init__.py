@@ -1,0 +1,1 @@
+"""Word prediction, and the word lists that it starts from."""
