@@ -1,14 +1,14 @@
 """The person's own pages and alphabet, as data. A caregiver edits them, so all is checked here."""
 
+import re
 from dataclasses import dataclass, field
 
 from bmci.errors import BmciError
 from bmci.schema import setting
 
-VERSION = 1
 ENGLISH = "english"
 _MOST_PAGES, _MOST_KEYS, _MOST_ROWS, _LONGEST_ROW = 30, 24, 10, 12
-_LONGEST_LABEL, _LONGEST_PHRASE = 40, 500
+_LONGEST_LABEL, _LONGEST_PHRASE, _LONGEST_SEND = 40, 500, 100
 
 # The keys that bmci adds to the pages, and their labels. A book may translate them.
 LABELS = {
@@ -54,6 +54,11 @@ class OwnKey:
         _check_text("A key's label", self.label, _LONGEST_LABEL)
         if self.say:
             _check_text(f"What the key {self.label!r} says", self.say, _LONGEST_PHRASE)
+        if self.send:
+            _check_text(f"What the key {self.label!r} sends", self.send, _LONGEST_SEND)
+        commands = re.findall(r"\d|[^\d\s,]+", self.send.lower())
+        if len(commands) > 1 and any(command.endswith("power") for command in commands):
+            raise BmciError(f"The key {self.label!r} sends Power among others. Give it its own key")
 
     @property
     def phrase(self) -> str:

@@ -1,7 +1,5 @@
 """What the person is spelling, what they said last, and what they have said before."""
 
-from collections.abc import Mapping
-
 from bmci.control.book import Book
 from bmci.control.spoken import Speech, Text
 from bmci.events import Event
@@ -25,7 +23,7 @@ class Voice:
         self._undone: str | None = None  # what `undo` would bring back
         self.equip(Book(), word_list or WordList(), {})
 
-    def equip(self, book: Book, word_list: WordList, sentences: Mapping[str, int]) -> None:
+    def equip(self, book: Book, word_list: WordList, sentences: dict[str, int]) -> None:
         """``sentences`` are how often each was said, with the latest last."""
         predictor = Predictor(word_list)
         for key in book.keys:

@@ -26,9 +26,12 @@ def pages(situation: Situation) -> Iterator[Page]:
     rows = (*in_rows(keys[:_QUICK_KEYS], 1), *in_rows(rest, _COLUMNS), ways_out(book))
     yield Page(TALK, rows, entry=first.name, text=said)
     for page in others:
-        rows = in_rows([_key(situation, own) for own in page.keys], _COLUMNS)
-        back = Key("back", book.label("back"), opens=TALK)
-        yield Page(_name(book, page), (*rows, (back, *ways_out(book))), text=said)
+        keys = [_key(situation, own) for own in page.keys]
+        back = (
+            [] if any(key.opens == TALK for key in keys) else [page_key(TALK, book.label("back"))]
+        )
+        rows = (*in_rows(keys, _COLUMNS), (*back, *ways_out(book)))
+        yield Page(_name(book, page), rows, text=said)
 
 
 def ways_out(book: Book) -> Row:
@@ -41,20 +44,18 @@ def ways_out(book: Book) -> Row:
 
 def sent_by(settings: ControlSettings, send: str) -> tuple[str, ...]:
     """The commands in a key's ``send``. A number is its digits, and a favourite its keys."""
-    if send in (*settings.favourites, *settings.extras):
-        return tuple(settings.keys_of(send))
-    names = re.findall(r"\d|[^\d\s,][^\s,]*", send)
     own = (*settings.favourites, *settings.extras)
+    names = [send] if send in own else re.findall(r"\d|[^\d\s,][^\s,]*", send)
     return tuple(key for n in names for key in settings.keys_of(n if n in own else n.lower()))
 
 
 def _key(situation: Situation, own: OwnKey) -> Key:
     book, sends = situation.voice.book, sent_by(situation.settings, own.send)
     key = Key(f"{'send' if sends else 'say'}:{own.label.lower()}", own.label, sends)
-    if page := book.page(own.open):
-        key = replace(page_key(_name(book, page), own.label), sends=sends)
-    if "power" in sends:  # it asks first, as on the remote
-        key = replace(command_key(situation.settings, "power"), name=key.name, label=own.label)
+    if len(sends) == 1:  # the remote's rules hold here too, so Power asks first
+        key = replace(command_key(situation.settings, sends[0]), name=key.name, label=own.label)
+    if not key.opens and (page := book.page(own.open)):
+        key = replace(page_key(_name(book, page), own.label), sends=key.sends)
     return replace(key, run=partial(situation.voice.say, own.phrase)) if own.phrase else key
 
 
