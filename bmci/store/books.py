@@ -12,7 +12,7 @@ from bmci.errors import BmciError
 from bmci.language.english import english
 from bmci.language.word_list import WordList
 from bmci.schema import from_data, to_data
-from bmci.store.edited import toml_text
+from bmci.store.edited import code_page_warning, toml_text
 from bmci.store.profiles import profile_path, set_aside
 from bmci.system.paths import data_folder, make_private, write_atomically
 from bmci.system.text import decode
@@ -53,7 +53,7 @@ def usable_book(profile_name: str) -> tuple[Book, str]:
         text = book_text(book).encode()
         if book_path(profile_name).exists() and not (good.exists() and good.read_bytes() == text):
             write_atomically(good, text)
-    return book, ""
+    return book, code_page_warning(book_path(profile_name)) or ""
 
 
 def save_book(profile_name: str, book: Book) -> None:

@@ -1,4 +1,4 @@
-"""What a person has half spelled, and the sentences that they have said. It is kept nowhere else."""
+"""What a person has half spelled, and the sentences that they have said."""
 
 import json
 from collections import Counter

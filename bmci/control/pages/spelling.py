@@ -6,6 +6,7 @@ from functools import partial
 from bmci.control.pages.page import Key, Page, Row, Situation, in_rows, page_key
 from bmci.control.pages.talk import ways_out
 from bmci.control.spoken import SPELL
+from bmci.control.voice import Voice
 from bmci.events import Cue, Event, Tone
 
 Edit = Callable[[float], list[Event]]
@@ -13,6 +14,7 @@ Edit = Callable[[float], list[Event]]
 _DIGITS, _SAID = f"{SPELL}-digits", f"{SPELL}-said"
 _WORDS, _SENTENCES = 5, 5
 _THINKING_S = 900.0
+_SHOWN_CHARACTERS = 40
 _EDITS = ("space", "delete", "say")  # these may stand among the letters
 
 
@@ -20,7 +22,7 @@ def pages(situation: Situation) -> Iterator[Page]:
     """Only the words and the sentences change. Every other key keeps its place."""
     keys = _Keys(situation)
     book = situation.voice.book
-    page = partial(Page, least_idle_s=_THINKING_S, text=situation.voice.text)
+    page = partial(Page, least_idle_s=_THINKING_S, text=_shown(situation.voice))
     placed = " ".join(book.spelling.rows).split()
     letters = keys.rows((*book.spelling.rows, " ".join(n for n in _EDITS if n not in placed)))
     others = page_key(_DIGITS, book.label("digits")), page_key(_SAID, book.label("said"))
@@ -34,7 +36,16 @@ def pages(situation: Situation) -> Iterator[Page]:
     yield page(_SAID, (*in_rows(keys.sentences(), 1), (back, *ways_out(book))))
 
 
+def _shown(voice: Voice) -> str:
+    """The end of the text, with a mark that makes a last space visible. Or the last phrase."""
+    if len(voice.text) > _SHOWN_CHARACTERS:
+        return f"\u2026{voice.text[-_SHOWN_CHARACTERS:]}_"
+    return f"{voice.text}_" if voice.text else voice.said
+
+
 class _Keys:
+    """Makes the keys that edit the text."""
+
     def __init__(self, situation: Situation) -> None:
         self._voice, self._book = situation.voice, situation.voice.book
         self._by_ear = situation.settings.scan.sound
