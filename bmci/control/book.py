@@ -28,6 +28,11 @@ LABELS = {
 }
 
 
+def names_in(send: str) -> list[str]:
+    """The commands of a sequence, such as ``101 enter``."""
+    return re.findall(r"\d|[^\d\s,][^\s,]*", send)
+
+
 def _check_text(what: str, text: str, longest: int) -> None:
     # Not `isprintable`, which refuses the joiners and spaces that some scripts need.
     if not text.strip() or len(text) > longest or any(letter < " " for letter in text):
@@ -56,7 +61,7 @@ class OwnKey:
             _check_text(f"What the key {self.label!r} says", self.say, _LONGEST_PHRASE)
         if self.send:
             _check_text(f"What the key {self.label!r} sends", self.send, _LONGEST_SEND)
-        commands = re.findall(r"\d|[^\d\s,]+", self.send.lower())
+        commands = names_in(self.send.lower())
         if len(commands) > 1 and any(command.endswith("power") for command in commands):
             raise BmciError(f"The key {self.label!r} sends Power among others. Give it its own key")
 

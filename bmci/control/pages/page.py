@@ -1,5 +1,6 @@
 """A page is rows of keys. A key has a label, and says what choosing it does."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -62,7 +63,7 @@ class Page:
     def spoken(self, lit: Row) -> str:
         """What is said as these keys light. A row of words cannot be guessed from its first."""
         if len(lit) == 1 or self.text is not None:
-            return ", ".join(key.label for key in lit)
+            return spoken_list(key.label for key in lit)
         return f"{lit[0].label} row"
 
 
@@ -104,6 +105,14 @@ def action_key(action: Action, label: str = "") -> Key:
 def page_key(name: str, label: str) -> Key:
     """The key that opens a page."""
     return Key(f"page:{name}", label, opens=name)
+
+
+def spoken_list(labels: Iterable[str]) -> str:
+    """Labels as they are read out. A lone mark of punctuation would be silent, so it is named."""
+    return ", ".join(
+        unicodedata.name(label, label).lower() if len(label) == 1 and not label.isalnum() else label
+        for label in labels
+    )
 
 
 def in_rows(keys: Sequence[Key], columns: int = COLUMNS) -> tuple[Row, ...]:

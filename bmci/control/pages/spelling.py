@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from bmci.control.pages.page import Key, Page, Row, Situation, in_rows, page_key
+from bmci.control.pages.page import Key, Page, Row, Situation, in_rows, page_key, spoken_list
 from bmci.control.pages.talk import ways_out
 from bmci.control.spoken import SPELL
 from bmci.control.voice import Voice
@@ -48,7 +48,7 @@ class _Keys:
 
     def __init__(self, situation: Situation) -> None:
         self._voice, self._book = situation.voice, situation.voice.book
-        self._by_ear = situation.settings.scan.sound
+        self._by_ear = situation.settings.scan.spoken_wpm > 0
 
     def rows(self, rows: tuple[str, ...]) -> list[Row]:
         return [
@@ -99,6 +99,6 @@ class _Keys:
         def run(t: float) -> list[Event]:
             events, text = edit(t), self._voice.text
             last = "".join(text.split()[-1:])
-            return [*events, Cue(t, Tone.SENT, last if text.endswith(" ") else " ".join(last))]
+            return [*events, Cue(t, Tone.SENT, last if text.endswith(" ") else spoken_list(last))]
 
         return run if self._by_ear else edit

@@ -1,19 +1,20 @@
 """Talk, and the person's other pages of phrases and commands, made from their book."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from bmci.control.book import Book, OwnKey, OwnPage
+from bmci.control.book import Book, OwnKey, OwnPage, names_in
 from bmci.control.pages.page import Key, Page, Row, Situation, action_key, in_rows, page_key
 from bmci.control.pages.television import command_key
 from bmci.control.settings import Action, ControlSettings
 from bmci.control.spoken import SPELL, TALK
+from bmci.keys import TELEVISION_PREFIX
 
 _COLUMNS = 4
 # Talk's first keys, Yes and No, each have a row, so that one twitch takes them and not two.
 _QUICK_KEYS = 2
+_GOAL_ACTIONS = (Action.NEXT_PAGE, Action.SLEEP, Action.MENU)
 
 
 def pages(situation: Situation) -> Iterator[Page]:
@@ -42,18 +43,31 @@ def ways_out(book: Book) -> Row:
     )
 
 
-def sent_by(settings: ControlSettings, send: str) -> tuple[str, ...]:
-    """The commands in a key's ``send``. A number is its digits, and a favourite its keys."""
+def unknown_commands(settings: ControlSettings, send: str) -> str:
+    """What to tell the caregiver if a key's ``send`` names something that is no command."""
+    known = [name for name in settings.goal_commands if name not in _GOAL_ACTIONS]
+    for name in _commands(settings, send):
+        if name not in known and not name.startswith(TELEVISION_PREFIX):
+            return f"{name!r} is not a command. Use: {', '.join(known)}."
+    return ""
+
+
+def _commands(settings: ControlSettings, send: str) -> list[str]:
+    """A number stands for its digits. The names that the family gave keep their case."""
     own = (*settings.favourites, *settings.extras)
-    names = [send] if send in own else re.findall(r"\d|[^\d\s,][^\s,]*", send)
-    return tuple(key for n in names for key in settings.keys_of(n if n in own else n.lower()))
+    if send in own or send.startswith(TELEVISION_PREFIX):
+        return [send]
+    return [name if name in own else name.lower() for name in names_in(send)]
 
 
 def _key(situation: Situation, own: OwnKey) -> Key:
-    book, sends = situation.voice.book, sent_by(situation.settings, own.send)
-    key = Key(f"{'send' if sends else 'say'}:{own.label.lower()}", own.label, sends)
-    if len(sends) == 1:  # the remote's rules hold here too, so Power asks first
-        key = replace(command_key(situation.settings, sends[0]), name=key.name, label=own.label)
+    book, settings = situation.voice.book, situation.settings
+    commands = [command_key(settings, name) for name in _commands(settings, own.send)]
+    name = f"{'send' if commands else 'say'}:{own.label.lower()}"
+    if len(commands) == 1:  # the remote's rules hold here too, so Power asks first
+        key = replace(commands[0], name=name, label=own.label)
+    else:
+        key = Key(name, own.label, tuple(sent for each in commands for sent in each.sends))
     if not key.opens and (page := book.page(own.open)):
         key = replace(page_key(_name(book, page), own.label), sends=key.sends)
     return replace(key, run=partial(situation.voice.say, own.phrase)) if own.phrase else key
