@@ -1,0 +1,146 @@
+"""Editing the person's own pages. A change is saved at once, and the engine takes it up."""
+
+from functools import partial
+from tkinter import ttk
+
+from bmci.control.book import Book, OwnKey, OwnPage
+from bmci.control.pages.talk import unknown_commands
+from bmci.errors import BmciError
+from bmci.runtime.engine import Snapshot
+from bmci.store.books import save_book, usable_book
+
+from . import book_edits
+from .listing import ListScreen
+from .screen import Button
+from .sketch import Box
+
+_FIELDS = {"label": "Label", "say": "Says", "send": "Sends", "open": "Opens"}
+
+
+class PagesScreen(ListScreen):
+    """Each line of the list is a page, or a key of the page above it."""
+
+    title = "Talk pages"
+    list_share = 0.42
+
+    def set_up(self) -> None:
+        super().set_up()
+        form = ttk.Frame(self)
+        form.place(in_=self.sketch, relx=self.list_share, relwidth=1 - self.list_share, relheight=1)
+        form.columnconfigure(1, weight=1)
+        self._entries = {name: ttk.Entry(form, width=1) for name in _FIELDS}
+        for n, (name, entry) in enumerate(self._entries.items()):
+            form.rowconfigure(n, weight=1)
+            ttk.Label(form, text=_FIELDS[name]).grid(row=n, sticky="w", padx=self.look.px(6))
+            entry.grid(row=n, column=1, sticky="ew", padx=self.look.px(3))
+            entry.bind("<Return>", lambda _: self._keep_typed())
+        self.list.bind("<<ListboxSelect>>", lambda _: self._select())
+        self._book, problem = usable_book(self.person)
+        if problem:
+            self.window.status.say(problem)
+        self._show(0)
+
+    def back(self) -> None:
+        if self._keep_typed():
+            super().back()
+
+    def draw(self, box: Box, snapshot: Snapshot) -> None:
+        super().draw(box, snapshot)
+        for entry in self._entries.values():
+            entry.configure(font=self.look.font(15))
+
+    def buttons(self, snapshot: Snapshot) -> list[Button]:
+        return [
+            Button("Add key", self._add_key),
+            Button("Add page", self._add_page),
+            Button("\u25b2", partial(self._move, -1)),
+            Button("\u25bc", partial(self._move, 1)),
+            self.asking("Remove", self._remove),
+        ]
+
+    @property
+    def _lines(self) -> list[tuple[OwnPage, int | None]]:
+        return [(page, n) for page in self._book.pages for n in (None, *range(len(page.keys)))]
+
+    def _show(self, line: int) -> None:
+        texts = [p.name if n is None else f"      {p.keys[n].label}" for p, n in self._lines]
+        self.fill(texts, line)
+        self._line = self.chosen
+        page, n = self._lines[self._line]
+        values = {"label": page.name} if n is None else vars(page.keys[n])
+        for name, entry in self._entries.items():
+            entry.configure(state="normal")
+            entry.delete(0, "end")
+            entry.insert(0, values.get(name, ""))
+            entry.configure(state="normal" if name in values else "disabled")
+
+    def _save(self, book: Book, line: int) -> None:
+        if book != self._book:
+            save_book(self.person, book)
+            self._book = book
+        self._show(line)
+
+    def _select(self) -> None:
+        line = self.chosen
+        if self._keep_typed():
+            self._show(line)
+
+    def _keep_typed(self) -> bool:
+        """Save what is in the fields, or say why not and put back what they held."""
+        typed = {name: entry.get().strip() for name, entry in self._entries.items()}
+        page, n = self._lines[self._line]
+        try:
+            if n is None:
+                book = book_edits.renamed(self._book, page, typed["label"])
+            else:
+                keys = [*page.keys[:n], OwnKey(**typed), *page.keys[n + 1 :]]
+                book = book_edits.with_keys(self._book, page, keys)
+            if book != self._book and (problem := self._unknown(typed["send"])):
+                raise BmciError(problem)
+            self._save(book, self._line)
+        except BmciError as error:
+            self.window.status.say(str(error))
+            self._show(self._line)
+            return False
+        return True
+
+    def _unknown(self, send: str) -> str:
+        return unknown_commands(self.window.live.profile.control, send)
+
+    def _add_key(self) -> None:
+        if self._keep_typed():
+            page, n = self._lines[self._line]
+            place = len(page.keys) if n is None else n + 1
+            new = OwnKey(book_edits.unused("New key", (key.label for key in page.keys)))
+            keys = [*page.keys[:place], new, *page.keys[place:]]
+            line = self._lines.index((page, None)) + 1 + place
+            self._save(book_edits.with_keys(self._book, page, keys), line)
+            self._type_label()
+
+    def _add_page(self) -> None:
+        if self._keep_typed():
+            self._save(book_edits.with_new_page(self._book), len(self._lines) + 1)
+            self._type_label()
+
+    def _type_label(self) -> None:
+        self._entries["label"].focus_set()
+        self._entries["label"].selection_range(0, "end")
+
+    def _move(self, step: int) -> None:
+        if not self._keep_typed():
+            return
+        page, n = self._lines[self._line]
+        if n is None:
+            self.window.status.say("To move a page, move the key that opens it.")
+        elif 0 <= n + step < len(page.keys):
+            keys = list(page.keys)
+            keys.insert(n + step, keys.pop(n))
+            self._save(book_edits.with_keys(self._book, page, keys), self._line + step)
+
+    def _remove(self) -> None:
+        page, n = self._lines[self._line]
+        if n is None:
+            book = book_edits.without_page(self._book, page)
+        else:
+            book = book_edits.with_keys(self._book, page, [*page.keys[:n], *page.keys[n + 1 :]])
+        self._save(book, self._line)
