@@ -19,7 +19,7 @@ _SIZES = (96, 86, 77, 69, 62, 55, 49, 44, 39, 35, 31, 27, 24, 21, 18, 16, 14, 12
 _MEASURING_SIZE = 21
 
 
-def draw_grid(sketch: Sketch, box: Box, scan: ScanView) -> None:
+def draw_grid(sketch: Sketch, box: Box, scan: ScanView, names: object = None) -> None:
     """The page's text, if it has one, and its keys. What is lit is yellow and also framed."""
     lines = _lines(scan.page)
     if scan.page.text is not None:

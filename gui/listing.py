@@ -58,7 +58,7 @@ class ListScreen(Screen):
 
     def fill(self, lines: Sequence[str], chosen: int) -> None:
         """Show these lines, with one of them chosen and in sight."""
-        top, chosen = self.list.nearest(0), min(chosen, len(lines) - 1)
+        top, chosen = self.list.index("@0,0"), min(chosen, len(lines) - 1)
         self.list.delete(0, "end")
         self.list.insert("end", *lines)
         self.list.yview(top)

@@ -1,6 +1,7 @@
-"""Keeping a person's voice and its files in step, on the owner's thread and never the engine's."""
+"""Keeping a person's voice and its files in step, on a thread of its own."""
 
-import time
+import threading
+from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,42 +12,41 @@ from bmci.store.books import book_path, load_word_list, usable_book
 from bmci.store.memory import Memory, load_memory, memory_path, save_memory
 from bmci.store.profiles import set_aside
 
-_LOOK_S = 1.0
+_LOOK_S = 0.5
+_CLOSE_S = 5.0
 
 
 class VoiceKeeper:
     """Saves what is spelled, and takes up files that the window, a command or an editor changed.
 
-    Unless it ``remembers``, as for the simulated user, the person's words are left alone.
+    Unless it ``remembers``, as for the simulated user, the person's words are left alone. The owner
+    takes from ``problems`` what the caregiver should be told.
     """
 
     def __init__(self, profile_name: str, *, remembers: bool) -> None:
-        self._name, self._remembers = profile_name, remembers
         self.voice = Voice()
+        self.problems: deque[str] = deque()
+        self._name, self._remembers = profile_name, remembers
         self._saved = Memory()
-        self._problems: list[str] = []
-        self._unsaved_told = False
-        self._look_at = 0.0
+        self._failing = False
         self._load()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="bmci-voice", daemon=True)
+        self._thread.start()
 
-    def tend(self) -> list[str]:
-        """Call this often, and once at the end. It returns what the caregiver should be told."""
-        if self._changed or time.monotonic() >= self._look_at:
-            self._look_at = time.monotonic() + _LOOK_S
+    def close(self) -> None:
+        """Save what is left, and stop."""
+        self._closing.set()
+        self._thread.join(_CLOSE_S)
+
+    def _run(self) -> None:
+        closing = False
+        while not closing:
+            closing = self._closing.wait(_LOOK_S)
             if self._stamps() != self._seen:
                 self._load()
-            if self._changed:
-                self._save()
-        problems, self._problems = self._problems, []
-        return problems
-
-    @property
-    def _memory(self) -> Memory:
-        return Memory(text=self.voice.text, sentences=self.voice.sentences)
-
-    @property
-    def _changed(self) -> bool:
-        return self._remembers and self._memory != self._saved
+            if self._remembers:
+                self._save(Memory(text=self.voice.text, sentences=self.voice.sentences))
 
     def _stamps(self) -> list[object]:
         return [_stamp(book_path(self._name)), _stamp(memory_path(self._name))]
@@ -54,12 +54,13 @@ class VoiceKeeper:
     def _load(self) -> None:
         self._seen = self._stamps()
         book, problem = usable_book(self._name)
-        self._problems += [problem] if problem else []
+        if problem:
+            self.problems.append(problem)
         try:
             word_list = load_word_list(self._name, book.spelling.words)
         except BmciError as error:
             word_list = WordList()
-            self._problems.append(str(error))
+            self.problems.append(str(error))
         old, self._saved = self._saved, self._stored()
         # Take from the file only what changed there: the person may have gone on meanwhile.
         if self._saved.text != old.text:
@@ -71,20 +72,24 @@ class VoiceKeeper:
         try:
             return load_memory(self._name) if self._remembers else self._saved
         except BmciError as error:
-            self._problems.append(f"{error} The file is kept beside it, as .old.")
+            self.problems.append(f"{error} The file is kept beside it, as .old.")
             with suppress(OSError):
                 set_aside(memory_path(self._name))
                 memory_path(self._name).unlink()
             return self._saved
 
-    def _save(self) -> None:
-        self._saved = self._memory  # after a failure, the next letter tries again
+    def _save(self, memory: Memory) -> None:
+        if memory == self._saved:
+            return
         try:
-            save_memory(self._name, self._saved)
-            self._seen[1], self._unsaved_told = _stamp(memory_path(self._name)), False
+            save_memory(self._name, memory)
         except BmciError as error:
-            self._problems += [] if self._unsaved_told else [str(error)]
-            self._unsaved_told = True
+            if not self._failing:
+                self.problems.append(str(error))
+            self._failing = True
+        else:
+            self._saved, self._failing = memory, False
+            self._seen[1] = _stamp(memory_path(self._name))
 
 
 def _stamp(path: Path) -> object:
