@@ -1,8 +1,9 @@
 """Samples stored as raw numbers, read a piece at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ def records(path: Path, offset: int, count: int, size: int, step: int) -> Iterat
     with path.open("rb") as file:
         file.seek(offset)
         for first in range(0, count, step):
-            yield _exactly(file.read, min(step, count - first) * size).reshape(-1, size)
+            yield read_exactly(file, min(step, count - first) * size).reshape(-1, size)
 
 
 def numbers(raw: Bytes, kind: str) -> Block:
@@ -25,7 +26,8 @@ def numbers(raw: Bytes, kind: str) -> Block:
     if kind[1:] != "i3":
         return np.ascontiguousarray(raw).view(kind).astype(np.float64)
     padded = np.zeros((*raw.shape[:-1], raw.shape[-1] // 3, 4), np.uint8)
-    padded[..., 1:] = raw.reshape(*padded.shape[:-1], 3)[..., :: 1 if kind[0] == "<" else -1]
+    triples = raw.reshape(*padded.shape[:-1], 3)
+    padded[..., 1:] = triples if kind[0] == "<" else triples[..., ::-1]
     return np.asarray(padded.view("<i4")[..., 0] >> 8, np.float64)
 
 
@@ -41,6 +43,7 @@ class Matrix:
     interleaved: bool = True
 
     def blocks(self, chosen: Sequence[int], step: int = 0) -> Iterator[Block]:
+        """The ``chosen`` channels, ``step`` samples at a time."""
         size, step = int(self.kind[2:]), step or BLOCK_VALUES // self.channels
         if self.interleaved:
             for raw in records(self.path, self.offset, self.samples, self.channels * size, step):
@@ -51,12 +54,13 @@ class Matrix:
                 rows = []
                 for channel in chosen:
                     file.seek(self.offset + (channel * self.samples + first) * size)
-                    rows.append(_exactly(file.read, min(step, self.samples - first) * size))
+                    rows.append(read_exactly(file, min(step, self.samples - first) * size))
                 yield numbers(np.stack(rows), self.kind).T
 
 
-def _exactly(read: Callable[[int], bytes], size: int) -> Bytes:
-    data = read(size)
+def read_exactly(file: BinaryIO, size: int) -> Bytes:
+    """The next ``size`` bytes, which the file was known to hold."""
+    data = file.read(size)
     if len(data) < size:
         raise damaged("it became shorter while it was being read")
     return np.frombuffer(data, np.uint8)

@@ -31,12 +31,13 @@ def find_header(path: Path) -> Path:
         choices = "".join(f"\n  {header.name}" for header in headers[:20])
         raise BmciError(f"it is a folder. Name one recording in it.{choices}")
     if path.suffix.lower() in (".eeg", ".vmrk", ".dat", ".seg") and path.exists():
-        return _beside(path, path.stem + ".vhdr") or path
+        return beside(path, path.stem + ".vhdr") or path
     return path
 
 
 def open_brainvision(path: Path) -> OpenFile:
-    settings = _settings(path)
+    """The recording that the header at ``path`` describes."""
+    settings = read_settings(path)
     count = int(header_number(settings.get("numberofchannels", ""), "NumberOfChannels"))
     check_channel_count(count)
     interval_us = header_number(settings.get("samplinginterval", ""), "SamplingInterval")
@@ -63,7 +64,7 @@ def open_brainvision(path: Path) -> OpenFile:
     notes = []
     named = PureWindowsPath(settings.get("datafile", "").replace("$b", path.stem))
     # People rename the three files and leave the old name in the header.
-    data = _beside(path, named.name) or _beside(path, path.stem + (named.suffix or ".eeg"))
+    data = beside(path, named.name) or beside(path, path.stem + (named.suffix or ".eeg"))
     if data is None:
         raise BmciError(f"its data file {named.name!r} is missing. Put it in the same folder.")
     if data.name.lower() != named.name.lower():
@@ -85,7 +86,8 @@ def open_brainvision(path: Path) -> OpenFile:
     return OpenFile(channels, lambda _: 1e6 / interval_us, blocks, notes)
 
 
-def _settings(path: Path) -> dict[str, str]:
+def read_settings(path: Path) -> dict[str, str]:
+    """A header's settings, with their keys in lower case."""
     if path.stat().st_size > MAX_HEADER_BYTES:
         raise damaged(f"its header is larger than the limit of {MAX_HEADER_BYTES >> 20} MB")
     settings, wanted = {}, False
@@ -98,7 +100,7 @@ def _settings(path: Path) -> dict[str, str]:
     return settings
 
 
-def _beside(path: Path, name: str) -> Path | None:
+def beside(path: Path, name: str) -> Path | None:
     """A file in the same folder, in any letter case: these files come from Windows."""
     found = [f for f in path.parent.iterdir() if f.name.lower() == name.lower() and f.is_file()]
     return min(found, key=lambda file: file.name != name, default=None)

@@ -12,7 +12,13 @@ from itertools import pairwise, zip_longest
 from bmci.errors import BmciError
 from bmci.files.open_file import Note
 
-_MISSING = re.compile(r"|[-.?]+|n/?a|-?nan|null|none|missing|#[\w/]+[!?]?", re.IGNORECASE)
+SPACED_COMMA = ", "  # parts cells whose numbers have decimal commas
+_MANY_FRACTIONS = 50
+_HEADING_LINES = 100
+# One word, perhaps with a unit, that does not end as a sentence does; or words that end in "EMG".
+_ONE_NAME = re.compile(r"\S{1,99}( ?[(\[].*[)\]])?(?<![.!:])|.*\b(?i:emg|[mµu]?v)\W?")
+_NAMES = re.compile(r"[^,]*,[^,]{0,99}[^\W\d]")
+_MISSING = re.compile(r"|[-.?]+|n/?a|-?nan|null|none|missing|err|ovf|#[\w/]+[!?]?", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(
     r"(?:[\d/.-]{6,10}[ T_]|\d+ days? )?(?:(\d\d?):)?(\d\d?):(\d\d)(?:[.,:](\d+))?"
     r" ?([AP]M)? ?(?:Z|UTC|[+-]\d\d:?\d\d)?",
@@ -31,7 +37,8 @@ class Dialect:
     thousands: str = ""  # the one of "." and "," that is known not to be the decimal mark
 
     def split(self, line: str) -> list[str]:
-        if '"' not in line:
+        """A line's cells, without their quotes and outer blanks."""
+        if '"' not in line or self.separator == SPACED_COMMA:
             return [cell.strip() for cell in line.split(self.separator)]
         try:
             line = line if self.separator else line.strip().replace("\t", " ")
@@ -48,7 +55,7 @@ class Dialect:
             except ValueError:
                 pass
         if ":" in cell:
-            return _time_of_day_s(cell)
+            return time_of_day_s(cell)
         if _MISSING.fullmatch(cell):
             return math.nan
         if not _NUMBER_LIKE.fullmatch(cell := unicodedata.normalize("NFKC", cell[:100])):
@@ -65,10 +72,12 @@ class Dialect:
             return None
 
     def is_number(self, cell: str) -> bool:
+        """Whether a cell holds a value, and neither text nor a mark for a missing one."""
         return (value := self.value(cell)) is not None and not math.isnan(value)
 
 
-def _time_of_day_s(cell: str) -> float | None:
+def time_of_day_s(cell: str) -> float | None:
+    """The seconds since midnight, if the cell is a time with or without a date."""
     if not (match := _TIME_OF_DAY.fullmatch(cell)):
         return None
     hours, minutes, seconds, fraction, half = match.groups("0")
@@ -84,10 +93,13 @@ def find_dialect(lines: Sequence[str], note: Note) -> Dialect:
     for line in sample:
         shares = {s: _numeric_share(line[:300], s) for s in (*"\t;,|", None) if not s or s in line}
         best = max(shares, key=shares.__getitem__)
+        # A line that is all numbers outweighs many lines of a heading that have some.
         votes[best] += round(1000 * shares[best] ** 4) + (shares[best] > 0)
     separator = votes.most_common(1)[0][0] if votes else None
     if separator in (",", None) and (pairs := _number_pairs(lines)):
-        separator = "," if _are_two_columns(pairs, lines) else None
+        separator = "," if _are_two_columns(pairs, lines, note) else None
+    elif separator == ",":
+        separator = _comma_separator(lines, note)
     rows = [Dialect(separator).split(line)[:64] for line in lines[:: 1 + len(lines) // 500]]
     return Dialect(separator, _thousands_mark(rows, note))
 
@@ -107,7 +119,7 @@ def _number_pairs(lines: Sequence[str]) -> list[tuple[str, str]]:
     return pairs if len(pairs) == len(numeric) and any(right for _, right in pairs) else []
 
 
-def _are_two_columns(pairs: Sequence[tuple[str, str]], lines: Sequence[str]) -> bool:
+def _are_two_columns(pairs: Sequence[tuple[str, str]], lines: Sequence[str], note: Note) -> bool:
     if any(left == "-0" or re.match(r"0\d", right) for left, right in pairs):
         return False
     first = next(i for i, line in enumerate(lines) if line.strip().startswith(pairs[0][0]))
@@ -115,16 +127,48 @@ def _are_two_columns(pairs: Sequence[tuple[str, str]], lines: Sequence[str]) -> 
     if len(Dialect(",").split(heading)) == 2:
         return True
     # Of so many fractions, some would have started with a zero.
-    if sum(len(right) > 1 for _, right in pairs) >= 50:
+    if sum(len(right) > 1 for _, right in pairs) >= _MANY_FRACTIONS:
         return True
     if all(float(a) < float(b) for (a, _), (b, _) in pairwise(pairs)):
         return True
-    if heading or sum(not right for _, right in pairs) > 1:
+    if sum(not right for _, right in pairs) > 1:  # whole numbers among the fractions
+        return False
+    # A name above them says that they are one column. A board's greeting does not, and nor does
+    # any name if what follows the comma is only ever a marker's 0 or 1.
+    is_name = _ONE_NAME.fullmatch(heading.strip())
+    is_marker = len(pairs) >= _MANY_FRACTIONS and {right for _, right in pairs} <= set("0123")
+    if is_name and not is_marker:
+        note(f"Took a line such as {','.join(pairs[0])!r} as one number with a decimal comma.")
         return False
     raise BmciError(
         f"a line such as {','.join(pairs[0])!r} could be two columns or one number with a decimal "
         "comma. Add a first line that names the columns, such as 'emg' or 'emg,marker'."
     )
+
+
+def _comma_separator(lines: Sequence[str], note: Note) -> str:
+    """Commas part the cells. Make sure that they are not decimal marks as well."""
+    rows = [line.strip() for line in lines[len(lines) // 2 : -1][:200]]
+    rows = [row for row in rows if re.fullmatch(r"[-+\d][-+\d,.:/ TZ]*", row)]
+    # Times of day aside, a file with decimal points has no decimal commas.
+    if not rows or any(re.search(r"(?:^|[, ])[-+]?\d*\.\d+(?:,|$)", row) for row in rows):
+        return ","
+    cells = [cell for row in rows for cell in row.rstrip(",").split(SPACED_COMMA)]
+    spaced = all(SPACED_COMMA in row for row in rows)
+    if spaced and any("," in cell for cell in cells) and all(cell.count(",") < 2 for cell in cells):
+        note("Took a comma with no blank after it to be a decimal comma.")
+        return SPACED_COMMA
+    # Whole numbers do not start with a zero, unless all of them are padded. Fractions do.
+    halves = (re.search(r"(?:^|[, ])(-?[1-9]\d*|-?0),0\d+(?:,|$)", row) for row in rows)
+    width = rows[0].rstrip(",").count(",")
+    named = any(line.count(",") >= width and _NAMES.match(line) for line in lines[:_HEADING_LINES])
+    if not named and (split := next(filter(None, halves), None)):
+        raise BmciError(
+            f"its commas seem to part both the columns and the decimals, as in "
+            f"{split[0].strip(', ')!r}. Export it with a decimal point in place of the decimal "
+            "comma, or with semicolons between the columns, or name every column in a first line."
+        )
+    return ","
 
 
 def _thousands_mark(rows: Sequence[Sequence[str]], note: Note) -> str:

@@ -2,17 +2,26 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bmci.errors import BmciError
+from bmci.files.jumps import find_jumps, mended
 from bmci.files.open_file import Block, UnknownRate
 
 # A time with no unit counts seconds if that gives at least this rate. Slower, it could be ms.
 MIN_PLAIN_RATE_HZ = 20
+# A time with no unit that gives more than this, and no sound card's rate, may count minutes.
+MAX_PLAIN_RATE_HZ = 5000
+_SOUND_RATES_HZ = (8000, 11025, 16000, 22050, 32000, 44100, 48000, 96000, 192000)
 CONTEXT_ROWS = 4096
 EPOCH_FROM = 1e9  # seconds since 1970, in 2001
+_UNEVEN = 0.1  # a rate that is less sure than this is no rate
+_SAME_RATE = 0.01  # a given rate that is this near to the times' own agrees with them
+_OTHER_PACE = 1.15  # a run this much quicker or slower than the first has another rate
+_PACE_ROWS = 100  # a shorter run shows no pace
 
 _TIME = r"t|time|times|timestamps?|stamp|elapsed|clock|datetime|epoch|unix|zeit|temps|tiempo"
 _TIME += r"|tempo|tijd|tid|czas|время|时间|時間"
@@ -122,9 +131,13 @@ class Clock:
             if not unit_s and EPOCH_FROM < np.nanmedian(start) * seconds < 4 * EPOCH_FROM:
                 self._unit_s = seconds
         # Fit one slope to all the unbroken runs. Rounding averages out; a median step keeps it.
-        times = _mended(start)
+        times = mended(start)
         times = times - times[0]
-        run = np.r_[0, np.cumsum(_jumps(times))]
+        jumps = find_jumps(times, self._unit_s or 1.0)
+        first_pace = next((pace for _, pace in _paces(times, jumps)), math.nan)
+        if (end := _pace_change(times, jumps, first_pace)) is not None:
+            times, jumps = times[:end], jumps[: end - 1]
+        run = np.r_[0, np.cumsum(jumps)]
         sizes = np.bincount(run)
         rows = np.arange(len(times), dtype=np.float64)
         rows, times = (v - (np.bincount(run, v) / sizes)[run] for v in (rows, times))
@@ -134,7 +147,7 @@ class Clock:
 
     def rate_hz(self, stated_hz: float | None) -> float:
         """The rate by this clock, or the header's where they agree."""
-        if not self._error < 0.1:
+        if not self._error < _UNEVEN:
             if stated_hz:
                 return stated_hz
             raise UnknownRate(f"its times in {self._name!r} are too few or uneven to give a rate")
@@ -154,13 +167,35 @@ class Clock:
         )
 
     def missing(self, before: Block, values: Block) -> Block:
-        """The rows lost ahead of each of ``values``; below zero where the time goes back."""
+        """The rows lost ahead of each of ``values``; below zero where the time goes back.
+
+        Infinity marks the row from which the times show another rate.
+        """
         times = np.r_[before, values]
         if np.isfinite(times).sum() < 2:
             return np.zeros(len(values))
-        times = _mended(times)
-        lost = np.where(_jumps(times), np.rint(np.diff(times) / self.step) - 1, 0)
-        return np.concatenate([[0.0], lost])[len(before) :]
+        times = mended(times)
+        jumps = find_jumps(times, self._unit_s or 1.0)
+        lost = np.concatenate([[0.0], np.where(jumps, np.rint(np.diff(times) / self.step) - 1, 0)])
+        if (row := _pace_change(times, jumps, self.step)) is not None and self._error < _UNEVEN:
+            lost[max(row, len(before))] = np.inf
+        return lost[len(before) :]
+
+    def agrees_with(self, rate_hz: float) -> bool:
+        """Whether the times give this rate, in their own unit or, if they have none, in any."""
+        units_s = [self._unit_s] if self._unit_s else _UNITS_S.values()
+        errors = (abs(rate_hz * self.step * unit_s - 1) for unit_s in units_s)
+        return any(error < _SAME_RATE + self._error for error in errors)
+
+    def doubt(self, rate_hz: float) -> str | None:
+        """A note, if this rate rests on a guess at the unit and is unlikely for a muscle."""
+        guessed = not self._unit_s and math.isclose(rate_hz * self.step, 1, rel_tol=_SAME_RATE)
+        if not guessed or rate_hz <= MAX_PLAIN_RATE_HZ or round(rate_hz) in _SOUND_RATES_HZ:
+            return None
+        return (
+            f"The times in {self._name!r} have no unit and were taken as seconds, which gives "
+            f"{rate_hz:g} Hz. If they are minutes, give --rate {rate_hz / 60:g}."
+        )
 
     def _rounded(self, rate_hz: float) -> float:
         """The roundest number that the times cannot tell from ``rate_hz``."""
@@ -168,38 +203,17 @@ class Clock:
         return next((r for r in roundings if abs(r - rate_hz) <= self._error * rate_hz), rate_hz)
 
 
-def _mended(times: Block) -> Block:
-    """With the blanks filled in, and each lone time that is out of order replaced."""
-    good = np.isfinite(times)
-    before, own, after = times[:-2], times[1:-1], times[2:]
-    good[1:-1] &= ~((before <= after) & ((own < before) | (own > after)))
-    known = np.flatnonzero(good)
-    if len(known) in (0, 1, len(times)):
-        return np.nan_to_num(times)
-    rows = np.arange(len(times))
-    # Blanks at either end carry on at the usual pace.
-    pace = np.median(np.diff(times[known]) / np.diff(known))
-    return np.asarray(np.interp(rows, known, times[known] - pace * known) + pace * rows)
+def _paces(times: Block, jumps: NDArray[np.bool_]) -> Iterator[tuple[int, float]]:
+    """The first row and the mean step of each unbroken run that is long enough to show one."""
+    edges = np.r_[0, np.flatnonzero(jumps) + 1, len(times)]
+    for index in np.flatnonzero(np.diff(edges) >= _PACE_ROWS):
+        steps = np.diff(times[edges[index] : edges[index + 1]])
+        # A run of a few batches, or of a few ticks of a coarse clock, is too rough.
+        if 0 < abs(steps).max() < (_OTHER_PACE - 1) / 3 * steps.sum():
+            yield int(edges[index]), float(steps.mean())
 
 
-def _jumps(times: Block) -> NDArray[np.bool_]:
-    """Which steps between times are breaks in the recording, not rounding or late stamps."""
-    steps = np.diff(times)
-    usual, forward = np.median(steps), steps[steps > 0]
-    if not len(forward):
-        return steps < 0
-    # Lost rows only lengthen steps. Rounding also shortens some, or lengthens every so many.
-    long = steps > 1.5 * usual
-    spacing = np.diff(np.flatnonzero(long))
-    rounded = len(spacing) > 3 and (abs(spacing - np.median(spacing)) <= 1).mean() > 0.9
-    if usual > 0 and not rounded and not (abs(steps) < 0.6 * usual).any():
-        return np.asarray(long | (steps < 0))
-    tick = np.quantile(forward, 0.95, method="lower")
-    jumps = abs(steps) > 2.5 * tick
-    # A computer that stamps rows late soon catches up. After a loss the delay stays.
-    delay = times - np.arange(len(times)) * steps[~jumps].mean()
-    for index in np.flatnonzero(jumps & (steps > 0))[:1000] + 1:
-        reach = min(max(16, 2 * steps[index - 1] / steps[~jumps].mean()), CONTEXT_ROWS)
-        stays = delay[index : index + int(reach)].min() - delay[index - 1]
-        jumps[index - 1] = stays > steps[index - 1] / 2 and index + 16 < len(times)
-    return np.asarray(jumps)
+def _pace_change(times: Block, jumps: NDArray[np.bool_], step: float) -> int | None:
+    """The row that starts the first run whose pace is not ``step``."""
+    paces = _paces(times, jumps)
+    return next((row for row, pace in paces if max(pace / step, step / pace) > _OTHER_PACE), None)

@@ -33,9 +33,9 @@ from bmci.system.text import decode
 NPY_MAGIC = b"\x93NUMPY"
 # Smaller arrays are loaded, which also verifies their checksum.
 STREAM_FROM_BYTES = 32 << 20
-_RATE_KEYS = ("fs", "sfreq", "srate", "sr", "rate", "ratehz", "samplerate", "samplingrate")
-_NAME_KEYS = ("channels", "chnames", "channelnames", "names", "labels", "columns")
-_DATA_KEYS = ("data", "x", "signal", "signals", "samples")
+RATE_KEYS = ("fs", "sfreq", "srate", "sr", "rate", "ratehz", "samplerate", "samplingrate")
+NAME_KEYS = ("channels", "chnames", "channelnames", "names", "labels", "columns", "clab")
+DATA_KEYS = ("data", "x", "signal", "signals", "samples")
 
 Array = NDArray[Any]
 
@@ -84,11 +84,13 @@ def open_npy(path: Path) -> OpenFile:
 
 def open_arrays(path: Path, arrays: Mapping[str, Array | _OnDisk]) -> OpenFile:
     """Tell the samples, their names, and their rate or times apart among named arrays."""
-    small = {_plain(key): array for key, array in arrays.items() if isinstance(array, np.ndarray)}
-    lists = (small[key].ravel() for key in _NAME_KEYS if key in small)
+    small = {
+        plain_key(key): array for key, array in arrays.items() if isinstance(array, np.ndarray)
+    }
+    lists = (small[key].ravel() for key in NAME_KEYS if key in small)
     names = next((_texts(array) for array in lists if array.dtype.kind in "US"), [])
     series = _series(arrays)
-    main = max(series, key=lambda key: (_plain(key) in _DATA_KEYS, math.prod(series[key].shape)))
+    main = max(series, key=lambda key: (plain_key(key) in DATA_KEYS, math.prod(series[key].shape)))
     shape = series[main].shape
     samples = max(shape)
     if len(shape) == 2 and len(names) in shape:
@@ -137,7 +139,7 @@ def open_arrays(path: Path, arrays: Mapping[str, Array | _OnDisk]) -> OpenFile:
             yield np.hstack(parts)[:, order_asked]
 
     def rate_hz(_: int) -> float:
-        for key in _RATE_KEYS:
+        for key in RATE_KEYS:
             if key in small and small[key].dtype.kind in "iuf" and np.unique(small[key]).size == 1:
                 return float(small[key].flat[0])
         if times is None:
@@ -153,7 +155,7 @@ def _series(arrays: Mapping[str, Array | _OnDisk]) -> dict[str, Array | _OnDisk]
         key: array
         for key, array in arrays.items()
         if array.dtype.kind in "iuf" and math.prod(array.shape) > 1
-        if _plain(key) not in (*_RATE_KEYS, "channels")
+        if plain_key(key) not in (*RATE_KEYS, "channels")
     }
     if trials := [key for key, array in series.items() if len(array.shape) > 2]:
         raise BmciError(
@@ -224,7 +226,8 @@ def _unpacking(kind: str) -> Iterator[None]:
         raise BmciError(f"it is not a whole {kind} file ({error}). Save it again.") from None
 
 
-def _plain(key: str) -> str:
+def plain_key(key: str) -> str:
+    """An array's name as the lists of known names spell it."""
     return key.lower().replace("_", "")
 
 

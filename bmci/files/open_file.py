@@ -26,6 +26,7 @@ class Channel:
     name: str
     unit: str = ""
     empty: bool = False  # has no value where the reader looked, so it is read only when asked for
+    alias: str = ""  # another name that the file has for it
 
 
 @dataclass(frozen=True)

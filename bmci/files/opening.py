@@ -3,15 +3,20 @@
 import math
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from bmci.errors import BmciError
 from bmci.files.brainvision import find_header, open_brainvision
 from bmci.files.choice import Pick, choose_from, pick_many, pick_one
-from bmci.files.edf import open_edf
+from bmci.files.edf import is_edf, open_edf
+from bmci.files.foreign import refuse_foreign
 from bmci.files.npz import NPY_MAGIC, open_npy, open_npz
 from bmci.files.open_file import (
     MAX_FILE_BYTES,
@@ -26,31 +31,12 @@ from bmci.files.open_file import (
 from bmci.files.signal import Signal
 from bmci.files.table import open_table
 from bmci.files.wav import open_wav
-from bmci.system.text import decode
+from bmci.system.text import decode, guessed_code_page
 
 # No sensor gives more, and far larger numbers would overflow when squared.
 MAX_VALUE = 1e30
 
-_AS_TABLE, _AS_SOUND = "Save it as CSV", "Convert it to WAV"
-_NOT_READ = {
-    rb"PK\x03\x04.*(\[Content_Types\]|xl/|_rels/|docProps/|opendocument)": (
-        "a spreadsheet or document (xlsx, ods)",
-        _AS_TABLE,
-    ),
-    rb"\xd0\xcf\x11\xe0": ("an old Excel or Word file (xls)", _AS_TABLE),
-    rb"MATLAB \d": ("a MATLAB file (mat)", "Save the samples as CSV or .npz"),
-    rb"\x89HDF": ("an HDF5 file", "Save the samples as CSV or .npz"),
-    rb"ID3[\x02-\x04]|\xff[\xfb\xfa\xf3\xf2\xe3]": ("MP3 sound", _AS_SOUND),
-    rb"fLaC": ("FLAC sound", _AS_SOUND),
-    rb"OggS": ("Ogg sound", _AS_SOUND),
-    rb"FORM....AIF": ("AIFF sound", _AS_SOUND),
-    rb"....ftyp": ("MP4 sound or video (m4a)", _AS_SOUND),
-    rb"\x1f\x8b|7z\xbc\xaf|Rar!|\xfd7zXZ|BZh\d1AY": ("a compressed archive", "Unpack it first"),
-    rb"%PDF|\x89PNG|\xff\xd8\xff": ("a PDF or a picture", "Give the recording itself"),
-    rb"Brain ?Vision[^\n]*Marker": ("a BrainVision marker file", "Give its .vhdr file"),
-    rb"version https://git-lfs": ("a Git LFS pointer", "Fetch the file with `git lfs pull`"),
-    rb"\s*<(\?xml|!(?i:doctype)|html)": ("a web page or XML", "Export the samples as CSV"),
-}
+_Picked = TypeVar("_Picked")
 
 
 def open_signal(
@@ -58,10 +44,10 @@ def open_signal(
 ) -> Signal:
     """One channel: a name, a number from 1, or ``A-B``. ``rate_hz`` overrides the file's rate."""
     with reading(Path(path)):
-        recording = _by_content(find_header(Path(path)))
+        recording = by_content(find_header(Path(path)))
         names, notes = _names(recording), list(recording.notes)
         if channel is not None:
-            picks = [pick_one(names, str(channel), notes.append)]
+            picks = [_pick(recording, partial(pick_one, asked=str(channel), note=notes.append))]
         elif len(picks := _all(recording, names, notes.append)) > 1:
             raise choose_from(names, f"it has {len(names)} channels")
         signal = _signal(Path(path), recording, picks, rate_hz, notes)
@@ -76,7 +62,7 @@ def open_channels(
 ) -> Signal:
     """Channels by name, number, difference or glob, in the order asked; by default, all."""
     with reading(Path(path)):
-        recording = _by_content(find_header(Path(path)))
+        recording = by_content(find_header(Path(path)))
     return choose_channels(Path(path), recording, patterns, rate_hz)
 
 
@@ -88,7 +74,7 @@ def choose_channels(
         names, notes = _names(recording), list(recording.notes)
         if patterns:
             asked = [patterns] if isinstance(patterns, str) else patterns
-            picks = pick_many(names, asked, notes.append)
+            picks = _pick(recording, partial(pick_many, patterns=asked, note=notes.append))
         else:
             picks = _all(recording, names, notes.append)
         signal = _signal(path, recording, picks, rate_hz, notes)
@@ -104,7 +90,19 @@ def _names(recording: OpenFile) -> list[str]:
     return [name or f"channel {index + 1}" for index, name in enumerate(names)]
 
 
-def _by_content(path: Path) -> OpenFile:
+def _pick(recording: OpenFile, pick: Callable[[Sequence[str]], _Picked]) -> _Picked:
+    """Choose among the channels' names, and failing that among their other names."""
+    try:
+        return pick(_names(recording))
+    except BmciError:
+        with suppress(BmciError):
+            if all(channel.alias for channel in recording.channels):
+                return pick([channel.alias for channel in recording.channels])
+        raise
+
+
+def by_content(path: Path) -> OpenFile:
+    """Open a file with the reader that its first bytes call for."""
     size = path.stat().st_size
     if not path.is_file():
         raise BmciError("it is a device or a pipe. Save its samples to a file first.")
@@ -116,28 +114,23 @@ def _by_content(path: Path) -> OpenFile:
         start = file.read(1024)
     if re.match(rb"(RIFF|RIFX|RF64|BW64)....WAVE", start, re.DOTALL):
         return open_wav(path)
-    if re.match(rb"\xffBIOSEMI|0 {7}[^\n]{160}[ \d]\d\D[ \d]\d\D[^\n]{82}", start):
+    if is_edf(start):
         return open_edf(path)
     if re.match(rb"PK\x03\x04.{26}[^\0]{0,255}?\.npy", start, re.DOTALL):
         return open_npz(path)
     if start.startswith(NPY_MAGIC):
         return open_npy(path)
-    for magic, (kind, remedy) in _NOT_READ.items():
-        if re.match(magic, start, re.DOTALL):
-            raise BmciError(f"it is {kind}, which bmci does not read. {remedy}.")
     text = decode(start).rstrip("\0")
-    if re.match(r"\s*Brain ?Vision.*Header", text, re.IGNORECASE) or "[Common Infos]" in text:
+    if re.match(r"\s*Brain ?Vision.*Header", text, re.IGNORECASE) or (
+        "[Common Infos]" in text and "Marker File" not in text
+    ):
         return open_brainvision(path)
-    if start.startswith(b"PK\x03\x04"):
-        raise BmciError("it is a zip archive. Unpack it first.")
-    if path.suffix.lower() == ".eeg":
-        raise BmciError("its BrainVision header (.vhdr) is missing. Put it in the same folder.")
-    if len(re.findall(r"[\0-\x08\x0e-\x19]", text)) >= len(text) / 50:
-        raise BmciError(
-            "it is damaged, or not a format that bmci reads. "
-            "Export it as WAV, EDF, BDF, BrainVision, .npz or a text table."
-        )
-    return open_table(path)
+    refuse_foreign(path, start, text)
+    table = open_table(path)
+    if code_page := guessed_code_page(start):
+        note = f"It is not saved as UTF-8, so its names were read as code page {code_page[2:]}."
+        return replace(table, notes=[note, *table.notes])
+    return table
 
 
 def _all(recording: OpenFile, names: Sequence[str], note: Note) -> list[Pick]:

@@ -1,8 +1,9 @@
-"""Text tables from any program: finding the numbers, and what each column is."""
+"""Text tables from any program: what each column is, and the samples in it."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from statistics import mode
 
@@ -13,7 +14,8 @@ from bmci.files import clock
 from bmci.files.cells import Dialect, find_dialect
 from bmci.files.clock import Clock, Counter
 from bmci.files.gaps import Spreader
-from bmci.files.heading import read_heading
+from bmci.files.heading import Column, read_heading
+from bmci.files.log import SEPARATOR, log_columns, log_layout, log_text
 from bmci.files.open_file import (
     Block,
     Channel,
@@ -22,76 +24,97 @@ from bmci.files.open_file import (
     UnknownRate,
     check_channel_count,
 )
-from bmci.files.rows import REMARKS, Body
+from bmci.files.rows import Body
+from bmci.files.start import MAX_HEADING_LINES, find_samples, first_lines, no_table
 from bmci.system.text import chunks
 
-MAX_HEADING_LINES = 2000
-_SAMPLE_CHARS, _SAMPLE_CELLS = 1 << 21, 10_000
 _RATE_ROWS = 100_000
+_CHANNEL_COLUMN = re.compile(r"(?i)(ch|chan|channel|sensor|muscle)[ _]?(id|no|name|index)?")
 
 
 def open_table(path: Path) -> OpenFile:
-    table = _Table(path)
-    return OpenFile(table.channels, table.rate_hz, table.blocks, table.notes)
+    """The channels of a table, or of a log of a board's lines."""
+    notes: list[str] = []
+    lines = first_lines(path)
+    if layout := log_layout(lines):
+        text = partial(log_text, path, layout)
+        dialect, heading, columns = Dialect(SEPARATOR), [], log_columns(layout, lines)
+        plain = next(filter(None, text(lambda _: None)), "").splitlines()
+        rows = [dialect.split(line) for line in plain[:MAX_HEADING_LINES]]
+    else:
+        text = partial(_plain_text, path)
+        dialect = find_dialect(lines, notes.append)
+        start, rows = find_samples(lines, dialect, notes.append)
+        heading = lines[:start]
+        # Rows may end in spare separators or a remark, and short channels may leave them early.
+        ends = sorted(max(i + 1 for i, cell in enumerate(row) if cell) for row in rows)
+        columns = read_heading(heading, dialect, ends[len(ends) * 9 // 10], notes.append)
+    table = _Table(text, dialect, heading, columns, rows)
+    return OpenFile(table.channels, table.rate_hz, table.blocks, notes + table.notes)
 
 
 class _Table:
-    def __init__(self, path: Path) -> None:
-        self.notes: list[str] = []
-        lines = _first_lines(path)
-        dialect = find_dialect(lines, self.notes.append)
-        start, rows = _find_samples(lines, dialect, self.notes.append)
-        # Rows may end in spare separators or a remark, and short channels may leave them early.
-        ends = sorted(max(i + 1 for i, cell in enumerate(row) if cell) for row in rows)
-        filled = ends[len(ends) * 9 // 10]
-        self.columns = read_heading(lines[:start], dialect, filled, self.notes.append)
-        check_channel_count(len(self.columns))
+    """Tells the signals from the times and counters, by the heading and the first ``rows``."""
 
+    def __init__(
+        self,
+        text: Callable[[Note], Iterator[str]],
+        dialect: Dialect,
+        heading: Sequence[str],
+        columns: Sequence[Column],
+        rows: Sequence[Sequence[str]],
+    ) -> None:
+        self.notes: list[str] = []
+        self.columns = columns
+        check_channel_count(len(columns))
         self.sample: dict[int, Block] = {}
         self.of_day: set[int] = set()
         for index in range(len(self.columns)):
             cells = [row[index] if index < len(row) else "" for row in rows]
             values = [dialect.value(cell) for cell in cells]
             numbers = np.array(values, np.float64)
+            _refuse_long_form(columns[index].name, cells, is_text=not np.isfinite(numbers).any())
             if values.count(None) <= np.isfinite(numbers).sum() or np.isfinite(numbers[:20]).all():
                 self.sample[index] = numbers
                 if sum(":" in cell for cell in cells) > len(cells) / 2:
                     self.of_day.add(index)
         if not self.sample:
-            raise _no_table()
+            raise no_table()
         width = max(len(self.columns), mode(map(len, rows)))
-        self.body = Body(path, dialect, lines[:start], width, min(self.sample), self.of_day)
+        self.body = Body(text, dialect, heading, width, min(self.sample), self.of_day)
 
         roles = {index: self._role(index) for index in self.sample}
         self.times, self.counters, self.signals = (
             [index for index in roles if roles[index] == role]
             for role in ("time", "counter", "signal")
         )
-        self.channels = [
-            Channel(
-                self.columns[i].name, self.columns[i].unit, np.isnan(self.sample[i]).all().item()
-            )
-            for i in self.signals
-        ]
+        self.channels = [self._channel(index) for index in self.signals]
         self._clocks: dict[int, Clock] = {}
 
     def rate_hz(self, channel: int) -> float:
-        stated = self.columns[self.signals[channel]].stated_hz
+        column = self.columns[self.signals[channel]]
+        stated = column.stated_hz
         if (index := self._time_column(channel)) is not None:
             return self._clock(index).rate_hz(stated[0] if len(stated) == 1 else None)
         if len(stated) > 1:
             raise UnknownRate(f"it states several rates: {', '.join(f'{r:g}' for r in stated)} Hz")
-        if not stated:
+        if not (rate_hz := stated[0] if stated else column.rough_hz):
             raise UnknownRate("it has no time column and does not state its sampling rate")
-        return stated[0]
+        return rate_hz
 
     def blocks(self, chosen: Sequence[int], rate_hz: float, note: Note) -> Iterator[Block]:
         stamps: dict[int, Clock | Counter] = {i: Counter(self.sample[i]) for i in self.counters[:1]}
-        if (index := self._time_column(chosen[0])) is not None:
-            stamps[index] = self._clock(index)
-        spreader, before = Spreader(rate_hz, note), np.empty((0, len(stamps)))
-        columns = [*stamps, *(self.signals[channel] for channel in chosen)]
-        for block in self.body.blocks(columns, bool(stamps), note):
+        times = [index] if (index := self._time_column(chosen[0])) is not None else []
+        for index in times:
+            # Times that a given rate overrules cannot say which rows are missing either.
+            if self._clock(index).agrees_with(rate_hz) or rate_hz in self.columns[index].stated_hz:
+                stamps[index] = self._clock(index)
+            if doubt := self._clock(index).doubt(rate_hz):
+                note(doubt)
+        spreader, before, rows = Spreader(rate_hz, note), np.empty((0, len(stamps))), 0
+        columns = [*stamps, *times, *(self.signals[channel] for channel in chosen)]
+        blocks = self.body.blocks(columns, bool(stamps), note)
+        for block in _without_padding(blocks, len(stamps)) if times else blocks:
             missing = np.zeros(len(block))
             for place, stamp in enumerate(stamps.values()):
                 lost = stamp.missing(before[:, place], block[:, place])
@@ -99,7 +122,16 @@ class _Table:
             if not len(before):  # a log's first line is often the tail of one, so its time is wrong
                 missing[:2] = 0
             before = np.r_[before, block[:, : len(stamps)]][-clock.CONTEXT_ROWS :]
-            yield from spreader.spread(block[:, len(stamps) :], missing)
+            end = min(np.flatnonzero(missing == np.inf).tolist(), default=len(block))
+            rows += end
+            yield from spreader.spread(block[:end, -len(chosen) :], missing[:end])
+            if end < len(block):
+                note(f"After {rows} rows the times show another rate; the rest was not read.")
+                return
+
+    def _channel(self, index: int) -> Channel:
+        column, empty = self.columns[index], np.isnan(self.sample[index]).all().item()
+        return Channel(column.name, column.unit, empty, column.alias)
 
     def _role(self, index: int) -> str:
         name, values = self.columns[index].name, self.sample[index]
@@ -129,97 +161,51 @@ class _Table:
         beside = [
             i for i in self.times if not any(min(i, near) < s < max(i, near) for s in self.signals)
         ]
-        return max(beside, key=lambda i: (len(np.unique(self.sample[i])), bool(self._unit_s(i))))
+        return max(beside, key=self._merit_as_time)
+
+    def _merit_as_time(self, index: int) -> tuple[bool, int, bool]:
+        """The best times do not wrap round, then are the finest, and then have a unit."""
+        times = self.sample[index]
+        wraps = (np.diff(times) < -np.nanmax(times) / 2).sum() > 1
+        return not wraps, len(np.unique(times)), bool(self._unit_s(index))
 
     def _clock(self, index: int) -> Clock:
         if index not in self._clocks:
             name = self.columns[index].name or f"column {index + 1}"
-            start = self.body.start(index, _RATE_ROWS)
+            start = np.trim_zeros(self.body.start(index, _RATE_ROWS), "b")  # without padding
             self._clocks[index] = Clock(name, start, self._unit_s(index))
         return self._clocks[index]
 
 
-def _first_lines(path: Path) -> list[str]:
-    text = ""
-    for chunk in chunks(path):
-        text += chunk
-        if len(text) > _SAMPLE_CHARS or text.count("\n") > 2 * MAX_HEADING_LINES:
-            break
-    return text.split("\n")[: 2 * MAX_HEADING_LINES]
+def _plain_text(path: Path, _: Note) -> Iterator[str]:
+    return chunks(path)
 
 
-@dataclass(frozen=True)
-class _Row:
-    line: int
-    cells: list[str]
-    words: frozenset[int] | None  # where its text is; None if there is nothing else
+def _without_padding(blocks: Iterator[Block], time_place: int) -> Iterator[Block]:
+    """Drop the rows whose time and samples are all zero, once the time has begun to count.
+
+    Some programs fill a slower channel out so, to the length of the table.
+    """
+    begun = False
+    for block in blocks:
+        counting = np.logical_or.accumulate(block[:, time_place] > 0) | begun
+        begun = bool(counting[-1])
+        padding = counting & (block[:, time_place:] == 0).all(axis=1)
+        if not padding.all():
+            yield block[~padding]
 
 
-def _find_samples(
-    lines: Sequence[str], dialect: Dialect, note: Note
-) -> tuple[int, list[list[str]]]:
-    """The line where the samples start, and the cells of their first rows."""
-    rows, budget = [], _SAMPLE_CELLS
-    for number, line in enumerate(lines):
-        if budget > 0 and any(cells := dialect.split(line)):
-            check_channel_count(len(cells) if dialect.is_number(cells[len(cells) // 2]) else 1)
-            values = [dialect.value(cell) for cell in cells]
-            words = frozenset(i for i, value in enumerate(values) if value is None)
-            numeric = any(value is not None and not math.isnan(value) for value in values)
-            prose = 0 in words and line.startswith(REMARKS)
-            prose |= not numeric and (bool(words) or "-" in cells)
-            rows.append(_Row(number, cells, None if prose else words))
-            budget -= 0 if prose else min(len(cells), _SAMPLE_CELLS // 100)
-
-    # The first long run of rows of one shape is surely samples.
-    shapes = [row.words for row in rows]
-    runs = (
-        (i, shape)
-        for length in (20, 5, 2, 1)
-        for i, shape in enumerate(shapes)
-        if shape is not None and shapes[i : i + length] == [shape] * length
-        if length == 20 or 2 * len(shape) < len(rows[i].cells)  # prose has numbers in it too
-    )
-    run, shape = next(runs, (0, None))
-    if shape is None:
-        raise _no_table()
-    width = mode(len(row.cells) for row in rows[run : run + 20])
-    key = min(set(range(len(shape) + 1)) - shape)
-    fits = [r.words is not None and key not in r.words and 2 * len(r.cells) > width for r in rows]
-    # Rows with flaws may precede the run. Go back over them, as far as the heading.
-    first = fits.index(True, run) if any(fits[run:]) else run
-    for index in reversed(range(run)):
-        if fits[index]:
-            first = index
-        elif shapes[index] is None and sum(fits[max(0, index - 4) : index]) < 3:
-            break
-    if first + 1 < len(rows) and _is_numbered_heading(rows[first].cells, rows[first + 1].cells):
-        first += 1
-    if rows[first].line > MAX_HEADING_LINES:
-        raise _no_table()
-    above = rows[first - 1]
-    if first and above.words and len(above.cells) == width > len(above.words) * 2 - 1:
-        note(f"Line {above.line + 1} was taken as part of the heading, not as a sample.")
-
-    end = next((i for i in range(run, len(rows)) if shapes[i : i + 2] == [None, None]), len(rows))
-    found = [rows[index].cells for index in range(first, end) if fits[index]]
-    return rows[first].line, found or [rows[first].cells]
+def _refuse_long_form(name: str, cells: Sequence[str], is_text: bool) -> None:
+    """A column that keeps going round a few names says which channel each row belongs to."""
+    kinds = list(dict.fromkeys(cells))
+    changes = sum(one != other for one, other in pairwise(cells))
+    in_turn = "" not in kinds and 4 * len(kinds) <= len(cells) < 2 * changes
+    if in_turn and (is_text or (_CHANNEL_COLUMN.fullmatch(name) and _repeats(cells, len(kinds)))):
+        raise BmciError(
+            f"its rows take turns between channels ({', '.join(map(repr, kinds[:4]))}). "
+            "Export it with a column for each channel."
+        )
 
 
-def _is_numbered_heading(row: Sequence[str], below: Sequence[str]) -> bool:
-    """Columns named 0, 1, 2, or a row that gives each channel's number of samples."""
-    filled = [cell for cell in row if cell]
-    numbered = filled == [str(number) for number in range(len(filled))]
-    if not all(map(str.isdigit, filled)):
-        return False
-    if not row[0] and below[0]:
-        return numbered or len(set(filled)) == 1
-    same = len(set(filled)) == 1 and len(filled[0]) > 2
-    return (numbered or same) and len(row) > 1 and not any(c.lstrip("-").isdigit() for c in below)
-
-
-def _no_table() -> BmciError:
-    return BmciError(
-        f"it has no samples: its first {MAX_HEADING_LINES} lines hold no table of numbers. "
-        "Export one sample a line, with a column for each channel."
-    )
+def _repeats(cells: Sequence[str], period: int) -> bool:
+    return 2 * sum(map(str.__eq__, cells, cells[period:])) > len(cells)

@@ -95,6 +95,13 @@ def test_a_counter_shows_lost_rows_even_where_it_wraps(stamped, name, period):
     assert (samples, signal.gaps) == (1000, [(1.0, 1.03), (5.1, 5.15)])
 
 
+def test_slow_batches_in_rounded_times_need_a_rate_and_then_have_no_gaps(stamped):
+    times = (1.7e9 + batch_times(500, 0.1, 4e-4, 1)).round(3)
+    with pytest.raises(BmciError, match=r"uneven.*--rate"):
+        stamped("timestamp", times)
+    assert stamped("timestamp", times, rate_hz=500)[1] == 6000
+
+
 def test_a_long_pause_is_closed_up_and_reported(stamped):
     signal, samples = stamped("time", np.r_[0:500, 900_000:900_500] / 1000)
     assert (signal.rate_hz, samples) == (1000, 1000)
@@ -111,3 +118,85 @@ def test_times_cannot_ask_for_far_more_rows_than_the_file_holds(stamped):
     steps = np.where(np.random.default_rng(0).random(2000) < 0.2, 50, 0.001)
     with pytest.raises(BmciError, match="skip far more samples"):
         stamped("time", np.cumsum(steps))
+
+
+def batch_times(rate_hz, wait_s, loop_s, seed, count=6000):
+    """A program wakes at uneven times, and stamps the rows that have come one after another."""
+    random = np.random.default_rng(seed)
+    wakes = np.cumsum(wait_s * random.uniform(0.7, 1.3, count))
+    batch = np.searchsorted(wakes, np.arange(count) / rate_hz)
+    spent = np.cumsum(loop_s * random.uniform(0.8, 1.2, count))
+    return wakes[batch] + spent - spent[np.searchsorted(batch, batch)]
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "wait_s", "loop_s", "digits"),
+    [
+        (1000, 0.016, 1e-5, 6),
+        (1000, 0.016, 1e-5, 3),
+        (1000, 0.25, 5e-6, 6),
+        (500, 0.1, 4e-4, 6),
+        (250, 1, 5e-5, 3),
+        (2000, 0.03, 1e-4, 6),
+        (2000, 0.03, 1e-4, 3),
+    ],
+)
+def test_rows_stamped_one_by_one_in_batches_are_not_gaps(stamped, rate_hz, wait_s, loop_s, digits):
+    times = 1.7e9 + batch_times(rate_hz, wait_s, loop_s, 1)
+    signal, samples = stamped("timestamp", times.round(digits))
+    assert (samples, signal.gaps) == (6000, [])
+    assert signal.rate_hz == pytest.approx(rate_hz, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "form"), [(1000, "{:.3f}"), (2048, "{:.6f}"), (2048, "{:.3f}")]
+)
+def test_a_file_that_is_mostly_pauses_says_how_much(stamped, rate_hz, form):
+    rows = np.flatnonzero(np.arange(12_300) % 1000 < 300)
+    signal, samples = stamped("time (s)", rows / rate_hz, form)
+    assert signal.rate_hz == pytest.approx(rate_hz, rel=0.002)
+    assert signal.bridged_share == pytest.approx(1 - len(rows) / 12_300, abs=0.01)
+    assert samples == pytest.approx(12_300, rel=0.003)
+
+
+@pytest.mark.parametrize("period_us", [1040, 1124, 1300, 1700, 2112, 3150])
+def test_an_arduinos_millis_give_the_loops_rate_and_no_gaps(stamped, period_us):
+    ticks = np.arange(6000) * period_us // 1024  # millis() counts these, and catches up by skipping
+    signal, samples = stamped("millis", ticks * 1024 // 1000)
+    assert (samples, signal.gaps) == (6000, [])
+    assert signal.rate_hz == pytest.approx(1e6 / period_us, rel=1e-3)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1])
+def test_rows_lost_at_random_are_not_taken_for_rounding(stamped, share):
+    kept = np.r_[0:5, 5 + np.flatnonzero(np.random.default_rng(3).random(5990) > share), 5995:6000]
+    signal, samples = stamped("millis", kept)
+    assert (signal.rate_hz, samples) == (1000, 6000)
+
+
+@pytest.mark.parametrize(("given_hz", "samples"), [(1000, 3000), (400, 2000)])
+def test_a_given_rate_overrules_the_gaps_of_times_that_contradict_it(stamped, given_hz, samples):
+    signal, read = stamped("time (s)", np.r_[0:1000, 2000:3000] / 1000, rate_hz=given_hz)
+    assert (signal.rate_hz, read) == (given_hz, samples)
+
+
+@pytest.mark.parametrize("second_hz", [500, 1200, 4000])
+def test_reading_stops_where_the_times_show_another_rate(stamped, second_hz):
+    times = np.r_[np.arange(2000) / 1000, np.arange(3000) / second_hz]
+    signal, samples = stamped("time", times, "{:.6f}")
+    assert (signal.rate_hz, samples) == (1000, 2000)
+    assert "another rate" in signal.notes[-1]
+
+
+def test_seconds_that_were_assumed_are_named_if_the_rate_is_unlikely(stamped):
+    signal, _ = stamped("time", np.arange(2000) / 500 / 60)
+    assert "taken as seconds, which gives 30000 Hz" in signal.notes[0]
+    assert "--rate 500." in signal.notes[0]
+
+
+def test_zeros_that_fill_out_a_short_channel_are_not_samples(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "time,emg\n0,0\n" + "".join(f"{n / 200},{n % 7}\n" for n in range(1, 900)) + "0,0\n" * 2000
+    )
+    signal = open_signal(tmp_path / "t.csv")
+    assert (signal.rate_hz, len(signal.read()), signal.notes) == (200, 900, [])

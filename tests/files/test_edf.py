@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 from bmci.errors import BmciError
 from bmci.files import open_channels, open_signal
+from bmci.files.edf import annotation_bytes
 
 
 def overwrite(path, at, text):
@@ -53,3 +55,44 @@ def test_a_header_that_cannot_be_true_is_refused(edf, at, text, message):
     overwrite(path, at, text)
     with pytest.raises(BmciError, match=message):
         open_signal(path, "1")
+
+
+@pytest.mark.parametrize(("at", "text"), [(0, b"1.0"), (168, b" " * 16), (0, b"\0" * 184)])
+def test_an_odd_version_or_date_does_no_harm(edf, at, text):
+    path, expected = edf()
+    overwrite(path, at, text)
+    assert open_channels(path).read() == pytest.approx(expected.T)
+
+
+@pytest.mark.parametrize("spare", [0, 100, 512])
+def test_a_headers_length_is_followed_where_the_files_size_bears_it_out(edf, spare):
+    path, expected = edf()
+    data = path.read_bytes()
+    path.write_bytes(data[:1024] + b" " * spare + data[1024:])
+    overwrite(path, 184, b"%-8d" % (1024 + (spare or 256)))
+    assert open_channels(path).read() == pytest.approx(expected.T)
+
+
+def test_a_channel_with_no_samples_is_left_out(edf):
+    path, expected = edf(seconds=1)
+    overwrite(path, 256 + 3 * 216 + 8, b"0       0       ")  # the second signal and the annotations
+    overwrite(path, 192, b"EDF+D")
+    path.write_bytes(path.read_bytes()[: 1024 + 400])
+    assert open_signal(path).read()[:, 0] == pytest.approx(expected[0])
+
+
+@pytest.mark.parametrize("suffix", [".edf", ".bdf"])
+def test_a_record_larger_than_a_block_is_read_in_slices(edf, monkeypatch, suffix):
+    path, _ = edf(suffix)
+    overwrite(path, 193, b"DF+D")
+    overwrite(path, path.read_bytes().rindex(b"+2\x14"), b"+3")
+    whole = open_channels(path).read()
+    monkeypatch.setattr("bmci.files.edf.BLOCK_VALUES", 64)
+    signal = open_channels(path)
+    assert np.array_equal(signal.read(), whole)
+    assert len(next(signal.blocks())) == 32
+    assert signal.gaps == [(2, 3)]
+
+
+def test_annotations_come_record_by_record(edf):
+    assert [text[:2] for text in annotation_bytes(edf()[0])] == [b"+0", b"+1", b"+2"]

@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 from bmci.errors import BmciError
 from bmci.files import gaps, open_channels, open_signal, opening, signal
@@ -152,3 +153,27 @@ def test_real_recordings_open(data, name, channel, given_hz, rate_hz, samples, s
     assert (real.rate_hz, values.shape) == (rate_hz, (samples, 1))
     assert second in (None, values[1, 0])
     assert len(real.gaps) >= bridged if bridged else not real.gaps
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "message"),
+    [
+        ("a", b"\2P\x10\0" + bytes(600), "C3D.*CSV"),
+        ("a", b"XDF:\1\x3a\1\0<?xml", "XDF.*pyxdf"),
+        ("a.acq", b"\0\0\x2d\0\0\0" + bytes(99), "AcqKnowledge.*as text"),
+        ("a", b"# gait\r\ns01 2 2048\r\ns01.dat 16 200 12\r\n", "WFDB header.*mit2edf"),
+        ("s01.dat", bytes(range(256)), "WFDB record"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_laboratorys_format_is_named_with_a_way_forward(tmp_path, name, start, message):
+    (tmp_path / "s01.hea").write_text("s01 1\n")
+    (tmp_path / name).write_bytes(start)
+    with pytest.raises(BmciError, match=message):
+        open_signal(tmp_path / name)
+
+
+def test_the_oldest_matlab_format_is_named(tmp_path):
+    savemat(tmp_path / "a.bin", {"val": DATA}, format="4")
+    with pytest.raises(BmciError, match="old MATLAB"):
+        open_signal(tmp_path / "a.bin")

@@ -108,13 +108,13 @@ EXPORTS = {
     "biopac": (
         "try.acq\n0.5 msec/sample\n2 channels\nEMG\nmV\nForce\nkg\nmilliSec\tCH1\tCH2\t\n"
         "\t300\t300\t\n" + rows("{ms}\t{a}\t{b}\t", 2000),
-        ("CH1", "CH2"),
+        ("EMG", "Force"),
         2000,
     ),
     "biopac, with no times": (
         "try.acq\n0.5 msec/sample\n2 channels\nEMG\nmV\nForce\nkg\nCH1\tCH2\t\n3000\t3000\t\n"
         + rows("{a}\t{b}\t"),
-        ("CH1", "CH2"),
+        ("EMG", "Force"),
         2000,
     ),
     "labchart": (
@@ -158,6 +158,39 @@ EXPORTS = {
         1000,
     ),
     "a unit inside a name": ("Time (ms) elapsed,a,b\n" + rows("{i},{a},{b}"), ("a", "b"), 1000),
+    "sensors above equal names, and channels with no rate": (
+        "Left (1), Right (2), Gas (0)\nmode: 4, mode: 4, mode: 0\nEMG (mV), EMG (mV), O2 (%)\n"
+        "1925.9 Hz, 1925.9 Hz, -1 Hz\n" + rows("{a}, {b}, "),
+        ("Left (1): EMG (mV)", "Right (2): EMG (mV)"),
+        1925.9,
+    ),
+    "a list of columns for each device": (
+        '# {"x": {"column": ["nSeq", "A3"], "sampling rate": 100}, '
+        '"y": {"column": ["nSeq", "A5"], "sampling rate": 100}}\n' + rows("{i}\t{a}\t{i}\t{b}"),
+        ("A3", "A5"),
+        100,
+    ),
+    "settings and names on one line": (
+        "title:t, sampling:256, subject:me, labels:COUNTER F7 F8, chan:3\n" + rows("{i},{a},{b}"),
+        ("F7", "F8"),
+        256,
+    ),
+    "a step with no unit": (
+        "Delta_X\t0,000500\t0,000500\nX_Value\tleft\tright\n"
+        + rows("\t{a}\t{b}").replace(".", ","),
+        ("left", "right"),
+        2000,
+    ),
+    "a rounded step beside the times": (
+        "Delta_X\t0.000488\nX_Value\tl\tr\n" + rows("{t:.8f}\t{a}\t{b}", 2048),
+        ("l", "r"),
+        2048,
+    ),
+    "decimal commas between commas and blanks": (
+        "time, a, b\n" + rows("{t}, {a}, {b}").replace(".", ","),
+        ("a", "b"),
+        1000,
+    ),
     "a footer": (CLEAN + "\nMean,0.1,0.2\nEnd of export\n", ("Bíceps", "other"), 1000),
 }
 
@@ -269,6 +302,11 @@ def test_the_result_does_not_depend_on_where_chunks_end(write, monkeypatch):
         ("Sample rate: 500 Hz\ntime (s),emg\n" + rows("{t},{a}"), "says 500 Hz, its times 1000"),
         ("Sample rate: 500\nSample rate: 250\nemg\n" + rows("{a}"), "several rates: 500, 250"),
         ("time,emg\n" + rows("-{t},{a}"), "run backwards"),
+        ("time,a\n" + rows("{t:.3f},{a}").replace(".", ","), "decimal comma"),
+        ("muscle,t,v\n" + rows("left,{t},{a}\nright,{t},{b}"), "take turns.*'left', 'right'"),
+        ("t,channel,v\n" + rows("{t},1,{a}\n{t},2,{b}\n{t},3,0"), "take turns"),
+        ("Sensor ready\n" + "512,3\n498,7\n" * 9, "two columns or one number"),
+        ("Ready\n" + "512,0\n498,1\n" * 40, "two columns or one number"),
         ("12,5\n11,7\n13,2\n", "two columns or one number"),
         ("time,emg\n" + rows("{t},{a}") * 3 + rows("{t},{a}x") * 3, "rows cannot be read"),
     ],
@@ -291,3 +329,31 @@ def test_what_is_missing_or_ambiguous_is_said(write, content, message):
 def test_a_table_past_a_limit_is_refused(write, content, message):
     with pytest.raises(BmciError, match=message):
         open_signal(write(content), "1", 100)
+
+
+@pytest.mark.parametrize("mark", ["", "NA"])
+@pytest.mark.parametrize("separator", ";\t")
+def test_a_missing_cell_does_not_turn_decimal_commas_into_thousands(write, separator, mark):
+    lines = rows("{t:.3f};{a:.3f};{b:.3f}").replace(".", ",").splitlines(keepends=True)
+    lines[7] = f"0,007;{mark};1,000\n"
+    signal = open_signal(write(("t;a;b\n" + "".join(lines)).replace(";", separator)), "a")
+    assert np.delete(signal.read(), 7) == pytest.approx(np.delete(A, 7), abs=6e-4)
+    assert (signal.rate_hz, signal.gaps) == (1000, [(0.007, 0.008)])
+
+
+def test_the_name_above_a_column_still_chooses_it_where_the_heading_has_a_better_one(write):
+    path = write(EXPORTS["biopac"][0])
+    assert open_signal(path, "force").units == ("kg",)
+    assert np.array_equal(open_signal(path, "CH1-CH2").read()[:, 0], A - B)
+
+
+@pytest.mark.parametrize(("second_hz", "samples"), [(1000, 600), (500, 300)])
+def test_a_block_that_states_another_rate_is_not_joined_on(write, second_hz, samples):
+    blocks = (f"Sample rate: {rate}\nemg\n" + rows("{a}") for rate in (1000, second_hz))
+    signal = open_signal(write("".join(blocks)))
+    assert len(signal.read()) == samples
+    assert any("rate of 500 Hz" in note for note in signal.notes) == (second_hz == 500)
+
+
+def test_a_code_page_that_was_guessed_is_named(write):
+    assert "code page 1252" in open_signal(write(CLEAN, "cp1252"), "1").notes[0]

@@ -1,3 +1,5 @@
+import struct
+
 import numpy as np
 import pytest
 from scipy.io import wavfile
@@ -56,3 +58,25 @@ def test_tags_after_the_samples_are_not_sound(wav):
 def test_a_header_that_cannot_be_used_is_refused(wav, settings, message):
     with pytest.raises(BmciError, match=message):
         open_signal(wav(**{"frames": FRAMES} | settings))
+
+
+def test_samples_past_a_length_that_was_never_brought_up_to_date_are_read(wav):
+    signal = open_signal(wav(FRAMES * 50, size=16))
+    assert np.array_equal(signal.read()[:, 0], np.tile(LEVELS, 50))
+    assert "counts 8 samples" in signal.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("second_bytes", "block", "readable"), [(16000, 4, True), (16000, 1, True), (32000, 4, False)]
+)
+def test_a_block_size_that_contradicts_the_bits_is_outvoted_or_refused(
+    wav, second_bytes, block, readable
+):
+    path = wav(FRAMES)
+    right, wrong = struct.pack("<IIH", 8000, 0, 2), struct.pack("<IIH", 8000, second_bytes, block)
+    path.write_bytes(path.read_bytes().replace(right, wrong))
+    if readable:
+        assert np.array_equal(open_signal(path).read()[:, 0], LEVELS)
+    else:
+        with pytest.raises(BmciError, match="16 bits in 4 bytes"):
+            open_signal(path)

@@ -1,0 +1,210 @@
+"""Lines as a board's program prints them, read alike from a serial port and from a saved log.
+
+A line's form is what is left when its numbers are taken out. The usual forms are the samples, and
+every other line is a remark, which takes no time, or a damaged sample.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from bmci.files.cells import time_of_day_s
+
+LONGEST_LINE = 1024
+TIME_LABEL = "time of day"  # what a terminal program puts before each line
+_LEAST_REPEATS = 3  # of a form, for it to be usual
+_AS_OFTEN = 0.8  # forms that take turns differ in number only by their damaged lines
+_LEAST_READABLE = 0.6  # of the lines that are not mere words
+
+_UNIT = r"(?:[munµμk]?[Vv]|[Vv]olts?|[muµμ]?s|Hz|counts)\b(?! ?[:=])"
+_TOKEN = re.compile(
+    r"(?P<time>(?:[\d/.-]{8,10}[ T])?\d\d?:\d\d:\d\d(?:\.\d+)?(?: [AP]M|Z)?)"
+    r"|(?P<missing>-?(?i:nan|inf|ovf)\b)"
+    r"|(?P<label>[^\W\d][^:=,;\t]{0,40})[:=]"
+    r"|(?P<word>[^\W\d]\w*)"
+    r"|(?P<number>[-+]?(?:\d{1,19}(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?)"
+    rf"(?: ?(?P<unit>{_UNIT})|(?P<stuck>[\w.]))?"
+)
+_BINARY = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\ufffd]")
+_WORD = re.compile(r"[^\W\d]{2}")
+
+
+class LineForm(NamedTuple):
+    """A label and a unit for each number, either of which may be empty."""
+
+    labels: tuple[str, ...]
+    units: tuple[str, ...]
+    marked: bool  # a label ends in ":" or "=", so it is surely a label
+    ending: str  # the words after the last number of a line that is not marked
+
+
+class PrintedLine(NamedTuple):
+    """``form`` is None if the line has no numbers that can be read."""
+
+    text: str
+    form: LineForm | None = None
+    values: tuple[float, ...] = ()
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether it has bytes that no text has."""
+        return bool(_BINARY.search(self.text))
+
+    @property
+    def is_words(self) -> bool:
+        """Whether it is text with no digit, such as a greeting or a row of names."""
+        return self.form is None and not self.is_binary and not re.search(r"\d", self.text)
+
+
+@lru_cache(maxsize=1024)  # a converter at rest prints the same few lines
+def parse_line(text: str) -> PrintedLine:
+    """Find the numbers in a line, and the words that go with each."""
+    if len(text) > LONGEST_LINE or _BINARY.search(text):
+        return PrintedLine(text[:LONGEST_LINE])
+    labels, units, values = [], [], []
+    words: list[str] = []
+    marked = colon = False
+    for token in _TOKEN.finditer(text):
+        if token["stuck"]:
+            return PrintedLine(text)
+        if word := token["label"] or token["word"]:
+            words.append(word.strip(" \"'"))
+            colon = colon or bool(token["label"])
+            continue
+        if token["time"]:
+            words = [TIME_LABEL]
+            values.append(time_of_day_s(token["time"]) or 0.0)
+        else:
+            values.append(float(token["number"] or math.nan))
+        labels.append(" ".join(words))
+        units.append("s" if token["time"] else token["unit"] or "")
+        words, marked = [], colon
+    if not values:
+        return PrintedLine(text)
+    form = LineForm(tuple(labels), tuple(units), marked, "" if marked else " ".join(words))
+    return PrintedLine(text, form, tuple(values))
+
+
+def split_cells(text: str) -> list[str]:
+    """A line's cells: between commas, semicolons or tabs if it has any, else between blanks."""
+    text = text.strip(" \t,;#")
+    separator = "[,;\t]" if re.search("[,;\t]", text) else " +"
+    return [cell.strip() for cell in re.split(separator, text)]
+
+
+@dataclass(frozen=True)
+class LineLayout:
+    """The forms that make up one sample of every channel: one, or several that take turns."""
+
+    turns: tuple[LineForm, ...]  # in the order in which they come
+    heading: tuple[str, ...] = ()  # the cells of a line of names above the samples
+
+    @cached_property
+    def forms(self) -> list[LineForm]:
+        """In the order of their labels, so that no channel's number depends on which came first."""
+        return sorted(self.turns)
+
+    @property
+    def labels(self) -> list[str]:
+        """Each channel's label, which may be empty."""
+        return [label for form in self.forms for label in form.labels]
+
+    @property
+    def units(self) -> list[str]:
+        """Each channel's unit, which may be empty."""
+        return [unit for form in self.forms for unit in form.units]
+
+
+def find_layout(lines: Sequence[PrintedLine]) -> LineLayout | None:
+    """The layout that most of the later lines follow, if there is one."""
+    later = [line for line in lines if not line.is_words]
+    later = later[len(later) // 4 :]  # boards say all sorts of things as they start
+    counts = Counter(line.form for line in later if line.form)
+    usual, most = counts.most_common(1)[0] if counts else (None, 0)
+    if usual is None or most < _LEAST_REPEATS:
+        return None
+    frequent = {form for form, count in counts.items() if count >= _AS_OFTEN * most - 1}
+    forms = _turns([line.form for line in lines if line.form and line.form in frequent]) or (usual,)
+    rows = RowReader(LineLayout(forms))
+    rows.read(later)
+    if rows.odd_count > (1 - _LEAST_READABLE) * len(later):
+        return None
+    first = next(index for index, line in enumerate(lines) if line.form in forms)
+    sample = next(line.text for line in later if line.form in forms)
+    names = (line.text for line in reversed(lines[:first]) if _could_name(line, sample))
+    heading = next(names, None)
+    return LineLayout(forms, tuple(split_cells(heading)) if heading else ())
+
+
+def _turns(forms: Sequence[LineForm]) -> tuple[LineForm, ...]:
+    """The round in which these forms follow each other; empty if they keep to none."""
+    size = len(set(forms))
+    rounds = Counter(tuple(forms[i : i + size]) for i in range(len(forms)) if forms[i] == forms[0])
+    usual, count = rounds.most_common(1)[0]
+    return usual if len(set(usual)) == size and count > rounds.total() / 2 else ()
+
+
+def _could_name(line: PrintedLine, sample: str) -> bool:
+    """Whether a line has a word for each cell of a sample, parted in the same way."""
+    if line.form or line.is_binary or ("," in line.text) != ("," in sample.rstrip(" ,")):
+        return False
+    return len(split_cells(line.text)) == len(split_cells(sample))
+
+
+class RowReader:
+    """Turns lines into rows with a value for each channel, NaN where one is missing."""
+
+    def __init__(self, layout: LineLayout) -> None:
+        self._forms = layout.forms
+        self._turn = {form: turn for turn, form in enumerate(layout.turns)}
+        self._labels = set(layout.labels) - {""}
+        self._waiting: dict[LineForm, tuple[float, ...]] = {}
+        self._previous: LineForm | None = None
+        self.odd_count = 0  # the lines, other than mere words, that were no sample
+        self.first_odd = ""
+
+    def read(self, lines: Iterable[PrintedLine]) -> list[tuple[float, ...]]:
+        """The rows that these lines complete."""
+        rows = []
+        for line in lines:
+            if form := self._usual_form(line):
+                turn = self._turn[form]
+                if any(self._turn[waiting] >= turn for waiting in self._waiting):
+                    rows.append(self._finish_row())  # the end of the last round was lost
+                self._waiting[form] = line.values
+                if turn == len(self._forms) - 1:
+                    rows.append(self._finish_row())
+            elif not line.is_words:
+                self.odd_count += 1
+                self.first_odd = self.first_odd or line.text
+                if len(self._forms) == 1 and self._is_damaged(line):
+                    rows.append(self._finish_row())
+        return rows
+
+    def _usual_form(self, line: PrintedLine) -> LineForm | None:
+        form, usual = line.form, self._forms[0]
+        if form is None:
+            return None
+        repeated, self._previous = form == self._previous, form
+        if form in self._turn:
+            return form
+        # Some programs change a word while the muscle works: "512 relaxed", then "700 flexed".
+        # A remark with a number in it looks the same, but comes only once.
+        alike = list(map(bool, form.labels)) == list(map(bool, usual.labels))
+        reworded = alike and form.units == usual.units and not (form.marked or usual.marked)
+        return usual if repeated and reworded and len(self._forms) == 1 else None
+
+    def _is_damaged(self, line: PrintedLine) -> bool:
+        if line.is_binary or not _WORD.search(line.text):
+            return True
+        return line.form is not None and not self._labels.isdisjoint(line.form.labels)
+
+    def _finish_row(self) -> tuple[float, ...]:
+        row: tuple[float, ...] = ()
+        for form in self._forms:
+            row += self._waiting.pop(form, (math.nan,) * len(form.labels))
+        return row

@@ -1,0 +1,59 @@
+"""A board's lines saved to a file, with their labels and units, turned into a plain table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from bmci.files.heading import Column, stated_rates_hz
+from bmci.files.lines import TIME_LABEL, LineLayout, RowReader, find_layout, parse_line
+from bmci.files.open_file import Note
+from bmci.system.text import chunks
+
+SEPARATOR = ";"
+_FIRST_LINES = 400
+_WORDS_BETWEEN = 0.1  # a table has fewer lines of words than this among its samples
+
+
+def log_layout(lines: Sequence[str]) -> LineLayout | None:
+    """The layout of a file that starts with these lines, unless it is better read as a table."""
+    printed = [parse_line(line) for line in lines[:_FIRST_LINES] if line.strip()]
+    if not (layout := find_layout(printed)):
+        return None
+    if any(form.marked for form in layout.forms):
+        return layout
+    later = printed[len(printed) // 2 :]
+    samples = [line.text for line in later if line.form in layout.forms]
+    talkative = sum(line.is_words and any(map(str.isalpha, line.text)) for line in later)
+    if len(layout.labels) == 1 and talkative > _WORDS_BETWEEN * len(later) and len(samples) > 20:
+        return layout
+    if layout.heading and len(layout.labels) > 1:
+        return None
+    named = zip(layout.labels, layout.units, strict=True)
+    worded = any((label or unit) and label != TIME_LABEL for label, unit in named)
+    # A word in a cell of its own is a column of words. In a cell with a number, it is a label.
+    shares_cell = r"[^\W\d] +[-+]?\d|\d ?[^\W\deE]"
+    bracketed = r"^[(\[{].*[, ]"
+    pattern = f"{bracketed}|{shares_cell}" if worded else bracketed
+    joined = len(samples) > 0.9 * len(later) and re.search(pattern, samples[0].strip())
+    return layout if joined or len(layout.forms) > 1 else None
+
+
+def log_columns(layout: LineLayout, lines: Sequence[str]) -> list[Column]:
+    """Describe each channel. The board may have printed its rate as it started."""
+    remarks = (line for line in lines[:_FIRST_LINES] if parse_line(line).form not in layout.forms)
+    rates = tuple(dict.fromkeys(rate for line in remarks for rate in stated_rates_hz(line)))
+    return [Column(*named, rates) for named in zip(layout.labels, layout.units, strict=True)]
+
+
+def log_text(path: Path, layout: LineLayout, note: Note) -> Iterator[str]:
+    """The samples as runs of whole lines of plain numbers."""
+    reader = RowReader(layout)
+    for chunk in chunks(path):
+        *lines, unfinished = chunk.split("\n")
+        if parse_line(unfinished).form in layout.forms:
+            lines.append(unfinished)
+        rows = reader.read(map(parse_line, lines))
+        yield "".join(SEPARATOR.join(map(repr, row)) + "\n" for row in rows)
+    if reader.odd_count:
+        first = reader.first_odd[:40]
+        note(f"Lines that are not samples: {reader.odd_count}, the first {first!r}.")
