@@ -24,12 +24,15 @@ class CallScreen(Screen):
         return [Button("I am here", lambda: request(Choose(Action.STOP_CALLING)), main=True)]
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
-        ink, remote = self.look.colours.paper, snapshot.view.remote
-        self.sketch.text(box.part(bottom=0.38), "HELP NEEDED", 60, ink, bold=True)
+        ink, control = self.look.colours.paper, snapshot.view.control
+        self.sketch.text(box.part(bottom=0.27), "HELP NEEDED", 60, ink, bold=True)
+        concerns = self.window.live.engine.health.report.concerns
+        faults = "  ".join(f"\u26a0\u00a0{concern.headline}" for concern in concerns)
         words = "Please come to the person who uses this screen."
-        self.sketch.text(box.part(top=0.38, bottom=0.52), words, 22, ink)
-        if remote.scan:
-            draw_grid(self.sketch, box.part(top=0.55), remote.scan, {Action.HELP: "Keep calling"})
+        self.sketch.text(box.part(top=0.27, bottom=0.4), words, 22, ink)
+        self.sketch.text(box.part(top=0.4, bottom=0.55), faults, 17, ink, bold=True)
+        if control.scan:
+            draw_grid(self.sketch, box.part(top=0.55), control.scan)
         else:
             words = "Called by mistake? Make the wake pattern."
-            draw_pattern(self.sketch, box.part(top=0.58), remote, words, ink)
+            draw_pattern(self.sketch, box.part(top=0.58), control, words, ink)

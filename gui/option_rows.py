@@ -3,85 +3,30 @@
 import threading
 import time
 import webbrowser
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
 
-from bmci.control.scanning import label
+from bmci.control.pages import label
 from bmci.control.settings import Preset
 from bmci.errors import BmciError
 from bmci.reports import write_report
 from bmci.runtime import autostart
 from bmci.store import profiles
 
+from .call_options import CALL_ROWS, PHONE_ROWS
 from .host import Host
-
-
-@dataclass(frozen=True)
-class Stepper:
-    name: str
-    read: Callable[[Host], str]
-    step: Callable[[Host, int], object]
-    marks: str = "\u25c0\u25b6"
-
-
-@dataclass(frozen=True)
-class ButtonRow:
-    name: str
-    read: Callable[[Host], str]
-    do: Callable[[Host], object]
-
-
-@dataclass(frozen=True)
-class Words:
-    name: str
-    read: Callable[[Host], str]
-    keep: Callable[[Host, str], bool]
-
-
-Row = Stepper | ButtonRow | Words
-
-
-def _get(key: str, window: Host) -> Any:
-    return profiles.value_of(window.live.profile, key)
-
-
-def _put(key: str, window: Host, value: object) -> bool:
-    try:
-        return window.change(profiles.with_value(window.live.profile, key, value))
-    except BmciError as error:
-        window.status.say(str(error))
-        return False
-
-
-def _number(name: str, key: str, size: float, form: str = "{:g}") -> Stepper:
-    def step(window: Host, way: int) -> None:
-        _put(key, window, round(_get(key, window) + way * size, 6))
-
-    return Stepper(name, lambda window: form.format(_get(key, window)), step, "\u2212+")
-
-
-def _next(values: Sequence[Any], now: Any, way: int) -> Any:
-    return values[(values.index(now) + way) % len(values)] if now in values else values[0]
-
-
-def _choice(name: str, key: str, labels: dict[Any, str]) -> Stepper:
-    def step(window: Host, way: int) -> None:
-        _put(key, window, _next(list(labels), _get(key, window), way))
-
-    return Stepper(name, lambda window: labels[_get(key, window)], step)
-
-
-def _switch(name: str, key: str) -> ButtonRow:
-    def read(window: Host) -> str:
-        return "\u2713 On" if _get(key, window) else "Off"
-
-    return ButtonRow(name, read, lambda window: _put(key, window, not _get(key, window)))
-
-
-def _words(name: str, key: str) -> Words:
-    return Words(name, partial(_get, key), partial(_put, key))
+from .rows import (
+    ButtonRow,
+    Row,
+    Stepper,
+    Words,
+    choice_row,
+    next_of,
+    number_row,
+    put,
+    switch_row,
+    value_of,
+    words_row,
+)
 
 
 def _goal(number: int) -> list[Row]:
@@ -89,13 +34,13 @@ def _goal(number: int) -> list[Row]:
 
     def step(window: Host, way: int) -> None:
         commands = window.live.profile.control.goal_commands
-        _put(f"{key}.command", window, _next(commands, _get(f"{key}.command", window), way))
+        put(f"{key}.command", window, next_of(commands, value_of(f"{key}.command", window), way))
 
     return [
-        Stepper("Sends", lambda window: label(_get(f"{key}.command", window))[:13], step),
-        _number("Across", f"{key}.x", 0.05, "{:.0%}"),
-        _number("Up", f"{key}.y", 0.05, "{:.0%}"),
-        _number("Size", f"{key}.area", 0.005, "{:.1%}"),
+        Stepper("Sends", lambda window: label(value_of(f"{key}.command", window))[:13], step),
+        number_row("Across", f"{key}.x", 0.05, "{:.0%}"),
+        number_row("Up", f"{key}.y", 0.05, "{:.0%}"),
+        number_row("Size", f"{key}.area", 0.005, "{:.1%}"),
     ]
 
 
@@ -103,16 +48,14 @@ def _become(window: Host, name: str) -> bool:
     """Change to another person. A new one starts with this computer's hardware."""
     now = window.live.profile
     if name not in profiles.profile_names():
-        kept = {"input": now.input, "outputs": now.outputs, "recording": now.recording}
-        profiles.save_profile(replace(profiles.Profile(name), **kept))  # type: ignore[arg-type]
-    if changed := window.change(profiles.load_profile(name)):
-        profiles.make_current(name)
-    return changed
+        new = profiles.Profile(name, input=now.input, outputs=now.outputs, recording=now.recording)
+        profiles.save_profile(new.scanning().before_consent())
+    return window.change(profiles.load_profile(name))
 
 
 def _other_person(window: Host, way: int) -> None:
     now = window.live.profile.name
-    _become(window, _next(sorted({now, *profiles.profile_names()}), now, way))
+    _become(window, next_of(sorted({now, *profiles.profile_names()}), now, way))
 
 
 def _report(window: Host) -> None:
@@ -143,7 +86,7 @@ class _Reset:
         self.asked_at, profile = -10.0, window.live.profile
         if (path := profiles.profile_path(profile.name)).exists():
             profiles.set_aside(path)
-        if window.change(profile.reset()):
+        if window.change(profile.reset().scanning()):
             window.status.say("The settings are reset. The calibration and recordings are kept.")
 
 
@@ -156,21 +99,38 @@ def _favourite(n: int) -> Words:
         favourites = list(window.live.profile.control.favourites.items())
         name, _, keys = (part.strip() for part in text.rpartition("="))
         favourites[n : n + 1] = [(name or f"Ch {keys}", keys)] if text else []
-        return _put("control.favourites", window, dict(favourites))
+        return put("control.favourites", window, dict(favourites))
 
     return Words(f"Favourite {n + 1}" if n else "First, as in News = 101", read, keep)
 
 
-def _flip_autostart(window: Host) -> None:
-    if autostart.is_installed():
-        autostart.remove()
-    else:
-        autostart.install(headless=False, profile=None)
+class _Autostart:
+    """Trying the entry starts Python, so it is done once, and on another thread."""
+
+    def __init__(self) -> None:
+        self._text = ""
+
+    def read(self, window: Host) -> str:
+        if not self._text:
+            self._text = "\u2026"
+            threading.Thread(target=self._try, daemon=True).start()
+        return self._text
+
+    def _try(self) -> None:
+        working = "Broken: press to mend" if autostart.trouble() else "\u2713 On"
+        self._text = working if autostart.is_installed() else "Off"
+
+    def flip(self, window: Host) -> None:
+        if self._text == "\u2713 On":
+            autostart.remove()
+        else:
+            autostart.install(headless=False, profile=None)
+        self._text = ""
 
 
 def _step_preset(window: Host, way: int) -> None:
     profile = window.live.profile
-    window.change(profile.with_preset(_next(list(Preset), profile.preset, way)))
+    window.change(profile.with_preset(next_of(list(Preset), profile.preset, way)))
 
 
 def _usage(window: Host) -> str:
@@ -178,8 +138,8 @@ def _usage(window: Host) -> str:
     return f"{status.used_mb / 1000:.1f} of {window.live.profile.recording.limit_mb / 1000:g} GB"
 
 
-_reset = _Reset()
-_limit = _number("Size limit", "recording.limit_mb", 500)
+_reset, _autostart = _Reset(), _Autostart()
+_limit = number_row("Size limit", "recording.limit_mb", 500)
 
 PAGES: dict[str, list[Row]] = {
     "People": [
@@ -189,82 +149,85 @@ PAGES: dict[str, list[Row]] = {
         ButtonRow("All settings", _reset.read, _reset.do),
     ],
     "Screen": [
-        _choice("Colours", "window.theme", {"light": "Light", "dark": "Dark"}),
-        _switch("Full screen", "window.fullscreen"),
+        choice_row("Colours", "window.theme", {"light": "Light", "dark": "Dark"}),
+        switch_row("Full screen", "window.fullscreen"),
         ButtonRow(
             "Start with the computer",
-            lambda _: "\u2713 On" if autostart.is_installed() else "Off",
-            _flip_autostart,
+            _autostart.read,
+            _autostart.flip,
         ),
         ButtonRow("bmci", lambda window: "Close", lambda window: window.root.quit()),
     ],
     "Sound": [
-        _switch("Tones", "outputs.sound.tones"),
-        _switch("Speak the choices", "outputs.sound.speech"),
-        _switch("Sound each move", "control.scan.sound"),
-        _number("Volume", "outputs.sound.volume", 0.1, "{:.0%}"),
+        switch_row("Tones", "outputs.sound.tones"),
+        switch_row("Speak the choices", "outputs.sound.speech"),
+        switch_row("A tone at each move", "control.scan.sound"),
+        number_row("Volume", "outputs.sound.volume", 0.1, "{:.0%}"),
     ],
+    "Call for help": CALL_ROWS,
+    "Phone": PHONE_ROWS,
     "Recording": [
-        _switch("Keep recordings", "recording.enabled"),
+        switch_row("Keep recordings", "recording.enabled"),
         replace(_limit, read=_usage),
-        _switch("When full, delete oldest", "recording.delete_oldest"),
+        switch_row("When full, delete oldest", "recording.delete_oldest"),
+        switch_row("Keep what is said", "recording.keep_speech"),
     ],
     "Scanning": [
-        _choice(
+        choice_row(
             "Style",
             "control.scan.style",
             {"rows": "Row, then key", "keys": "Key by key", "step": "Twitch to step"},
         ),
-        _number("Time on each", "control.scan.pace_s", 0.1, "{:.1f} s"),
-        _number("Pause after a press", "control.scan.pause_s", 0.1, "{:.1f} s"),
-        _switch("Offer the last key again", "control.scan.repeat"),
+        number_row("Time on each", "control.scan.pace_s", 0.1, "{:.1f} s"),
+        number_row("Pause after a press", "control.scan.pause_s", 0.1, "{:.1f} s"),
+        switch_row("Offer the last key again", "control.scan.repeat"),
     ],
     "Favourites": [_favourite(n) for n in range(5)],
     "Twitch, sleep": [
-        _number("Sensitivity", "control.gestures.sensitivity", 0.1, "{:.1f}"),
-        _number("Long from", "control.gestures.long_s", 0.05, "{:.2f} s"),
-        _number("Sleep when idle for", "control.sleep.idle_s", 15, "{:g} s"),
-        _choice(
+        number_row("Sensitivity", "control.gestures.sensitivity", 0.1, "{:.1f}"),
+        number_row("Long from", "control.gestures.long_s", 0.05, "{:.2f} s"),
+        number_row("Sleep when idle for", "control.sleep.idle_s", 15, "{:g} s"),
+        choice_row(
             "A twitch works",
             "control.mode",
             {"cursor": "The cursor", "scan": "Scanning", "switch": "Other apps"},
         ),
     ],
     "Other software": [
-        _switch("Press keys and click", "outputs.keyboard.enabled"),
-        _words("A short twitch presses", "outputs.keyboard.short"),
-        _words("A long twitch presses", "outputs.keyboard.long"),
-        _switch("Offer it in the menu", "control.offer_switch"),
+        switch_row("Press keys and click", "outputs.keyboard.enabled"),
+        words_row("A short twitch presses", "outputs.keyboard.short"),
+        words_row("A long twitch presses", "outputs.keyboard.long"),
+        switch_row("Offer it in the menu", "control.offer_switch"),
     ],
     "Goal 1": _goal(1),
     "Goal 2": _goal(2),
     "Goal 3": _goal(3),
     "Cursor": [
-        _number("Effort across", "control.cursor.effort_x", 0.01, "{:.0%}"),
-        _number("Effort up", "control.cursor.effort_y", 0.01, "{:.0%}"),
-        _number("Rest size", "control.cursor.rest_radius", 0.01, "{:.0%}"),
-        _number("Time to hit a goal", "control.cursor.dwell_s", 0.1, "{:.1f} s"),
+        number_row("Effort across", "control.cursor.effort_x", 0.01, "{:.0%}"),
+        number_row("Effort up", "control.cursor.effort_y", 0.01, "{:.0%}"),
+        number_row("Rest size", "control.cursor.rest_radius", 0.01, "{:.0%}"),
+        number_row("Time to hit a goal", "control.cursor.dwell_s", 0.1, "{:.1f} s"),
     ],
     "Bands": [
-        _number("Band 1 from", "control.signal.bands.1.1", 5, "{:g} Hz"),
-        _number("Band 1 to", "control.signal.bands.1.2", 5, "{:g} Hz"),
-        _number("Band 2 from", "control.signal.bands.2.1", 5, "{:g} Hz"),
-        _number("Band 2 to", "control.signal.bands.2.2", 5, "{:g} Hz"),
+        number_row("Band 1 from", "control.signal.bands.1.1", 5, "{:g} Hz"),
+        number_row("Band 1 to", "control.signal.bands.1.2", 5, "{:g} Hz"),
+        number_row("Band 2 from", "control.signal.bands.2.1", 5, "{:g} Hz"),
+        number_row("Band 2 to", "control.signal.bands.2.2", 5, "{:g} Hz"),
     ],
     "Research": [
         Stepper("Preset", lambda window: window.live.profile.preset.capitalize(), _step_preset),
-        _switch("Adapt the efforts", "training.adapt"),
-        _switch("Unannounced tests", "training.unannounced"),
-        _words("Protocol", "training.protocol"),
+        switch_row("Adapt the efforts", "training.adapt"),
+        switch_row("Unannounced tests", "training.unannounced"),
+        words_row("Protocol", "training.protocol"),
     ],
     "Input and port": [
         ButtonRow(
             "Sensor", lambda window: "Choose from a list", lambda window: window.go("sensor")
         ),
-        _words("or type it", "input.source"),
+        words_row("or type it", "input.source"),
         ButtonRow(
             "IR bridge", lambda window: "Choose and teach", lambda window: window.go("remote")
         ),
-        _words("or type its port", "outputs.bridge.port"),
+        words_row("or type its port", "outputs.bridge.port"),
     ],
 }

@@ -1,12 +1,15 @@
 """The options: an index of pages, each a few rows that work by touch and take effect at once."""
 
+from collections.abc import Callable
 from functools import partial
 from tkinter import ttk
 
 from bmci.runtime.engine import Snapshot
 
 from .field import Field, short_label
-from .option_rows import PAGES, ButtonRow, Row, Stepper, Words
+from .host import Host
+from .option_rows import PAGES
+from .rows import ButtonRow, Row, Stepper, Words
 from .screen import Button, Screen
 from .sketch import Box
 
@@ -36,14 +39,14 @@ class OptionsScreen(Screen):
 
     def _open(self, page: str) -> None:
         self._page = page
-        self._values: list[tuple[Stepper | ButtonRow, ttk.Label | ttk.Button]] = []
+        self._values: list[tuple[Callable[[Host], str], ttk.Label | ttk.Button]] = []
         self._entries: list[tuple[Words, ttk.Entry]] = []
         self._form.destroy()
         self._form = form = ttk.Frame(self)
         form.place(relwidth=0.66 if page.startswith("Goal") else 1, relheight=1)
         if page:
             form.columnconfigure(0, weight=1)
-            form.columnconfigure(2, minsize=self.look.px(125))
+            form.columnconfigure(2, minsize=self.look.px(125 if page.startswith("Goal") else 160))
             for n, row in enumerate(PAGES[page]):
                 self._add(n, row)
             form.rowconfigure(list(range(5)), weight=1, uniform="row")
@@ -60,11 +63,17 @@ class OptionsScreen(Screen):
     def _add(self, n: int, row: Row) -> None:
         form, window = self._form, self.window
         cell = {"row": n, "sticky": "nsew", "padx": 2, "pady": 2}
-        ttk.Label(form, text=row.name, width=1).grid(cell, padx=self.look.px(6))
+        name = ttk.Label(form, width=1)
+        name.grid(cell, padx=self.look.px(6))
+        if isinstance(row.name, str):
+            name.configure(text=row.name)
+        else:
+            self._values.append((row.name, name))
         if isinstance(row, Stepper):
             value = ttk.Label(form, style="Value.TLabel", width=1, anchor="center")
+            value.configure(wraplength=self.look.px(150), justify="center")
             value.grid(cell, column=2)
-            self._values.append((row, value))
+            self._values.append((row.read, value))
             for column, step, text in (1, -1, row.marks[0]), (3, 1, row.marks[1]):
                 press = partial(row.step, window, step)
                 ttk.Button(form, text=text, width=2, command=press).grid(cell, column=column)
@@ -72,9 +81,9 @@ class OptionsScreen(Screen):
             button = ttk.Button(form, width=1, command=partial(row.do, window))
             button.grid(cell, column=1, columnspan=3)
             form.columnconfigure([1, 3], minsize=self.look.px(44))
-            self._values.append((row, button))
+            self._values.append((row.read, button))
         else:
-            entry = ttk.Entry(form, width=1, font=self.look.font(15))
+            entry = ttk.Entry(form, width=1, font=self.look.font(15), show="\u2022" * row.secret)
             entry.insert(0, row.read(window))
             entry.grid(cell, column=1, columnspan=2)
             entry.bind("<Return>", lambda _: self._keep_words())
@@ -90,8 +99,8 @@ class OptionsScreen(Screen):
                 entry.insert(0, row.read(self.window))
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
-        for row, widget in self._values:
-            if (text := row.read(self.window)) != widget.cget("text"):
+        for read, widget in self._values:
+            if (text := read(self.window)) != widget.cget("text"):
                 widget.configure(text=text)
         if self._page.startswith("Goal"):
             cursor = self.window.live.profile.control.cursor

@@ -6,12 +6,14 @@ from .call import CallScreen
 from .control import ControlScreen
 from .mode import ModeScreen
 from .options import OptionsScreen
+from .pages import PagesScreen
 from .practice import PracticeScreen
 from .remote import RemoteScreen
 from .screen import Screen
 from .sensor import SensorScreen
 from .signal import SignalScreen
 from .training import TrainingScreen
+from .words import WordsScreen
 
 SCREENS: dict[str, type[Screen]] = {
     "bar": BarScreen,
@@ -20,6 +22,8 @@ SCREENS: dict[str, type[Screen]] = {
     "control": ControlScreen,
     "mode": ModeScreen,
     "options": OptionsScreen,
+    "pages": PagesScreen,
+    "words": WordsScreen,
     "practice": PracticeScreen,
     "remote": RemoteScreen,
     "sensor": SensorScreen,

@@ -1,21 +1,25 @@
-"""The status line, and one quiet notice. Nothing here ever needs to be dismissed."""
+"""The status line, and one passing notice. Faults that last are the banner's."""
 
 import math
 import time
 import tkinter as tk
 from tkinter import ttk
 
-from bmci.control.remote import State
+from bmci.control.states import State
+from bmci.outputs.alerts import Gravity
 from bmci.runtime.engine import Engine, Snapshot
-from bmci.sense.quality import Problem, advice
+from bmci.sense.quality import advice
 from bmci.session.request_kinds import Activity
 
 from .theme import Look
 
 _NOTICE_S = 8.0
+_MOST_LETTERS = 400
 
 
 class StatusLine(ttk.Frame):
+    """Four cells: the signal, the television, sleep and recording."""
+
     def __init__(self, parent: tk.Misc, look: Look, body: tk.Misc) -> None:
         super().__init__(parent, style="Bar.TFrame")
         self._look, self._body = look, body
@@ -28,38 +32,27 @@ class StatusLine(ttk.Frame):
         self._shown: object = None
 
     def say(self, message: str, lasting: bool = False) -> None:
+        """Show a notice for a few seconds, or until the next. Any thread may call."""
         self._said = message
         self._said_until = math.inf if lasting else time.monotonic() + _NOTICE_S
 
     def show(self, engine: Engine, snapshot: Snapshot) -> None:
-        outputs, recording = engine.outputs.statuses(), engine.recorder.status
-        links = [status for status in outputs if status.name not in ("sound", "cues")]
-        failing = [status for status in outputs if status.advice and not status.ok]
-        in_use = snapshot.view.activity is Activity.CONTROL
-        if not links:
-            bridge = "No bridge", True
-        elif down := [status for status in links if not status.ok]:
-            bridge = f"\u2717 {down[0].text.partition(':')[0]} off", False
-        else:
-            bridge = f"\u2713 {links[0].text.partition(':')[0]}", True
+        """Bring the cells and the notice up to date."""
+        recording = engine.recorder.status
         cells = (
             _signal(engine, snapshot),
-            bridge,
+            _links(engine),
             (_sleep(snapshot), True),
             ("\u25cf Recording" if recording.recording else "Not recording", recording.ok),
         )
-        faults = [snapshot.fault, self._said if time.monotonic() < self._said_until else ""]
-        if in_use and snapshot.quality and set(snapshot.quality.problems) - {Problem.HUM}:
-            faults.append("{}. {}".format(*advice(snapshot.quality.problems)))
-        faults += [f"{status.text}. {status.advice}" for status in failing if in_use]
-        faults.append(f"{recording.text}. {recording.advice}" if not recording.ok else "")
-        notice, width = next(filter(None, faults), ""), self.winfo_width()
+        notice = self._said if time.monotonic() < self._said_until else ""
+        width = self.winfo_width()
         if (shown := (cells, notice, width)) == self._shown:
             return
         self._shown = shown
         for cell, (text, ok) in zip(self._cells, cells, strict=True):
             cell.configure(text=text, style="Status.TLabel" if ok else "Bad.Status.TLabel")
-        self._notice.configure(text=notice[:400], wraplength=width - self._look.px(14))
+        self._notice.configure(text=notice[:_MOST_LETTERS], wraplength=width - self._look.px(14))
         if notice:
             # Above the picture, so that no button moves from under a finger.
             self._notice.pack(fill="x", before=self._body)
@@ -68,8 +61,9 @@ class StatusLine(ttk.Frame):
 
 
 def _signal(engine: Engine, snapshot: Snapshot) -> tuple[str, bool]:
-    if snapshot.fault:
-        return "\u2717 No signal", False
+    for concern in engine.health.report.concerns:
+        if concern.gravity is Gravity.CANNOT_CALL:
+            return f"\u2717 {concern.headline}", False
     if engine.source.simulated:
         return "Simulated user", True
     if snapshot.quality is None:
@@ -78,10 +72,21 @@ def _signal(engine: Engine, snapshot: Snapshot) -> tuple[str, bool]:
     return ("\u26a0 " if problems else "\u2713 ") + advice(problems)[0], not problems
 
 
+def _links(engine: Engine) -> tuple[str, bool]:
+    links = [status for status in engine.outputs.statuses() if status.name not in ("sound", "cues")]
+    if not links:
+        return "No bridge", True
+    if down := [status for status in links if not status.ok]:
+        return f"\u2717 {down[0].text.partition(':')[0]} off", False
+    if unproven := [status for status in links if not status.proven]:
+        return f"? {unproven[0].text}", True
+    return f"\u2713 {links[0].text.partition(':')[0]}", True
+
+
 def _sleep(snapshot: Snapshot) -> str:
     view = snapshot.view
-    if view.remote.prompting:
+    if view.control.prompting:
         return "Twitch now!"
     if view.activity is not Activity.CONTROL:
         return "Setting up"
-    return "Asleep" if view.remote.state is State.ASLEEP else "Awake"
+    return "Asleep" if view.control.state is State.ASLEEP else "Awake"

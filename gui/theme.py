@@ -70,6 +70,8 @@ class Look:
         style.configure("Bad.Status.TLabel", foreground=c.bad, font=self.font(12, bold=True))
         style.configure("Notice.TLabel", background=c.lit, foreground=c.on_lit, font=self.font(12))
         style.configure("Notice.TLabel", padding=(px(6), px(2)))
+        style.configure("Chosen.TLabel", background=c.ink, foreground=c.paper)
+        style.configure("Chosen.TLabel", font=self.font(12, bold=True), justify="center")
         style.configure("TEntry", fieldbackground=c.paper, insertcolor=c.ink, padding=px(5))
         style.configure("TEntry", bordercolor=c.muted, lightcolor=c.paper)
         for name, fill, ink in ("TButton", c.panel, c.ink), ("Main.TButton", c.accent, c.paper):

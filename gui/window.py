@@ -8,31 +8,48 @@ import tkinter as tk
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from tkinter import ttk
 from typing import Any
 
 from bmci.console.printer import Printer
-from bmci.control.remote import State, StateChange
 from bmci.control.settings import Action
+from bmci.control.states import State, StateChange
 from bmci.errors import BmciError
-from bmci.events import Event, Notice
+from bmci.events import Attention, Event, Notice
+from bmci.outputs.alerts import Call, CallSounded
+from bmci.runtime.engine import Snapshot
 from bmci.runtime.live import Live
+from bmci.runtime.source_table import is_device
 from bmci.session.request_kinds import Choose
-from bmci.store.profiles import Profile
+from bmci.store.profiles import Profile, with_first_sensor
 from bmci.system.log import log
 
 from . import ORDER
+from .banner import Banner
+from .question import QuestionScreen, ask_to_record, what_is_lost
 from .screen import Button, Screen
 from .screens import SCREENS
 from .status import StatusLine
 from .theme import SMALLEST, Look
 
 _FRAME_MS = 31
-# The rest either have a screen of their own or stand in the status line while they last.
-_SAID = ("profile", "stalled", "samples-lost", "sample-rate", "calibration-refused", "file")
+_FRAMES_PER_STATUS = 4
+# The rest either have a screen of their own or stand in the banner while they last.
+_SAID = (
+    "profile",
+    "stalled",
+    "samples-lost",
+    "sample-rate",
+    "calibration-refused",
+    "file",
+    "speech-failed",
+)
 
 
 class Window:
+    """It implements ``Host`` for the screens."""
+
     def __init__(
         self,
         root: tk.Tk,
@@ -49,6 +66,7 @@ class Window:
         self._fullscreen = args.fullscreen or live.profile.window.fullscreen
         self._frames = itertools.count()
         self._call: Screen | None = None
+        self._question: QuestionScreen | None = None
         self._pressed_at: tuple[int, int] | None = None
         live.engine.seconds_limit = self._seconds = args.seconds or math.inf
         self._build()
@@ -86,6 +104,7 @@ class Window:
         bar.columnconfigure(1, weight=1)
         self.body = ttk.Frame(root)
         self.status = StatusLine(root, self.look, self.body)
+        self._banner = Banner(self)
         bar.pack(fill="x")
         self.status.pack(side="bottom", fill="x")
         self.body.pack(fill="both", expand=True)
@@ -101,6 +120,7 @@ class Window:
             self.go(ORDER[n])
 
     def go(self, name: str, *, begin: bool = True) -> None:
+        self._ask(None)
         self.screen.destroy()
         self.came_from, self.name = self.name, name
         self.screen = self._open(name, begin)
@@ -122,9 +142,21 @@ class Window:
         self._title.configure(text=title)
 
     def change(self, profile: Profile) -> bool:
-        """Save and apply a change of settings, or say why not."""
+        """Save and apply a change of settings, or say why not, or ask first."""
+        if loss := what_is_lost(self.live.profile, profile):
+            answers = [
+                Button("No, keep it as it is", lambda: None, main=True),
+                Button("Yes, change it", partial(self._apply, profile)),
+            ]
+            self._ask(QuestionScreen(self, "Are you sure?", loss, answers))
+            return False
+        return self._apply(profile)
+
+    def _apply(self, profile: Profile) -> bool:
         old, engine = self.live.profile, self.live.engine
         try:
+            if is_device(profile.input.source) and not self.live.has_sensor:
+                profile = with_first_sensor(profile)
             self.live.change(profile)
         except BmciError as error:
             self.status.say(str(error))
@@ -134,6 +166,21 @@ class Window:
         if self.live.profile.window.fullscreen != old.window.fullscreen:
             self._fill_screen(profile.window.fullscreen)
         return self.live.profile == profile
+
+    def _ask(self, question: QuestionScreen | None) -> None:
+        if self._question:
+            self._question.destroy()
+        self._question = question
+
+    def _show_question(self, snapshot: Snapshot) -> None:
+        if self._question and not self._question.winfo_exists():
+            self._question = None  # it has been answered
+        # In control the picture is the person's, and recording stays off until another day.
+        due = self.live.profile.window.ask_to_record and self.name != "control"
+        if due and self.live.has_sensor and not (self._question or self._call):
+            self._ask(ask_to_record(self))
+        if self._question:
+            self._question.show(snapshot)
 
     def _fill_screen(self, on: bool) -> None:
         self._fullscreen = on
@@ -148,14 +195,18 @@ class Window:
         if self._stop.is_set() or snapshot.view.t >= self._seconds:
             self.root.quit()
         self.look.update(self.live.profile.window.theme, *self._size)
-        self._show_call(snapshot.view.remote.calling)
-        if next(self._frames) % 4 == 0:
+        self._show_call(snapshot.view.control.calling)
+        if next(self._frames) % _FRAMES_PER_STATUS == 0:
+            self.root.winfo_pointerx()  # which waits for the display, so that its freezing shows
+            self._banner.show(engine.health.report, snapshot)
             self.status.show(engine, snapshot)
         old, self._forward = self._forward, self.screen.forward(snapshot)
         if (old.text, old.main) != (self._forward.text, self._forward.main):
             style = "Main.TButton" if self._forward.main else "TButton"
             self._next.configure(text=self._forward.text, style=style)
         (self._call or self.screen).show(snapshot)
+        self._show_question(snapshot)
+        engine.drawn()
 
     def _hear(self, event: Event) -> None:
         self.counts[event.name] += 1
@@ -163,6 +214,11 @@ class Window:
             self._printer.event(event)
         if isinstance(event, Notice) and event.topic in _SAID and self.name != "calibration":
             self.status.say(event.message)
+        if isinstance(event, Attention):
+            self.root.deiconify()
+            self.root.lift()
+        if isinstance(event, CallSounded) and event.call is Call.TEST:
+            self.status.say(f"{event.describe()} Can you hear it where you will be?")
         if isinstance(event, StateChange) and event.state is State.OFFER and self.name != "control":
             self.go("control", begin=False)  # the person has woken it from another screen
         self.screen.hear(event)
@@ -175,6 +231,7 @@ class Window:
         self._call = SCREENS["call"](self) if calling else None
         self.root.attributes("-fullscreen", calling or self._fullscreen, "-topmost", calling)
         if self._call:
+            self._ask(None)
             self.root.deiconify()
             self.root.lift()
 
@@ -203,6 +260,7 @@ class Window:
             self.screen.forward(self.live.engine.snapshot).press()
 
     def _press(self, event: "tk.Event[tk.Misc]") -> None:
+        self.live.engine.health.attend()
         on_control = isinstance(event.widget, ttk.Button | ttk.Entry)
         self._pressed_at = None if on_control else (event.x_root, event.y_root)
 

@@ -7,7 +7,6 @@ where scanning works by sound.
 
 import argparse
 import getpass
-import signal
 import subprocess
 
 from bmci.console.flags import add_command, add_profile_option
@@ -71,9 +70,9 @@ def _remove(args: argparse.Namespace, printer: Printer) -> None:
 
 def _launch(args: argparse.Namespace, printer: Printer) -> None:
     """Open the window, keep the display awake, and open it again after a crash."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     profile = [f"--profile={args.profile}"] if args.profile else []
-    keep_running(profile + ["--fullscreen"] * args.fullscreen)
+    fullscreen = ["--fullscreen"] if args.fullscreen else []
+    keep_running(["--launched", *profile, *fullscreen])
 
 
 def _ask_systemd(printer: Printer, *command: str) -> None:

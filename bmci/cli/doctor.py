@@ -1,6 +1,6 @@
-"""Test this computer, say whether it is fast enough, and print what a bug report needs.
+"""Say whether a call for help would work, and whether this computer is fast enough.
 
-It prints no signal, command, calibration or name of a person.
+It also prints what a bug report needs, and no signal, command, calibration or name of a person.
 """
 
 import argparse
@@ -20,14 +20,18 @@ from bmci.console.printer import Printer
 from bmci.control.settings import ControlSettings
 from bmci.dsp import kernels
 from bmci.outputs import list_ports
+from bmci.outputs.mixer import list_speakers
 from bmci.runtime import autostart
+from bmci.runtime.checkup import check_up
 from bmci.runtime.timing import Stopwatch
+from bmci.runtime.watchdog import frozen_log_path
 from bmci.session.pipeline import Pipeline
 from bmci.simulated.demo import calibrate_muscle
 from bmci.simulated.muscle import Muscle
 from bmci.sources.microphone import list_inputs
 from bmci.sources.source import BLOCK_S
 from bmci.store.profiles import load_profile, profile_names
+from bmci.system.lock import AlreadyRunning
 from bmci.system.log import log_path
 from bmci.system.paths import data_folder
 
@@ -50,10 +54,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, printer: Printer) -> None:
     facts = _facts()
     printer.result("system", "\n".join(f"{name}: {fact}" for name, fact in facts.items()), **facts)
-    with suppress(OSError):
-        text = log_path().read_text("utf-8", "replace").replace(str(Path.home()), "~")
-        if lines := text.splitlines()[-_LOG_LINES:]:
-            printer.result("log", "\n".join(["", "The end of the log:", *lines]), lines=lines)
+    for path in (log_path(), frozen_log_path()):
+        with suppress(OSError):
+            text = path.read_text("utf-8", "replace").replace(str(Path.home()), "~")
+            if lines := text.splitlines()[-_LOG_LINES:]:
+                printer.result(
+                    "log", "\n".join(["", f"The end of {path.name}:", *lines]), lines=lines
+                )
+    _tell_health(printer)
     load, stopwatch = _measure()
     timing = stopwatch.timing()
     fast_enough, words = verdict(load, timing.latency_ms["max"])
@@ -67,7 +75,20 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     )
 
 
+def _tell_health(printer: Printer) -> None:
+    try:
+        report = check_up(load_profile())
+    except AlreadyRunning:
+        printer.notice("health", "bmci is running. Its verdict is the log's last `health:` line.")
+    except BmciError:
+        printer.notice("health", "NOT READY to call for help: the profile cannot be used.")
+    else:
+        fields = report.as_json()
+        printer.result(fields.pop("event"), f"\n{report.describe()}", **fields)
+
+
 def verdict(load: float, worst_ms: float) -> tuple[bool, str]:
+    """Whether a computer with this share of a core in use, and this worst delay, will do."""
     if load > _MOST_LOAD:
         return False, "This computer is too slow for bmci. Use a newer one."
     if worst_ms > _NOTICED_MS:
@@ -105,7 +126,7 @@ def _facts() -> dict[str, str]:
         "system": f"{platform.platform()}, {os.cpu_count()} cores",
         "kernels": ", ".join(kernels()),
         "packages": ", ".join(
-            map(_version, ("numpy", "pyserial", "PyAudio", "paho-mqtt", "pynput"))
+            map(_version, ("numpy", "pyserial", "PyAudio", "pulsectl", "paho-mqtt", "pynput"))
         ),
         "window": f"Tk {'found' if util.find_spec('_tkinter') else 'missing'}, "
         f"display {'found' if has_display else 'missing'}",
@@ -114,8 +135,16 @@ def _facts() -> dict[str, str]:
         "disk": f"{shutil.disk_usage(folder).free / 1e9:.1f} GB free, "
         f"{'writable' if os.access(folder, os.W_OK) else 'READ-ONLY'}",
         "profiles": f"{len(profile_names())}; the one in use {_profile_state()}",
-        "autostart": "on" if autostart.is_installed() else "off",
+        "autostart": _autostart_state(),
+        "loudspeakers": ", ".join(f"{name} ({key})" for key, name in list_speakers().items())
+        or "none",
     }
+
+
+def _autostart_state() -> str:
+    if trouble := autostart.trouble():
+        return f"BROKEN: {trouble}. Run `bmci autostart install` again."
+    return "on" if autostart.is_installed() else "off"
 
 
 def _version(package: str) -> str:

@@ -7,6 +7,7 @@ from bmci.console.flags import add_command, add_profile_option
 from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.store import profiles
+from bmci.store.edited import code_page_warning
 
 EXAMPLES = """\
 bmci profile list
@@ -59,6 +60,8 @@ def _list(args: argparse.Namespace, printer: Printer) -> None:
 def _show(args: argparse.Namespace, printer: Printer) -> None:
     """Print every setting, with its meaning and range."""
     profile = profiles.load_profile(args.profile)
+    if warning := code_page_warning(profiles.profile_path(profile.name)):
+        printer.notice("profile", warning)
     text = profiles.profile_text(profile, hide_secrets=True)
     printer.result("profile", text, name=profile.name, settings=tomllib.loads(text))
 

@@ -3,9 +3,10 @@
 import argparse
 import math
 import signal
+import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
@@ -15,16 +16,27 @@ from bmci.console.printer import Printer
 from bmci.console.profile_flags import add_settings_options, chosen_profile
 from bmci.errors import BmciError
 from bmci.files import open_signal
+from bmci.outputs.hub import OUTPUTS, enabled
 from bmci.runtime.live import Live
 from bmci.runtime.source_table import is_device
+from bmci.store.profiles import Profile, profile_path, save_profile
 
 # Every other event is shown at once, but frames wait, and only programs want them.
 _FRAMES_S, _QUIET_S = 0.24, 1.0
+# Unattended, standard output may be a log that others read, and these give away what is said.
+_PRIVATE = ("speech", "text", "gesture", "miss", "goal")
+WHY_RECORD = (
+    "bmci can keep the muscle's signal and each choice, on this computer only, for progress"
+    " reports. They are health data, and a loose plug can let in a few words from the room."
+    " Ask the person."
+)
 
 
 def add_live_options(parser: argparse.ArgumentParser) -> None:
+    """The flags that ``open_live`` and ``follow`` read."""
     parser.add_argument(
-        "--source", help="mic, mic:NAME, serial:PORT, demo or a file (default: the profile's)"
+        "--source",
+        help="mic, mic:NAME, serial:PORT, brainflow:BOARD, demo or a file (default: the profile's)",
     )
     parser.add_argument("--seconds", type=positive, metavar="N", help="stop after this long")
     parser.add_argument("--fast", action="store_true", help="do not pace the simulated user")
@@ -39,43 +51,34 @@ def add_live_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
+    """The flags of a command that can work the television."""
     parser.add_argument(
         "--output",
         action="append",
-        help="serial:PORT, serial, lirc, mqtt, keyboard or none (default: the profile's)",
+        help=f"serial:PORT, {', '.join(OUTPUTS)} or none (default: the profile's)",
     )
     parser.add_argument("--speak", action="store_true", help="say each choice aloud")
 
 
 def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = False) -> Live:
     """The chosen profile on the chosen source. Make any requests, then ``follow`` it."""
-    profile = chosen_profile(args, printer, forgiving=window or args.unattended)
-    stored = profile.input
-    if args.source and args.source != stored.source:
-        stored = replace(stored, source=args.source, rate_hz=0.0, channel="")
-    chosen = replace(
-        stored, rate_hz=args.rate or stored.rate_hz, channel=args.channel or stored.channel
-    )
-    profile = replace(profile, input=chosen)
-    simulated = chosen.source in ("", "demo")
+    profile = _with_input(chosen_profile(args, printer, forgiving=window or args.unattended), args)
+    outputs = getattr(args, "output", None) or ()
+    simulated, has_sensor = profile.input.source in ("", "demo"), is_device(profile.input.source)
     if args.fast and not simulated:
         raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
-    if not (simulated or is_device(chosen.source)):
-        file = open_signal(chosen.source, args.channel, args.rate)
-        profile = replace(
-            profile, calibration=calibration_for(file, profile, args, printer, strict=True)
-        )
-        for note in file.notes:
-            printer.notice("file", note)
+    if not (simulated or has_sensor):
+        profile = _for_file(profile, args, printer)
     elif args.mvc:
         raise BmciError("--mvc is for a file. To calibrate a live source, run bmci calibrate.")
+    if has_sensor and not window and not profile_path(profile.name).exists():
+        profile = _ask_to_record(profile, args, printer)
     if getattr(args, "speak", False):
         sound = replace(profile.outputs.sound, speech=True)
-        control = replace(profile.control, scan=replace(profile.control.scan, sound=True))
-        profile = replace(profile, control=control, outputs=replace(profile.outputs, sound=sound))
+        profile = replace(profile, outputs=replace(profile.outputs, sound=sound))
     live = Live(
         profile,
-        getattr(args, "output", None) or (),
+        outputs,
         seed=abs(args.seed or 0),
         fast=args.fast,
         sound=not (args.quiet or args.fast),
@@ -85,6 +88,44 @@ def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = Fals
     if simulated:
         printer.notice("simulated", "This is the simulated user, not a person.")
     return live
+
+
+def _with_input(profile: Profile, args: argparse.Namespace) -> Profile:
+    chosen = profile.input
+    if args.source and args.source != chosen.source:
+        chosen = replace(chosen, source=args.source, rate_hz=0.0, channel="")
+    rate_hz, channel = args.rate or chosen.rate_hz, args.channel or chosen.channel
+    return replace(profile, input=replace(chosen, rate_hz=rate_hz, channel=channel))
+
+
+def _for_file(profile: Profile, args: argparse.Namespace, printer: Printer) -> Profile:
+    file = open_signal(profile.input.source, args.channel, args.rate)
+    calibration = calibration_for(file, profile, args, printer, strict=True)
+    for note in file.notes:
+        printer.notice("file", note)
+    # Only the commands that can send have --output.
+    if hasattr(args, "output") and not args.output and (outputs := enabled(profile.outputs)):
+        printer.notice(
+            "file-sends",
+            f"This file's commands will work the real television ({', '.join(outputs)}). "
+            "To play it harmlessly, add --output none.",
+        )
+    return replace(profile, calibration=calibration)
+
+
+def _ask_to_record(profile: Profile, args: argparse.Namespace, printer: Printer) -> Profile:
+    """A person's first run. With nobody at the keyboard, it says what it does instead."""
+    if args.unattended or printer.as_json or not (sys.stdin and sys.stdin.isatty()):
+        how = "To stop that, run `bmci profile set recording.enabled false`."
+        printer.notice("recording", f"The signal is being recorded on this computer. {how}")
+        return profile
+    try:
+        record = input(f"{WHY_RECORD}\nKeep recordings? [y/N] ").strip().lower() in ("y", "yes")
+    except EOFError:
+        record = False
+    answered = profile.with_consent(record)
+    save_profile(answered, since=profile)
+    return answered
 
 
 @contextmanager
@@ -100,7 +141,7 @@ def until_signalled(end: Callable[[], None]) -> Iterator[None]:
 
 
 def follow(
-    live: Live, args: argparse.Namespace, printer: Printer, *, hide: Container[str] = ()
+    live: Live, args: argparse.Namespace, printer: Printer, *, hide: Collection[str] = ()
 ) -> None:
     """Run and print until the time is up, the source or exercise ends, or we are told to stop."""
     engine, counts = live.engine, Counter[str]()
@@ -108,6 +149,9 @@ def follow(
     # A device named on the command line is more likely mistyped than late.
     patient = args.unattended or ":" not in (args.source or "")
     engine.snapshot_s = _FRAMES_S if printer.as_json and "frame" not in hide else _QUIET_S
+
+    if args.unattended and not printer.as_json:
+        hide = (*hide, *_PRIVATE)
 
     def show() -> None:
         events = live.poll()
@@ -128,6 +172,7 @@ def follow(
                 if snapshot.fault and time.monotonic() > end:
                     break
                 show()
+            live.end_call()
         finally:
             live.stop()
     show()
@@ -137,6 +182,7 @@ def follow(
 
 
 def summarise(live: Live, counts: Counter[str], printer: Printer) -> None:
+    """Print the last line of a run. ``counts`` are its events, by name."""
     engine = live.engine
     snapshot, timing = engine.snapshot, engine.timing
     who = " of the simulated user" if engine.source.simulated else ""

@@ -8,6 +8,7 @@ from bmci.console.flags import add_file_options, add_profile_option, band_pair
 from bmci.console.printer import Printer
 from bmci.control.settings import Mode, Preset
 from bmci.errors import BmciError
+from bmci.store.edited import code_page_warning
 from bmci.store.profiles import Profile, current_name, last_good_profile, load_profile, profile_path
 
 
@@ -53,6 +54,8 @@ def chosen_profile(
         printer.notice("profile-damaged", f"Using the last good settings. {error}")
     if args.profile and not profile_path(args.profile).exists():
         printer.notice("profile", f"There is no profile {args.profile!r} yet: using the defaults.")
+    if warning := code_page_warning(profile_path(profile.name)):
+        printer.notice("profile", warning)
     if args.preset and args.preset != profile.preset:
         profile = profile.with_preset(Preset(args.preset))
     control = profile.control

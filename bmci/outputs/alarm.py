@@ -1,21 +1,32 @@
-"""The call for help on the loudspeaker, and the check that it would be heard."""
+"""The calls on the loudspeaker, and the check that they would be heard."""
 
 import math
-import os
-import subprocess
+import sys
 import time
 
-from bmci.events import Event, Help
+from bmci.events import Cue, Event, Help
 from bmci.outputs import tones
+from bmci.outputs.alerts import Call, CallSounded, Chime, HealthReport
 from bmci.outputs.link import Link, Outcome, Report
+from bmci.outputs.mixer import Loudness, Mixer
 from bmci.outputs.player import Player
+from bmci.outputs.settings import SoundSettings
 
-_CHECK_EVERY_S = 30.0
-_ANSWER_S = 4.0
+_CHECK_EVERY_S = 15.0
+_URGENT_RETRY_S = 0.5
+_TOO_QUIET = 0.1  # of the computer's volume
+_GENTLE = 0.7  # the least volume for attention and chimes
+_GENTLE_FOR_S = 180.0  # attention that nobody has answered by then gets full volume
+_GENTLE_GAP_S = 4.0
+# A call gives way to the person's cues, so that they can end it by ear. A restless muscle makes
+# cues too, so after the longest silence it insists for a while.
+_CUE_S, _LETTER_S = 2.5, 0.07
+_LONGEST_SILENCE_S, _INSIST_S = 20.0, 3.0
+_CHOOSE = "Choose the loudspeaker under Options, Call for help."
 
 
 class Alarm(Link):
-    """Sounds for as long as the person is calling."""
+    """Sounds the call for help, the gentle call and the chime, whatever the tone settings."""
 
     name = "sound"
     title = "Sound"
@@ -23,52 +34,135 @@ class Alarm(Link):
     fault_text = "cannot play"
     retry_s = 5.0
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, settings: SoundSettings, report: Report) -> None:
         super().__init__(report)
-        self._calling = False
+        self._settings = settings
+        self._mixer = Mixer(settings.speaker)
         self._player: Player
-        self._checked_at = -math.inf
+        self._calling = False
+        self._health = HealthReport(0.0)
+        self._call: Call | None = None
+        self._played: bool | None = None  # what has been reported of this call
+        self._reaches_room = True  # as far as the mixer shows
+        self._check_at = self._cue_until = self._insist_until = -math.inf
 
     def send(self, event: Event, made_at: float) -> bool:
-        if isinstance(event, Help):  # a state, which never goes stale
+        if isinstance(event, Help):
             self._calling = event.calling
-            self.retry_s = 0.5 if event.calling else Alarm.retry_s
-            self._wake.set()
-        return super().send(event, made_at)
+        elif isinstance(event, HealthReport):
+            self._health = event
+        elif isinstance(event, Cue) and not isinstance(event, Chime):
+            self._give_way_to(event)
+        taken = super().send(event, made_at)
+        self._choose_call()
+        return taken
 
     def takes(self, event: Event) -> bool:
-        return False
+        return isinstance(event, Chime) and self._call is None
+
+    def _give_way_to(self, cue: Cue) -> None:
+        if self._settings.plays(cue):
+            spoken_s = _LETTER_S * len(cue.words) if self._settings.speech else 0
+            self._cue_until = time.monotonic() + _CUE_S + spoken_s
+
+    def _choose_call(self) -> None:
+        wanted = {
+            Call.HELP: self._calling,
+            Call.TEST: self._health.testing,
+            Call.ATTENTION: bool(self._health.attention),
+        }
+        call = next((call for call, on in wanted.items() if on), None)
+        if call is not self._call:
+            if self._played is None:
+                self._account(self._call, False, "It ended before it had sounded in full.")
+            self._call, self._played = call, None
+            self.retry_s = _URGENT_RETRY_S if call else Alarm.retry_s
+            self._wake.set()
+
+    def _account(self, call: Call | None, played: bool, reason: str) -> None:
+        if call and call is self._call and played != self._played:
+            self._played = played
+            self._report(CallSounded(self._t, call, played, reason))
 
     def _open(self) -> None:
-        self._checked_at = -math.inf
-        self._player = Player(tones.shipped("silence"))
+        self._player = Player(self._settings.speaker)
+
+    def _ready(self) -> None:
+        self._check()
+
+    def _failed(self, advice: str) -> None:
+        super()._failed(advice)
+        self._account(self._call, False, advice)
 
     def _shut(self) -> None:
-        """It holds nothing between sounds."""
+        self._mixer.restore()
 
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
-        raise AssertionError("The alarm queues no event")
+        self._mixer.turn_up(_GENTLE)
+        self._player.play(tones.shipped("chime"))
+        self._mixer.restore()
+        return Outcome.SENT, ""
 
     def _tend(self) -> None:
-        while self._calling and not self._closing:
-            self._player.play(tones.shipped("alarm"), lambda: self._closing or not self._calling)
-        if time.monotonic() > self._checked_at + _CHECK_EVERY_S:
-            self._checked_at = time.monotonic()
+        while (call := self._call) and not self._closing:
+            self._sound(call)
+            self._mixer.restore()
+            self._check_at = -math.inf
+        if time.monotonic() >= self._check_at:
+            self._player.play(tones.shipped("silence"))
             self._check()
 
+    def _sound(self, call: Call) -> None:
+        """Repeat one call until it ends."""
+        gentle = call is Call.ATTENTION
+        path = tones.shipped("attention" if gentle else "alarm")
+        began_at, heard_at = time.monotonic(), -math.inf
+        self._check_at = -math.inf
+
+        def ended() -> bool:
+            return self._closing or self._call is not call
+
+        while not ended():
+            now = time.monotonic()
+            if now >= self._check_at:
+                self._mixer.turn_up(_GENTLE if gentle and now < began_at + _GENTLE_FOR_S else 1.0)
+                self._check()
+            if now > heard_at + _LONGEST_SILENCE_S:
+                self._insist_until = time.monotonic() + _INSIST_S
+            if self._gives_way() or (gentle and now < heard_at + _GENTLE_GAP_S):
+                self._pause(0.1)
+            elif self._player.play(path, lambda: ended() or self._gives_way()):
+                heard_at = time.monotonic()
+                self._account(call, self._reaches_room, self._status.advice)
+
+    def _gives_way(self) -> bool:
+        return self._insist_until <= time.monotonic() < self._cue_until
+
     def _check(self) -> None:
-        """Find a dead or muted loudspeaker before the alarm needs it."""
-        try:
-            answer = subprocess.check_output(
-                ["pactl", "get-sink-mute", "@DEFAULT_SINK@"],
-                stderr=subprocess.DEVNULL,
-                env=os.environ | {"LC_ALL": "C"},
-                timeout=_ANSWER_S,
-            )
-        except (OSError, subprocess.SubprocessError):
-            answer = b""
-            self._player.play(tones.shipped("silence"))
-        if b"yes" in answer:
-            self._show(False, "muted", "Unmute the computer, or a call for help would be silent.")
+        """Find a missing or muted loudspeaker before a call needs it."""
+        self._check_at = time.monotonic() + _CHECK_EVERY_S
+        loudness = self._mixer.inspect()
+        if loudness is None:
+            self._player.play(tones.shipped("silence"))  # which raises if the server has gone
+        self._reaches_room = not (loudness and (loudness.is_dummy or _is_silenced(loudness)))
+        if loudness is None and sys.platform != "linux":
+            self._show(True, "ready, volume not checked")
+        elif loudness is None:
+            advice = "bmci cannot see or raise the volume. Turn it up, and test the call."
+            self._show(False, "volume unknown", advice, minor=True)
+        elif loudness.is_dummy:
+            self._show(False, "no loudspeaker", self.remedy)
+        elif loudness.is_stand_in:
+            self._show(False, "loudspeaker missing", f"Connect it again. Or else: {_CHOOSE}")
+        elif loudness.on_headphones:
+            self._show(False, "on headphones", f"A call may go down the sensor's lead. {_CHOOSE}")
+        elif _is_silenced(loudness):
+            advice = "Unmute the computer and turn it up. bmci does so itself only for a call."
+            text = "muted" if loudness.muted else "turned down"
+            self._show(False, text, advice, minor=self._call is None)
         else:
             self._show(True, "ready")
+
+
+def _is_silenced(loudness: Loudness) -> bool:
+    return loudness.muted or max(loudness.volumes) < _TOO_QUIET

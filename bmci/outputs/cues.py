@@ -1,19 +1,23 @@
-"""The tones and spoken words that tell the person what is happening."""
+"""The tones and spoken words that tell the person what is happening, and the person's own voice."""
 
 import shutil
 import tempfile
+import time
+from dataclasses import replace
 from pathlib import Path
 
+from bmci.control.spoken import Speech
 from bmci.errors import BmciError
-from bmci.events import Cue, Event, Tone
+from bmci.events import Cue, Event, Notice, Tone
 from bmci.outputs import speech, tones
+from bmci.outputs.alerts import Chime
 from bmci.outputs.link import Link, Outcome, Report
 from bmci.outputs.player import Player
 from bmci.outputs.settings import SoundSettings
 
 
 class Cues(Link):
-    """Plays each cue once, if it is still fresh."""
+    """Plays each cue once, if it is still fresh, and says each of the person's sentences whole."""
 
     name = "cues"
     title = "Tones"
@@ -21,6 +25,7 @@ class Cues(Link):
     fault_text = "cannot play"
     fresh_s = 1.0
     retry_s = 5.0
+    waits_for_link = False
 
     def __init__(self, settings: SoundSettings, report: Report) -> None:
         super().__init__(report)
@@ -29,9 +34,9 @@ class Cues(Link):
         self._folder: Path
 
     def takes(self, event: Event) -> bool:
-        if not isinstance(event, Cue):
-            return False
-        return self._settings.tones or (self._settings.speech and bool(event.words))
+        if isinstance(event, Chime):  # the alarm plays its tone
+            return self._settings.speech
+        return isinstance(event, Speech) or (isinstance(event, Cue) and self._settings.plays(event))
 
     def stop(self) -> None:
         self._queue.clear()
@@ -42,31 +47,64 @@ class Cues(Link):
         self._folder = Path(tempfile.mkdtemp(prefix="bmci-sound-"))
         for tone, tune in tones.TUNES.items():
             self._file(tone).write_bytes(tones.synthesise(tune, self._settings.volume))
-        self._player = Player(tones.shipped("silence"))
+        self._player = Player(self._settings.speaker)
 
     def _shut(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
+    def _attempt(self, event: Event, made_at: float) -> None:
+        # A sentence took minutes to spell, and is worth saying however long the last one was.
+        super()._attempt(event, time.monotonic() if isinstance(event, Speech) else made_at)
+
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
+        if isinstance(event, Speech):
+            if not self._settings.volume:
+                return Outcome.NOT_SENT, "The volume under Options is 0."
+            if self._speak(event.text):
+                return Outcome.SENT, ""
+            self._play(Tone.FAULT)
+            return Outcome.NOT_SENT, self._status.advice
         assert isinstance(event, Cue)
-        if self._settings.speech and event.words.strip() and self._render(event.words):
-            # The name of a key that is no longer highlighted would mislead.
-            step = event.tone is Tone.STEP
-            self._player.play(
-                self._file("speech"), lambda: self._closing or (step and bool(self._queue))
-            )
-        else:
-            self._player.play(self._file(event.tone), lambda: self._closing)
+        spoken = self._settings.speech and event.words.strip()
+        if not (spoken and self._speak(event.words, is_step=event.tone is Tone.STEP)):
+            self._play(event.tone)
         return Outcome.SENT, ""
 
-    def _file(self, name: str) -> Path:
-        return self._folder / f"{name}.wav"
+    def _settle(self, event: Event, outcome: Outcome, reason: str) -> None:
+        if isinstance(event, Speech) and outcome is not Outcome.SENT:
+            # Notices are recorded, so the words stay out of it.
+            why = reason if reason.endswith(".") else self.remedy
+            self._report(
+                Notice(event.t, "speech-failed", f"The person's words were not said. {why}")
+            )
 
-    def _render(self, words: str) -> bool:
+    def _speak(self, words: str, is_step: bool = False) -> bool:
+        path = self._file("speech")
         try:
-            speech.render(words, self._file("speech"), self._settings.volume)
+            self._render(words, path)
+            # The name of a key that is no longer highlighted would mislead.
+            self._player.play(path, lambda: self._closing or (is_step and bool(self._queue)))
         except BmciError as error:
             self._show(False, "cannot speak", f"Tones stand in for speech. {error}")
             return False
-        self._show(True, "ready")
+        finally:
+            path.unlink(missing_ok=True)
         return True
+
+    def _render(self, words: str, path: Path) -> None:
+        """A voice that is not installed must not silence the person."""
+        try:
+            speech.render(words, path, self._settings)
+        except BmciError as error:
+            if not self._settings.voice:
+                raise
+            speech.render(words, path, replace(self._settings, voice=""))
+            self._show(False, "voice missing", f"The usual voice stands in. {error}", minor=True)
+        else:
+            self._show(True, "ready")
+
+    def _play(self, tone: Tone) -> None:
+        self._player.play(self._file(tone), lambda: self._closing)
+
+    def _file(self, name: str) -> Path:
+        return self._folder / f"{name}.wav"

@@ -7,8 +7,9 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from bmci.errors import BmciError
-from bmci.events import Event
+from bmci.events import Event, Help
 from bmci.outputs.alarm import Alarm
+from bmci.outputs.alerts import Call, CallSounded
 from bmci.outputs.bridge import Bridge
 from bmci.outputs.cues import Cues
 from bmci.outputs.keyboard import Keyboard
@@ -60,7 +61,7 @@ class Outputs:
         device_id: str,
         sound: bool,
     ) -> None:
-        self._report = report
+        self._report, self._sound = report, sound
         self._links = [
             _open(spec, settings, device_id, report)
             for spec in dict.fromkeys(specs or enabled(settings))
@@ -70,7 +71,7 @@ class Outputs:
         self.bridge = next((link for link in self._links if isinstance(link, Bridge)), None)
         self._why_untaken = "no output maps it" if self._links else "no output is set up"
         if sound:
-            self._links += [Alarm(report), Cues(settings.sound, report)]
+            self._links += [Alarm(settings.sound, report), Cues(settings.sound, report)]
         for link in self._links:
             link.start()
 
@@ -79,6 +80,8 @@ class Outputs:
         taken = [link.send(event, made_at) for link in self._links]
         if not any(taken):
             report_delivery(self._report, event, "", Outcome.NOT_SENT, self._why_untaken)
+        if isinstance(event, Help) and event.calling and not self._sound:
+            self._report(CallSounded(event.t, Call.HELP, False, "Sound is off for this run."))
 
     def statuses(self) -> tuple[Status, ...]:
         """How each output stands. Any thread may ask."""

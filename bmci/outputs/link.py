@@ -12,7 +12,7 @@ from typing import ClassVar
 
 from bmci.errors import BmciError
 from bmci.events import Command, Event, Notice, Switch
-from bmci.keys import KEYS
+from bmci.keys import key_label
 
 Report = Callable[[Event], None]
 
@@ -45,7 +45,7 @@ class Delivery(Event):
     def describe(self) -> str:
         verb = {Outcome.UNCERTAIN: "may not have been sent", Outcome.NOT_SENT: "was not sent"}
         place = f" to {self.output}" if self.output else ""
-        what = f"{KEYS.get(self.command, self.command)} {verb.get(self.outcome, 'was sent')}{place}"
+        what = f"{key_label(self.command)} {verb.get(self.outcome, 'was sent')}{place}"
         return f"{what}: {self.reason}" if self.reason else what
 
 
@@ -57,6 +57,8 @@ class Status:
     ok: bool
     text: str
     advice: str = ""
+    proven: bool = True  # False while it is open, but has not answered or lacks keys
+    minor: bool = False  # does it still do its main job?
 
 
 def report_delivery(
@@ -110,7 +112,15 @@ class Link(ABC):
     def _tend(self) -> None:  # noqa: B027
         """Do what is due between events."""
 
+    def _ready(self) -> None:
+        """Show how it stands once it has opened."""
+        self._show(True, "ready")
+
+    def _failed(self, advice: str) -> None:
+        self._show(False, self.fault_text, advice)
+
     def start(self) -> None:
+        """Begin to connect."""
         self._thread.start()
 
     def send(self, event: Event, made_at: float) -> bool:
@@ -122,11 +132,13 @@ class Link(ABC):
         return taken
 
     def status(self) -> Status:
+        """Any thread may ask."""
         if self._thread.is_alive() or self._closing:
             return self._status
         return Status(self.name, False, f"{self.title}: stopped", "Restart bmci.")
 
     def stop(self) -> None:
+        """Take no more events."""
         self._closing = True
         self._wake.set()
 
@@ -147,7 +159,7 @@ class Link(ABC):
                 self.opened.set()
                 self._serve()
             except Exception as error:  # drivers raise many kinds, termios.error among them
-                self._show(False, self.fault_text, self._explain(error))
+                self._failed(self._explain(error))
             with suppress(Exception):
                 self._shut()
             failed_at = time.monotonic()
@@ -158,7 +170,7 @@ class Link(ABC):
                 return
 
     def _serve(self) -> None:
-        self._show(True, "ready")
+        self._ready()
         probed_at = time.monotonic()
         while not self._finished:
             self._tend()
@@ -204,10 +216,10 @@ class Link(ABC):
         cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
         return f"{cause.rstrip('.')}. {self.remedy}"
 
-    def _show(self, ok: bool, text: str, advice: str = "") -> None:
+    def _show(self, ok: bool, text: str, advice: str = "", minor: bool = False) -> None:
         """Set the status, and give notice once of each fault and of its end."""
         had_fault = bool(self._status.advice)
-        self._status = status = Status(self.name, ok, f"{self.title}: {text}", advice)
+        self._status = status = Status(self.name, ok, f"{self.title}: {text}", advice, minor=minor)
         if had_fault == ok:
             topic = f"{self.name}-{'up' if ok else 'down'}"
             self._report(Notice(self._t, topic, f"{status.text}. {advice}".strip()))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from bmci.control.spoken import Speech
 from bmci.events import Command, Event, Gesture, GestureKind, Help
 from bmci.keys import KEYS
 from bmci.outputs.alerts import HealthReport
@@ -52,7 +53,7 @@ class Mqtt(Link):
     def takes(self, event: Event) -> bool:
         if isinstance(event, Command):
             return bool(self._names.get(event.command))
-        return isinstance(event, Gesture)
+        return isinstance(event, Gesture) or (isinstance(event, Speech) and self._settings.speech)
 
     def _open(self) -> None:
         self._broker = Broker(self._settings, self._topic, (f"{self._topic}/status", "offline"))
@@ -127,7 +128,9 @@ class Mqtt(Link):
 
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
         fields = event.as_json()
-        kind = self._names[event.command] if isinstance(event, Command) else fields["kind"]
+        kind = fields.get("kind", event.name)
+        if isinstance(event, Command):
+            kind = self._names[event.command]
         payload = json.dumps(fields | {"event_type": kind, "device": self._id})
         self._broker.publish(f"{self._topic}/{event.name}", payload)
         return Outcome.SENT, ""

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from bmci.errors import BmciError
+from bmci.events import Cue
 from bmci.outputs.infrared_settings import BridgeSettings, LircSettings
 from bmci.schema import setting
 
@@ -22,6 +23,7 @@ class MqttSettings:
     ca_file: str = setting("", "The certificate that signed the broker's. Empty: the system's.")
     topic: str = setting("bmci", "Messages go to TOPIC/DEVICE/command, help, attention and so on.")
     discovery: str = setting("homeassistant", "Home Assistant's discovery topic. Empty: off.")
+    speech: bool = setting(False, "Also publish what the person says, to TOPIC/DEVICE/speech.")
     commands: dict[str, str] = setting(
         {}, 'Command = name to publish. A key needs no entry; "" keeps it from the broker.'
     )
@@ -55,8 +57,15 @@ class KeyboardSettings:
 @dataclass(frozen=True)
 class SoundSettings:
     tones: bool = setting(True, "Confirm twitches and commands with tones.")
-    speech: bool = setting(False, "Speak the cues (needs espeak-ng, or macOS).")
+    speech: bool = setting(False, "Speak the choices and prompts (needs espeak-ng, or macOS).")
     volume: float = setting(0.5, "Of tones and speech. The call for help is always full.", (0, 1))
+    voice: str = setting("", 'Such as "en-us", "de" or "en+f3". Empty: the usual one.')
+    words_per_minute: int = setting(160, "How fast it speaks.", (80, 400))
+    speaker: str = setting("", "A loudspeaker that `bmci doctor` lists. Empty: the system's.")
+
+    def plays(self, cue: Cue) -> bool:
+        """Do these settings let the cue be heard?"""
+        return self.tones or (self.speech and bool(cue.words))
 
 
 @dataclass(frozen=True)

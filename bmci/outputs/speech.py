@@ -5,13 +5,15 @@ import sys
 from pathlib import Path
 
 from bmci.errors import BmciError
+from bmci.outputs.settings import SoundSettings
 
 _STUCK_S = 4.0
 _FULL_AMPLITUDE = 200  # on espeak-ng's scale
 
 
-def render(words: str, path: Path, volume: float) -> None:
-    """Write ``words`` to ``path`` at a volume from 0 to 1, or raise BmciError with the remedy."""
+def render(words: str, path: Path, settings: SoundSettings) -> None:
+    """Write ``words`` to ``path``, or raise BmciError with the remedy."""
+    volume = settings.volume
     amplitude = str(round(_FULL_AMPLITUDE * volume))
     command = ["espeak-ng", "--stdin", "-a", amplitude, "-w", str(path)]
     if sys.platform == "darwin":

@@ -29,7 +29,12 @@ TUNES: dict[Tone, Tune] = {
 # Where small loudspeakers are loudest, alternating with a pitch that older ears still hear.
 ALARM: Tune = [(2500, 0.25), (1000, 0.25)] * 3
 # These ship as files at full scale, so that they sound with a disk that is full or read-only.
-SHIPPED: dict[str, Tune] = {"alarm": ALARM, "silence": [(0, 0.02)]}
+SHIPPED: dict[str, Tune] = {
+    "alarm": ALARM,
+    "attention": [(1320, 0.35), (1050, 0.55)],  # a doorbell
+    "chime": [(880, 0.25), (0, 0.1), (880, 0.25)],
+    "silence": [(0, 0.02)],
+}
 
 
 def shipped(name: str) -> Path:

@@ -2,6 +2,9 @@
 
 import os
 import plistlib
+import re
+import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -9,6 +12,8 @@ from bmci.errors import BmciError
 from bmci.system.paths import write_atomically
 
 UNIT = "bmci.service"
+_TRY_S = 60.0
+_SWITCHED_OFF = re.compile(r"^(Hidden *= *true|X-GNOME-Autostart-enabled *= *false)", re.M)
 
 
 def _folder(variable: str, default: str) -> Path:
@@ -30,8 +35,48 @@ def _places() -> dict[str, Path]:
     }
 
 
+def _starter() -> Path | None:
+    """The entry that starts bmci with the computer. A service does so only while it is wanted."""
+    places = _places()
+    entries = [places[name] for name in ("login", "wanted") if name in places]
+    return next((entry for entry in entries if entry.exists()), None)
+
+
 def is_installed() -> bool:
-    return any(path.exists() for name, path in _places().items() if name != "menu")
+    """Is there an entry that should start bmci with the computer? See also ``trouble``."""
+    return _starter() is not None
+
+
+def trouble() -> str | None:
+    """Why the installed entry would not start bmci. It is tried from the home folder."""
+    if not (entry := _starter()):
+        return None
+    try:
+        if _SWITCHED_OFF.search(entry.read_text("utf-8")):
+            return "it is switched off in the desktop's settings"
+        words = _command_of(entry)
+        command = [*words[: words.index("-m")], "-m", "bmci", "--version"]
+        # The session that starts at login has not got this terminal's path.
+        env = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+        tried = subprocess.run(
+            command, cwd=Path.home(), env=env, capture_output=True, timeout=_TRY_S, check=False
+        )
+    except (OSError, ValueError, LookupError, subprocess.SubprocessError):
+        return "its entry is damaged, or names a Python that has gone"
+    return "its command fails when it is run from the home folder" if tried.returncode else None
+
+
+def _command_of(entry: Path) -> list[str]:
+    """The reverse of ``_launcher`` and ``_unit``."""
+    if entry.suffix == ".plist":
+        return list(plistlib.loads(entry.read_bytes())["ProgramArguments"])
+    line = re.findall(r'^(?:Exec=|ExecStart=|@start "" )(.*)', entry.read_text("utf-8"), re.M)[0]
+    line = line.replace("%%", "%")
+    if entry.suffix == ".cmd":
+        return re.findall(r'"([^"]*)"', line)
+    if entry.suffix == ".service":
+        return shlex.split(line.replace("$$", "$"))
+    return [re.sub(r"\\([$`])", r"\1", word) for word in shlex.split(line.replace("\\\\", "\\"))]
 
 
 def install(*, headless: bool, profile: str | None) -> list[Path]:
@@ -40,7 +85,9 @@ def install(*, headless: bool, profile: str | None) -> list[Path]:
     if headless and "unit" not in places:
         raise BmciError("A service with no screen needs Linux and systemd. Leave out --headless.")
     remove()
-    bmci, flags = [sys.executable, "-m", "bmci"], [f"--profile={profile}"] if profile else []
+    # A login starts in the home folder. But for -P, a checkout at ~/bmci would hide the package.
+    bmci = [sys.executable, "-P", "-m", "bmci"]
+    flags = [f"--profile={profile}"] if profile else []
     if headless:
         files = {"unit": _unit([*bmci, "run", "--unattended", "--speak", "--mode=scan", *flags])}
     else:
@@ -57,6 +104,7 @@ def install(*, headless: bool, profile: str | None) -> list[Path]:
 
 
 def remove() -> list[Path]:
+    """Delete every entry, and return those that there were."""
     removed = [path for path in _places().values() if os.path.lexists(path)]
     for path in removed:
         path.unlink()

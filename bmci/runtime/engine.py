@@ -1,7 +1,8 @@
-"""The one place where a source, control, the outputs and the store meet.
+"""The one place where a source, the session, the outputs and the store meet.
 
 Everything reaches the engine's thread through one queue, in order. That thread waits for nothing
-else: outputs and the recorder have threads of their own, and the owner collects events by ``poll``.
+else: outputs, the recorder and health have threads of their own, and the owner collects events by
+``poll``.
 """
 
 import math
@@ -9,45 +10,52 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from bmci.control.settings import Action
 from bmci.dsp import RATE_HZ
-from bmci.events import Cue, Event, Notice, Tone
+from bmci.events import Event, Notice
 from bmci.outputs import Outputs
+from bmci.runtime.concerns import Facts, offers_help
 from bmci.runtime.dispatch import Dispatcher
 from bmci.runtime.health import Health
+from bmci.runtime.health_watch import HealthWatch
 from bmci.runtime.rotation import Rotation
-from bmci.runtime.timing import SignalClock, Stopwatch, Timing
+from bmci.runtime.stream_watch import StreamWatch
+from bmci.runtime.timing import Stopwatch, Timing
 from bmci.sense.calibration import Calibration
 from bmci.sense.quality import Quality, Trust
 from bmci.sense.resampling import Samples
 from bmci.session.pipeline import Pipeline
-from bmci.session.request_kinds import Activity, Begin, Choose, Configure, Request
+from bmci.session.request_kinds import Activity, Begin, Choose, Request
 from bmci.session.session import View
+from bmci.sources.playback import Playback
 from bmci.sources.source import BLOCK_S, Block, Connected, Ended, Fault, SampleSink, Source
 from bmci.store.profiles import Profile
 from bmci.store.recorder import Recorder
 from bmci.system.log import log
 from bmci.training.plan import Plan
 
-_STALE_S = 0.5  # older signal answered a screen that had stopped, so it must not count
-_SILENT_S = 0.5
-_OPENING_S = 8.0
-_SUSPEND_S = 2.0
-_STOPPED = "The signal has stopped. Check the sensor's plug; bmci goes on when it is back."
+_IDLE_S = 0.25  # the longest that the thread sleeps
+_STOPPED_S = 5.0  # with no turn of its loop for so long, the engine is stuck
+_WINDOW_FROZEN_S = 2.0
+_STOP_S = 5.0
 
 
 class Scope(NamedTuple):
+    """The signal as the signal test draws it."""
+
     trace: Samples
     frequencies_hz: Samples
     power: Samples
 
 
 class Snapshot(NamedTuple):
+    """All that a screen draws."""
+
     view: View
     calibration: Calibration | None
     plan: Plan | None  # where training would resume
@@ -66,44 +74,48 @@ class Engine:
         outputs: Sequence[str] = (),
         *,
         sound: bool = True,
-        block_s: float = BLOCK_S,
+        window: bool = False,
     ) -> None:
-        self.source, self._profile = source, profile
-        self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-        self._news = threading.Event()
-        self._sink = SampleSink(self._inbox.put, block_s)
-        self.outputs = Outputs(
-            profile.outputs, outputs, self._inbox.put, device_id=profile.name, sound=sound
-        )
-        # The simulated user must not work a real television unless it was asked to.
-        self.sends = bool(outputs) or not source.simulated
-        self.recorder = Recorder(profile.recording, self._inbox.put)
-        self._dispatcher = Dispatcher(source, self.outputs, self.recorder, self.sends)
-        self._dispatch, self._keep = self._dispatcher.dispatch, self._dispatcher.keep
-        self._rotation = Rotation(self.recorder, profile.name, source)
-        self._health = Health()
-        self._pipeline = self._new_pipeline(profile)
-        self._stopwatch = Stopwatch(block_s)
-        self._stream: Connected | None = None
-        self._clock = SignalClock(RATE_HZ)
-        self._fault: str | None = None
-        self._scope: Scope | None = None
-        self._due = math.inf
-        self._lead_s = time.time() - time.monotonic()
-        self._hold_until_t = 0.0
-        self._stale = False
+        self.source, self._sound = source, sound
         self.seconds_limit = math.inf  # of signal
         self.snapshot_s = 0.0  # how old the owner lets a snapshot grow while there are only frames
-        self._snapshot_due = 0.0
         self.ended = False
+        # The simulated user must not work a real television unless it was asked to.
+        self.sends = bool(outputs) or not source.simulated
+        self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+        post, block_s = self._inbox.put, BLOCK_S if window else source.headless_block_s
+        self._sink, self._stopwatch = SampleSink(post, block_s), Stopwatch(block_s)
+        self.outputs = Outputs(profile.outputs, outputs, post, device_id=profile.name, sound=sound)
+        self.recorder = Recorder(profile.recording, post)
+        self._events = Dispatcher(self.outputs, self.recorder, self.sends)
+        self.health = HealthWatch(Health(window), self._facts, self._events.announce)
+        self._events.listeners += [source.hear, self.health.hear]
+        self._rotation = Rotation(self.recorder, profile.name, source)
+        self._pipeline = Pipeline(
+            profile.session_settings,
+            profile.calibration,
+            source.rate_hz or RATE_HZ,
+            None,
+            simulated=source.simulated,
+            journal=self.recorder,
+        )
+        self._input = StreamWatch(self._notice)
+        self._begun = Begin(Activity.CONTROL)
+        self._scope: Scope | None = None
+        self._trusted_s = self._snapshot_due = 0.0
+        self._turned_at = self._drawn_at = math.inf
+        self._unseen = False
+        self._news = threading.Event()
         self._publish()
         self._thread = threading.Thread(target=self._run, name="bmci-engine", daemon=True)
 
     def start(self) -> None:
+        """Start every thread, and the source last."""
         # A busy Python thread then keeps the audio callback waiting 1 ms at most, and not 5.
         sys.setswitchinterval(0.001)
-        self._due = time.monotonic() + _OPENING_S
+        self._input.expect(self.source.opening_s)
         self._rotation.begin(self._pipeline.session)
+        self.health.start()
         self._thread.start()
         self.source.start(self._sink)
 
@@ -112,16 +124,23 @@ class Engine:
         self.ended = True
 
     def stop(self) -> None:
+        """Stop every thread, and close the recording."""
         self.end()
+        self.health.stop()
         self.source.stop()
         self.outputs.close()
         if self._thread.is_alive():
             self._inbox.put(None)
-            self._thread.join(5)
+            self._thread.join(_STOP_S)
         self.recorder.close()
 
     def request(self, request: Request) -> None:
+        """Any thread may ask."""
         self._inbox.put(request)
+
+    def listen(self, listener: Callable[[Event], None]) -> None:
+        """Have the session's events given to a function that never blocks."""
+        self._events.listeners.append(listener)
 
     def wait(self, timeout_s: float) -> None:
         """Sleep for so long, or until there is a new snapshot."""
@@ -129,124 +148,117 @@ class Engine:
             self._news.clear()
 
     def poll(self) -> list[Event]:
-        return self._dispatcher.collect()
+        """The events since the last call."""
+        return self._events.collect()
+
+    def drawn(self) -> None:
+        """A window says this after each frame. If it stops, so does choosing."""
+        self._drawn_at = time.monotonic()
+
+    @property
+    def window_frozen(self) -> bool:
+        """Has a window that was drawing stopped?"""
+        return time.monotonic() - self._drawn_at > _WINDOW_FROZEN_S
 
     @property
     def timing(self) -> Timing:
+        """How promptly each block was dealt with."""
         return self._stopwatch.timing()
-
-    def _new_pipeline(self, profile: Profile) -> Pipeline:
-        return Pipeline(
-            profile.control,
-            profile.calibration,
-            self.source.rate_hz or RATE_HZ,
-            None,
-            simulated=self.source.simulated,
-            journal=self.recorder,
-        )
 
     def _run(self) -> None:
         message: object = ()
         while message is not None:
             try:
-                message = self._inbox.get(timeout=_SILENT_S / 2)
+                message = self._inbox.get(timeout=_IDLE_S)
             except queue.Empty:
                 message = ()
+            self._turned_at = now = time.monotonic()
             try:
-                now = time.monotonic()
-                self._watch(now, idle=message == ())
+                if fault := self._input.silent_fault(now, idle=message == () and not self.ended):
+                    self._lose_signal(fault)
                 self._take(message)
-                if self._dispatcher.has_news or self.ended or now >= self._snapshot_due:
+                if self._events.has_news or self.ended or now >= self._snapshot_due:
                     self._publish()
                 elif self.source.simulated:  # it must see every block
                     self._sink.view = self._pipeline.session.view
             except Exception as error:
-                log("The engine failed", error)
-                self._recover(error)
+                with suppress(Exception):  # health tells of whatever cannot be mended
+                    self._recover(error)
 
     def _take(self, message: object) -> None:
         match message:
             case Block():
                 self._take_block(message)
             case Connected():
-                self._stream, self._clock = message, SignalClock(message.rate_hz)
-                self._dispatch(self._pipeline.reconnect(message.rate_hz, message.full_scale))
+                self._input.connect(message)
+                self._events.dispatch(self._pipeline.reconnect(message.rate_hz, message.full_scale))
             case Fault():
                 self._lose_signal(message.message)
             case Ended() if not self.ended:
-                self._dispatch(self._pipeline.flush())
+                self._events.dispatch(self._pipeline.flush())
                 self.ended = True
             case Notice():
-                self._keep(replace(message, t=self._t))
+                self._notice(message.topic, message.message)
             case Event():
-                self._keep(message)
-            case Begin() | Choose() | Configure():
-                self._dispatch(self._pipeline.apply(message))
-                self._dispatcher.has_news = True
+                self._events.keep(message)
             case threading.Event():
                 message.set()
+            case _ if isinstance(message, Request):
+                self._begun = message if isinstance(message, Begin) else self._begun
+                self._events.dispatch(self._pipeline.apply(message))
+                self._events.has_news = True
 
     def _take_block(self, block: Block) -> None:
-        assert self._stream
-        raw = self._stream.ring.read(block.samples)
+        raw, captured_at, unfit = self._input.read(block, self._t)
         if self.ended:
             return
-        if self._fault:
-            self._fault = None
-            self._keep(Notice(self._t, "input-back", "The signal is back."))
-        captured_at = self._clock.captured_at(block.samples + block.lost, block.at)
-        stale = time.monotonic() - captured_at > _STALE_S
-        if stale and not self._stale:
-            self._keep(Notice(self._t, "stalled", "bmci fell behind, so old twitches are ignored."))
-        if block.lost:
-            if self._t >= self._hold_until_t:
-                self._keep(Notice(self._t, "samples-lost", "Some of the signal was lost."))
-            self._hold_until_t = self._t + 0.25
-        self._stale = stale
-        events = self._pipeline.hold(stale or self._t < self._hold_until_t)
-        self._dispatch(events + self._pipeline.process(raw), captured_at)
-        now = time.monotonic()
-        self._due = now + _SILENT_S
-        self._stopwatch.add(now - block.at, block.lost)
+        pipeline, start_t = self._pipeline, self._t
+        was_unseen, self._unseen = self._unseen, self.window_frozen
+        events = pipeline.hold(unfit or self._unseen)
+        if self._unseen and not was_unseen:
+            events += pipeline.apply(Choose(Action.SLEEP))
+        self._events.dispatch(events + pipeline.process(raw), captured_at)
+        self._input.flows()
+        if pipeline.session.guard.trust is not Trust.NONE:
+            self._trusted_s += self._t - start_t
+        self._stopwatch.add(time.monotonic() - block.at, block.lost + block.bridged)
         if self._t >= self.seconds_limit:
             self.ended = True
-        if self._rotation.is_due(self._pipeline.session):
-            self._rotation.begin(self._pipeline.session)
-            self._dispatch(self._pipeline.renew())
+        if self._rotation.is_due(pipeline.session):
+            self._rotation.begin(pipeline.session)
+            self._renew(self._begun)
 
-    def _watch(self, now: float, idle: bool) -> None:
-        """The faults that announce themselves only by what does not happen."""
-        # Only the wall clock runs while the computer is suspended.
-        lead_s, self._lead_s = self._lead_s, time.time() - now
-        if self._lead_s - lead_s > _SUSPEND_S:
-            self._lose_signal("The computer was suspended.")
-        if idle and now > self._due and not self._fault and not self.ended:
-            self._lose_signal(_STOPPED)
-        session = self._pipeline.session
-        blocked = bool(self._fault) or session.guard.trust is Trust.NONE
-        if self._health.chimes(now, blocked and session.activity is Activity.CONTROL):
-            self._dispatch([Cue(self._t, Tone.FAULT, "Check the sensor")])
+    def _renew(self, begun: Begin) -> None:
+        """Go on with a new session, in the same exercise and the same call."""
+        old = self._pipeline.session
+        calling = old.view.control.calling
+        events = self._pipeline.renew()
+        if old.exercise and old.activity is begun.activity:
+            plan = old.trainer.plan if old.trainer else None
+            events += self._pipeline.apply(replace(begun, plan=plan))
+        if calling:
+            events += self._pipeline.apply(Choose(Action.HELP))
+        self._events.dispatch(events)
 
-    def _lose_signal(self, message: str) -> None:
-        if not self._fault and self._stream:
-            self._dispatch(self._pipeline.reconnect(self._stream.rate_hz, self._stream.full_scale))
-        if message != self._fault:
-            self._fault = message
-            self._keep(Notice(self._t, "input-lost", message))
+    def _lose_signal(self, fault: str) -> None:
+        if stream := self._input.lose(fault):
+            self._events.dispatch(self._pipeline.reconnect(stream.rate_hz, stream.full_scale))
 
     def _recover(self, error: Exception) -> None:
         """A fault of ours must not leave the person with a dead program, or end their call."""
-        old, self._pipeline = self._pipeline, self._new_pipeline(self._profile)
-        self._pipeline.session = old.session
-        with suppress(Exception):
-            self._rotation.begin(self._pipeline.session)
-            events = self._pipeline.renew() + self._pipeline.apply(Begin(Activity.CONTROL))
-            if self.snapshot.view.remote.calling:
-                events += self._pipeline.apply(Choose(Action.HELP))
-            self._dispatch(events)
-            self._fault = None
-            self._lose_signal(f"bmci met a fault of its own ({error!r}) and has started afresh.")
-            self._publish()
+        self._input.lose(f"bmci met a fault of its own ({error!r}) and has started afresh.")
+        if self._rotation.begin_after_fault(self._pipeline.session):
+            log("The engine failed", error)
+        events = self._pipeline.renew() + self._pipeline.apply(Begin(Activity.CONTROL))
+        if self.snapshot.view.control.calling:
+            events += self._pipeline.apply(Choose(Action.HELP))
+        self._events.dispatch(events)
+        if stream := self._input.stream:
+            self._events.dispatch(self._pipeline.reconnect(stream.rate_hz, stream.full_scale))
+        self._publish()
+
+    def _notice(self, topic: str, message: str) -> None:
+        self._events.keep(Notice(self._t, topic, message))
 
     def _publish(self) -> None:
         pipeline, session = self._pipeline, self._pipeline.session
@@ -254,15 +266,33 @@ class Engine:
             self._scope = None
         elif pipeline.quality is not self.snapshot.quality:
             self._scope = Scope(pipeline.monitor.trace(), *pipeline.monitor.spectrum())
-        plan = trainer.plan if (trainer := session.trainer) else None
+        plan = session.trainer.plan if session.trainer else None
+        self._events.has_news = False
         self._sink.view = view = session.view
         self.snapshot: Snapshot = Snapshot(
-            view, session.calibration, plan, pipeline.quality, self._fault, self._scope
+            view, session.calibration, plan, pipeline.quality, self._input.fault, self._scope
         )
-        self._dispatcher.has_news = False
         self._snapshot_due = time.monotonic() + self.snapshot_s
         if not self._news.is_set():
             self._news.set()
+
+    def _facts(self) -> tuple[float, Facts]:
+        """On health's thread, so it reads only what is replaced whole."""
+        quality = self._pipeline.quality
+        return self._t, Facts(
+            trusted_s=self._trusted_s,
+            expects_signal=self._t > 0 and not self.ended,
+            input_fault=self._input.fault,
+            problems=quality.problems if quality else (),
+            engine_stopped=time.monotonic() - self._turned_at > _STOPPED_S,
+            window_frozen=self.window_frozen,
+            simulated=self.source.simulated,
+            plays_file=isinstance(self.source, Playback),
+            offers_help=offers_help(self.snapshot.view.settings),
+            has_sound=self._sound,
+            outputs=self.outputs.statuses(),
+            recording=self.recorder.status,
+        )
 
     @property
     def _t(self) -> float:

@@ -1,21 +1,129 @@
-"""Whether the person could call for help now, and when to chime because they could not."""
+"""The one owner of the question: could this person call for help now, and would it be heard?
+
+``Health`` is a function of time and facts, with no clock or thread. A grave fault is shown at once,
+chimes if it lasts, and then calls for attention until someone answers or the fault ends.
+"""
 
 import math
+from collections import deque
+from dataclasses import replace
 
-_CHIME_AFTER_S, _CHIME_EVERY_S = 10.0, 300.0
+from bmci.events import Attention, Command, Event, Help, Switch, Tone
+from bmci.outputs.alerts import Chime, Concern, HealthReport
+from bmci.runtime.concerns import Facts, concerns_of
+
+FAULT = "fault"  # the reason of the attention that health itself calls for
+_ASKED = "asked"  # and of the one that the person chooses
+
+# Each is a span of the recent past, and how many of its seconds must have had no trusted signal.
+# The person is locked out by an outage, or by a large share of bad time that is still going on.
+_OUTAGE = (3.0, 2.5)
+_LARGE_SHARE = (40.0, 10.0)
+_GOING_ON = (5.0, 0.5)
+
+# Trouble builds by a second each second and drains more slowly, so a fault that comes and goes
+# is escalated too.
+_CHIME_AFTER_S, _ATTENTION_AFTER_S = 8.0, 30.0
+_DRAIN = 0.5
+_CHIME_EVERY_S = 15.0
+_ANSWERED_S = 600.0  # how long a fault stays quiet after "I am here"
+_MENDED_S = 60.0  # a fault that was told to stay quiet is news again after so long an absence
+_TEST_S = 30.0  # time enough to walk to another room
 
 
 class Health:
-    """A function of time and facts, with no clock of its own."""
+    """Call ``step`` about twice a second. ``can_be_answered`` is false with no screen to press."""
 
-    def __init__(self) -> None:
-        self._chime_at = math.inf
+    def __init__(self, can_be_answered: bool) -> None:
+        self.report = HealthReport(0.0)
+        self._can_be_answered = can_be_answered
+        self._now = -math.inf
+        self._bad_s = 0.0  # ever
+        self._trusted_s = 0.0
+        self._history: deque[tuple[float, float]] = deque()  # of the time, and `_bad_s` then
+        self._trouble_s = 0.0
+        self._chime_at = self._test_until = -math.inf
+        self._quiet_until: dict[str, float] = {}  # by topic
+        self._quiet_for_good: set[str] = set()
+        self._escalated = self._calling = False
+        self._reason = ""  # of the person's own call for attention
 
-    def chimes(self, now: float, blocked: bool) -> bool:
-        """Is it time to sound the fault?"""
-        if not blocked or self._chime_at == math.inf:
-            self._chime_at = now + _CHIME_AFTER_S
-        elif now >= self._chime_at:
-            self._chime_at = now + _CHIME_EVERY_S
-            return True
-        return False
+    def hear(self, event: Event) -> None:
+        """Take an event of the session's."""
+        if isinstance(event, Attention) and self._reason != _ASKED:
+            self._reason = event.reason
+        elif isinstance(event, Help):
+            self._calling, self._reason, self._test_until = event.calling, "", -math.inf
+        elif isinstance(event, Command | Switch):
+            # They have got through. Someone who asked may well watch television while they wait.
+            waits = self._reason == _ASKED and self._can_be_answered
+            self._reason = self._reason if waits else ""
+
+    def answer(self, for_good: bool = False) -> None:
+        """Someone has come. Today's faults stay quiet for a while, or until they are mended."""
+        self._reason = ""
+        for concern in self.report.concerns:
+            if concern.is_grave:
+                self._quiet_until[concern.topic] = self._now + _ANSWERED_S
+                if for_good:
+                    self._quiet_for_good.add(concern.topic)
+
+    def attend(self) -> None:
+        """Someone is working the screen, and need not be fetched."""
+        self._trouble_s = 0.0
+
+    def test(self, on: bool) -> None:
+        """Begin or end a trial of the call for help."""
+        self._test_until = self._now + _TEST_S if on else -math.inf
+
+    def step(self, now: float, t: float, facts: Facts) -> list[Event]:
+        """``now`` is any steady clock's time, and ``t`` the signal's, which stamps the events."""
+        passed_s = now - self._now if self._history else 0.0
+        self._now = now
+        concerns = concerns_of(facts, self._is_locked_out(passed_s, facts))
+        events = self._escalate(passed_s, t, self._unanswered(concerns))
+        attention = self._reason or (FAULT if self._escalated else "")
+        report = HealthReport(t, concerns, attention, now < self._test_until)
+        if report != replace(self.report, t=t):
+            self.report = report
+            events.insert(0, report)
+        return events
+
+    def _is_locked_out(self, passed_s: float, facts: Facts) -> bool:
+        if facts.expects_signal:
+            self._bad_s += passed_s - (facts.trusted_s - self._trusted_s)
+        self._trusted_s = facts.trusted_s
+        self._history.append((self._now, self._bad_s))
+        while self._history[0][0] < self._now - _LARGE_SHARE[0]:
+            self._history.popleft()
+        return self._was_bad(*_OUTAGE) or (
+            self._was_bad(*_LARGE_SHARE) and self._was_bad(*_GOING_ON)
+        )
+
+    def _was_bad(self, span_s: float, least_s: float) -> bool:
+        before_s = next(bad_s for then, bad_s in self._history if then >= self._now - span_s)
+        return self._bad_s - before_s >= least_s
+
+    def _unanswered(self, concerns: tuple[Concern, ...]) -> list[Concern]:
+        grave = [concern for concern in concerns if concern.is_grave]
+        quiet = {topic for topic, until in self._quiet_until.items() if until > self._now}
+        self._quiet_for_good &= quiet
+        for concern in grave:
+            if concern.topic in self._quiet_for_good:
+                self._quiet_until[concern.topic] = self._now + _MENDED_S
+        return [concern for concern in grave if concern.topic not in quiet]
+
+    def _escalate(self, passed_s: float, t: float, grave: list[Concern]) -> list[Event]:
+        if not grave:
+            self._trouble_s = max(self._trouble_s - _DRAIN * passed_s, 0.0)
+            self._escalated = False
+            return []
+        self._trouble_s = min(self._trouble_s + passed_s, _ATTENTION_AFTER_S)
+        events: list[Event] = []
+        if self._trouble_s >= _ATTENTION_AFTER_S and not self._escalated:
+            self._escalated = True
+            events.append(Attention(t, FAULT))
+        if self._trouble_s >= _CHIME_AFTER_S and self._now >= self._chime_at and not self._calling:
+            self._chime_at = self._now + _CHIME_EVERY_S
+            events.append(Chime(t, Tone.FAULT, grave[0].headline))
+        return events

@@ -1,39 +1,99 @@
-"""Keeping the window up all day: the display stays awake, and a crash or a freeze restarts it."""
+"""Keeping the window up all day: the display stays awake, and a crash or a freeze restarts it.
 
+This process waits beside the window for as long as it is open, so it imports very little.
+"""
+
+import ctypes
+import os
+import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 
 from bmci.system.lock import AlreadyRunning
 
-NO_DISPLAY = 4  # the window's exit status when there is no desktop
+# The window's exit statuses. Any other is a crash, or the watchdog.
+_CLOSED, _BAD_FLAGS, NO_DISPLAY, CANNOT_START = 0, 2, 4, 5
+_DISPLAY_PATIENCE_S = 600.0  # after that, the desktop has gone for good
+_QUICK_S, _QUICK_CRASHES = 5.0, 3  # a window that keeps dying so soon is not going to open
+_PAUSE_S = 1.0
 _NUDGE_S = 30.0
 _ES_DISPLAY_AND_SYSTEM_REQUIRED = 0x3
 
 
-def keep_running(arguments: list[str]) -> None:
-    """Returns when someone closes the window."""
-    command = [sys.executable, "-m", "bmci_gui", "--unattended", "--launched", *arguments]
+def keep_running(arguments: list[str]) -> int:
+    """Run the window until someone closes it, and return the exit status.
+
+    With ``--launched`` nobody reads a terminal, so it also keeps trying when it cannot start.
+    """
+    # -P keeps the working folder off the path, where a checkout at ~/bmci would hide the package.
+    command = [sys.executable, "-P", "-m", "bmci_gui.app", "--supervised", *arguments]
+    launched, quick_crashes = "--launched" in arguments, 0
+    display_at = time.monotonic()
+    child = _Child()
     while True:
-        with subprocess.Popen(command) as window:
-            try:
-                while window.poll() is None:
-                    _keep_awake()
-                    with suppress(subprocess.TimeoutExpired):
-                        window.wait(_NUDGE_S)
-            finally:
-                window.terminate()
-        if window.returncode in (0, AlreadyRunning.STATUS, NO_DISPLAY):
-            return
-        time.sleep(1)
+        began_at = time.monotonic()
+        status = child.run(command)
+        now = time.monotonic()
+        if child.told_to_stop:
+            return _CLOSED
+        if status in (_CLOSED, _BAD_FLAGS, AlreadyRunning.STATUS):
+            return status
+        if status == NO_DISPLAY:
+            if not launched or now > display_at + _DISPLAY_PATIENCE_S:
+                return status
+        else:
+            display_at = now
+            quick_crashes = quick_crashes + 1 if now - began_at < _QUICK_S else 0
+            refused = status == CANNOT_START and "--again" not in command
+            if not launched and (refused or quick_crashes >= _QUICK_CRASHES):
+                return 1
+            if status != CANNOT_START and "--again" not in command:
+                command.append("--again")
+        time.sleep(_PAUSE_S)
+
+
+def end_with_launcher() -> None:
+    """In the window's process: if the launcher is killed, die too, as the killer meant."""
+
+    def wait() -> None:
+        while os.read(0, 1):
+            pass
+        os._exit(1)
+
+    threading.Thread(target=wait, name="bmci-launcher", daemon=True).start()
+
+
+class _Child:
+    """Runs one window at a time, and passes Ctrl-C and SIGTERM on to it."""
+
+    def __init__(self) -> None:
+        self.told_to_stop = False
+        self._process: subprocess.Popen[bytes] | None = None
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._stop)
+
+    def _stop(self, *_: object) -> None:
+        self.told_to_stop = True
+        if self._process:
+            self._process.terminate()
+
+    def run(self, command: list[str]) -> int:
+        # The pipe carries nothing. It closes when this process ends, however that happens.
+        with subprocess.Popen(command, stdin=subprocess.PIPE) as self._process:
+            if self.told_to_stop:
+                self._process.terminate()
+            while True:
+                with suppress(subprocess.TimeoutExpired):
+                    return self._process.wait(_NUDGE_S)
+                _keep_awake()
 
 
 def _keep_awake() -> None:
     """Tell the desktop that someone is there. It changes no setting, so nothing is left behind."""
     if sys.platform == "win32":
-        import ctypes
-
         ctypes.windll.kernel32.SetThreadExecutionState(_ES_DISPLAY_AND_SYSTEM_REQUIRED)
         return
     nudges = [["xset", "s", "reset"], ["xdg-screensaver", "reset"]]

@@ -1,30 +1,32 @@
 """An engine and its profile on disk, as a command or the window uses them from its own thread."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 
-from bmci.errors import BmciError
-from bmci.events import Event, Notice
+from bmci.control.settings import Action
+from bmci.events import Event, Help, Notice
+from bmci.outputs.alerts import HealthReport
+from bmci.runtime.call_memory import CallMemory
 from bmci.runtime.engine import Engine
 from bmci.runtime.saving import Saver
 from bmci.runtime.source_table import is_device, open_source
 from bmci.runtime.watchdog import Watchdog
-from bmci.session.request_kinds import Configure
+from bmci.session.request_kinds import Choose, Configure
 from bmci.simulated.demo import calibrate_muscle
-from bmci.sources.source import BLOCK_S
 from bmci.store.profiles import Profile
 from bmci.system.lock import Lock
 from bmci.system.log import log
 
 # These say what the equipment did. Other notices may say something about the person.
-_LOGGED = ("input", "sample", "stalled", "recording", "serial", "bridge", "lirc", "mqtt", "sound")
+_LOGGED = ("input", "sample", "stalled", "recording", "serial")
+_LOGGED_ENDINGS = ("-up", "-down")  # of an output
 
 
 class Live:
-    """Runs ``profile``, and saves what the person changes: the mode, efforts and calibration.
+    """Runs ``profile`` as the only copy of bmci, and saves what changes.
 
-    What a simulated user or a file changes is not saved, but for the progress of training. With
-    ``unattended``, a process that freezes ends itself.
+    With ``unattended``, a process that freezes ends itself. A call that a crash cut off goes on.
     """
 
     def __init__(
@@ -38,16 +40,20 @@ class Live:
         unattended: bool = False,
         window: bool = False,
     ) -> None:
-        self._saver = Saver(profile)
         self._outputs, self._seed, self._fast, self._sound = outputs, seed, fast, sound
         self._window = window
-        self._lock = Lock()
-        self._watchdog = Watchdog() if unattended else None
-        try:
+        self._watchdog: Watchdog | None = None
+        with ExitStack() as held:
+            held.callback(Lock().close)
+            self._saver = Saver(profile)
+            held.callback(self._saver.close)
+            self._call = CallMemory()
+            held.callback(self._call.close)
+            if unattended:
+                self._watchdog = Watchdog()
+                held.callback(self._watchdog.close)
             self._build(profile)
-        except BaseException:
-            self._release()
-            raise
+            self._held = held.pop_all()
 
     def _build(self, profile: Profile) -> None:
         signal, calibration = profile.control.signal, profile.calibration
@@ -57,9 +63,12 @@ class Live:
         elif calibration and calibration.simulated:
             calibration = None
         profile = replace(profile, calibration=calibration)
-        block_s = BLOCK_S if self._window else source.headless_block_s
-        self.engine = Engine(source, profile, self._outputs, sound=self._sound, block_s=block_s)
+        self.engine = Engine(source, profile, self._outputs, sound=self._sound, window=self._window)
         self._seen = self.engine.snapshot
+        if not source.simulated:
+            self.engine.listen(self._call.hear)
+            if self._call.calling:
+                self.engine.request(Choose(Action.HELP))
 
     @property
     def profile(self) -> Profile:
@@ -68,46 +77,58 @@ class Live:
 
     @property
     def has_sensor(self) -> bool:
+        """Is the source a real person, and not a file or the simulated user?"""
         return is_device(self.profile.input.source)
 
     def poll(self) -> list[Event]:
-        events = self.engine.poll()
-        snapshot = self.engine.snapshot
-        try:
-            self._saver.follow(self._seen, snapshot, simulated=self.engine.source.simulated)
-        except (BmciError, OSError) as error:
-            events.append(Notice(snapshot.view.t, "profile", str(error)))
-        if snapshot is not self._seen and self._watchdog:
+        """The events since the last call. Call it often: it never waits for the disk."""
+        engine, saver = self.engine, self._saver
+        events, snapshot = engine.poll(), engine.snapshot
+        saver.name_sensor(engine.source.lasting)
+        saver.follow(self._seen, snapshot, simulated=engine.source.simulated)
+        while saver.failures:
+            events.append(Notice(snapshot.view.t, "profile", saver.failures.popleft()))
+        if self._watchdog and snapshot is not self._seen and not engine.window_frozen:
             self._watchdog.feed()
         self._seen = snapshot
         for event in events:
-            if isinstance(event, Notice) and event.topic.startswith(_LOGGED):
-                log(f"{event.topic}: {event.message}")
+            _log(event)
         return events
 
     def change(self, profile: Profile) -> None:
         """Save the caregiver's change and put it into effect. Changing hardware starts afresh."""
         old, engine = self.profile, self.engine
         retuned = engine.source.simulated and profile.control.signal != old.control.signal
-        if retuned or any(
-            getattr(profile, k) != getattr(old, k) for k in ("name", "input", "outputs")
-        ):
+        hardware = ("name", "input", "outputs")
+        if retuned or any(getattr(profile, part) != getattr(old, part) for part in hardware):
             self._build(profile)  # first, so that a source that cannot be opened changes nothing
             engine.stop()
             self.engine.start()
         else:
             if profile.control != old.control:
-                engine.request(Configure(profile.control, engine.snapshot.calibration))
+                engine.request(Configure(profile.session_settings, engine.snapshot.calibration))
             engine.recorder.configure(profile.recording)
         self._saver.change(profile)
 
-    def stop(self) -> None:
-        try:
-            self.engine.stop()
-        finally:
-            self._release()
+    def end_call(self) -> None:
+        """Someone is closing bmci on purpose, so the next start must not call again."""
+        if self._call.calling and not self.engine.source.simulated:
+            self._call.hear(Help(self.engine.snapshot.view.t, False))
 
-    def _release(self) -> None:
-        if self._watchdog:
-            self._watchdog.close()
-        self._lock.release()
+    def stop(self) -> None:
+        """Stop the engine, save its last changes, and let another copy start."""
+        with self._held:
+            self.engine.stop()
+            snapshot = self.engine.snapshot
+            self._saver.follow(self._seen, snapshot, simulated=self.engine.source.simulated)
+            self._seen = snapshot
+
+
+def _log(event: Event) -> None:
+    if isinstance(event, HealthReport):
+        headlines = "; ".join(concern.headline for concern in event.concerns)
+        log(f"health: {headlines or 'nothing is wrong'}")
+    elif isinstance(event, Notice) and (
+        event.topic.startswith(_LOGGED) or event.topic.endswith(_LOGGED_ENDINGS)
+    ):
+        log(f"{event.topic}: {event.message}")

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from bmci.system.paths import data_folder, make_private
+from bmci.system.paths import append_privately, data_folder
 
 FROZEN_S = 30.0
 _FEEDS_PER_LIMIT = 6  # setting the timer starts a thread, so it is not done at every call
@@ -28,9 +28,7 @@ class Watchdog:
         self._feed_at = 0.0
         self._file: TextIO | None = None
         with suppress(OSError):
-            path = frozen_log_path()
-            make_private(path.parent)
-            self._file = path.open("a", encoding="utf-8")
+            self._file = append_privately(frozen_log_path())
 
     def feed(self) -> None:
         """Say that all is well. This touches no disk."""

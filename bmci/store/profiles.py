@@ -12,13 +12,13 @@ from urllib.parse import unquote
 
 import tomlkit
 
-from bmci.control.settings import ControlSettings, Preset
+from bmci.control.settings import ControlSettings, Mode, Preset
 from bmci.errors import BmciError
 from bmci.outputs.settings import OutputSettings
 from bmci.schema import from_data, setting, to_data
 from bmci.sense.calibration import Calibration
 from bmci.sources.settings import InputSettings
-from bmci.store.edited import toml_text
+from bmci.store.edited import code_page_warning, toml_text
 from bmci.store.recorder import RecordingSettings
 from bmci.system.paths import data_folder, file_name, make_private, write_atomically
 from bmci.training.settings import TrainingSettings
@@ -36,6 +36,7 @@ class WindowSettings:
     theme: Theme = setting(Theme.LIGHT, "light or dark")
     fullscreen: bool = setting(False, "fill the screen")
     set_up: bool = setting(False, "open ready for use, and not at the first step")
+    ask_to_record: bool = setting(False, "ask whether to record, once there is a sensor")
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,36 @@ class Profile:
     window: WindowSettings = setting(WindowSettings(), "The window")
     calibration: Calibration | None = setting(None, "Measured; calibrate again to change it")
 
+    @property
+    def session_settings(self) -> ControlSettings:
+        """``control`` as a session runs it: where choices are spoken, each move needs its cue."""
+        scan, sound = self.control.scan, self.outputs.sound
+        if sound.speech:
+            scan = replace(scan, sound=True, spoken_wpm=float(sound.words_per_minute))
+        return replace(self.control, scan=scan)
+
+    def with_session_settings(self, settings: ControlSettings) -> "Profile":
+        """The profile with what a session changed, and without what ``session_settings`` added."""
+        own = self.control.scan
+        scan = replace(settings.scan, sound=own.sound, spoken_wpm=own.spoken_wpm)
+        return replace(self, control=replace(settings, scan=scan))
+
+    def scanning(self) -> "Profile":
+        """The profile in scanning mode, which is how the window starts a person."""
+        return replace(self, control=replace(self.control, mode=Mode.SCAN))
+
+    def before_consent(self) -> "Profile":
+        """The profile that records nothing until the window has asked."""
+        recording = replace(self.recording, enabled=False)
+        return replace(self, recording=recording, window=replace(self.window, ask_to_record=True))
+
+    def with_consent(self, record: bool) -> "Profile":
+        """The profile once the question of recording has been answered."""
+        recording = replace(self.recording, enabled=record)
+        return replace(self, recording=recording, window=replace(self.window, ask_to_record=False))
+
     def with_preset(self, preset: Preset) -> "Profile":
+        """The profile with that preset's settings, keeping what is personal."""
         return replace(self, preset=preset, control=preset.applied(self.control))
 
     def reset(self) -> "Profile":
@@ -60,12 +90,14 @@ class Profile:
 
 
 def profile_path(name: str) -> Path:
+    """Where the profile of that name is, or would be."""
     if not (name.strip() and name.isprintable() and len(file_name(name).encode()) <= 200):
         raise BmciError(f"{name!r} cannot name a profile. Use a short name on one line.")
     return data_folder() / "profiles" / f"{file_name(name)}.toml"
 
 
 def profile_names() -> list[str]:
+    """Every stored profile."""
     return sorted(unquote(path.stem) for path in (data_folder() / "profiles").glob("*.toml"))
 
 
@@ -78,6 +110,7 @@ def current_name() -> str:
 
 
 def make_current(name: str) -> None:
+    """Use this profile wherever none is named."""
     write_atomically(make_private(data_folder()) / "current-profile", name.encode())
 
 
@@ -86,6 +119,15 @@ def load_profile(name: str | None = None) -> Profile:
     name = current_name() if name is None else name
     path = profile_path(name)
     return _read(path, name) if path.exists() else Profile(name)
+
+
+def with_first_sensor(profile: Profile) -> Profile:
+    """The profile as it gets a sensor: a new person scans, and is asked about recording."""
+    if not profile_path(profile.name).exists():
+        return (profile.scanning() if profile.preset is Preset.HOME else profile).before_consent()
+    stored = load_profile(profile.name)
+    is_new = not stored.window.set_up and stored.input.source in ("", "demo")
+    return profile.before_consent() if is_new and profile.recording.enabled else profile
 
 
 def last_good_profile(name: str) -> Profile | None:
@@ -113,6 +155,7 @@ def _read(path: Path, name: str) -> Profile:
 
 
 def parse_profile(data: dict[str, Any], name: str) -> Profile:
+    """A profile from a file's tables, or BmciError naming the setting at fault."""
     data = {key.lower(): value for key, value in data.items()}
     version = data.pop("version", None)
     if type(version) is not int or version < 1:
@@ -125,6 +168,7 @@ def parse_profile(data: dict[str, Any], name: str) -> Profile:
 
 
 def profile_data(profile: Profile) -> dict[str, Any]:
+    """The tables that a file holds."""
     data: dict[str, Any] = {"version": VERSION} | to_data(profile)
     del data["name"]
     return data
@@ -165,10 +209,11 @@ def save_profile(profile: Profile, since: Profile | None = None) -> None:
             document = tomlkit.parse(toml_text(path) if path.exists() else profile_text(stored))
             _update(document, profile_data(since or stored), profile_data(profile))
             text = tomlkit.dumps(document)
-            if (
-                written := parse_profile(tomllib.loads(text), profile.name)
-            ) != profile and not since:
+            written = parse_profile(tomllib.loads(text), profile.name)
+            if written != profile and not since:
                 raise ValueError(written)
+            if code_page_warning(path):  # its letters were guessed, so its own bytes are kept
+                set_aside(path)
         except (BmciError, ValueError):
             text = profile_text(profile)
             if path.exists():

@@ -32,14 +32,15 @@ class Lock:
 
                 fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
-            self.release()
+            self.close()
             raise AlreadyRunning(
                 "bmci is already running on this computer. Use that copy, or close it first."
             ) from None
         except OSError:
             pass  # a file system that has no locks
 
-    def release(self) -> None:
+    def close(self) -> None:
+        """Let another copy start."""
         if self._handle is not None:
             with suppress(OSError):
                 os.close(self._handle)

@@ -2,12 +2,16 @@
 
 import os
 import re
+import stat
 import tempfile
+from contextlib import suppress
+from io import TextIOWrapper
 from pathlib import Path
 from urllib.parse import quote
 
 from platformdirs import user_data_path
 
+_OTHERS = stat.S_IRWXG | stat.S_IRWXO
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
 
@@ -26,11 +30,44 @@ def file_name(text: str) -> str:
 
 
 def make_private(folder: Path) -> Path:
-    """Create a folder and its missing parents for the owner alone: they hold health data."""
+    """Create a folder and its missing parents for the owner alone: they hold health data.
+
+    Inside the data folder, those that were already there are closed to others too.
+    """
     if not folder.is_dir():
         make_private(folder.parent)
         folder.mkdir(mode=0o700, exist_ok=True)
+    for path in (folder, *folder.parents):
+        if path.is_relative_to(data_folder()):
+            _close_to_others(path)
     return folder
+
+
+def append_privately(path: Path) -> TextIOWrapper:
+    """Open a text file to add to it, for the owner alone."""
+    make_private(path.parent)
+    handle = os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o600)
+    for generation in path.parent.glob(f"{path.name}*"):
+        _close_to_others(generation)
+    return os.fdopen(handle, "a", encoding="utf-8", errors="backslashreplace")
+
+
+def _close_to_others(path: Path) -> None:
+    with suppress(OSError, RuntimeError):  # it is another user's, or on a disk with no rights
+        mode = stat.S_IMODE(path.stat().st_mode)
+        # BMCI_HOME may name a place that is not bmci's alone, such as /tmp or the home folder.
+        shared = mode & stat.S_ISVTX or Path.home().is_relative_to(path.resolve())
+        if mode & _OTHERS and not shared:
+            path.chmod(mode & ~_OTHERS)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder survive a power cut. Windows raises OSError."""
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
 
 
 def write_atomically(path: Path, data: bytes) -> None:

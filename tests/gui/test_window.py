@@ -10,6 +10,7 @@ import pytest
 
 from bmci.control.settings import Action, ControlSettings, Mode
 from bmci.store.profiles import Profile, load_profile, profile_path, save_profile, with_value
+from bmci.store.recordings import list_recordings
 from bmci_gui import ORDER
 from bmci_gui.option_rows import PAGES
 from tests.rigs.board import Board
@@ -35,6 +36,10 @@ def display(home):
 
 def share(window, colour):
     return (np.array(window.picture()) == colour).all(axis=2).mean()
+
+
+def real_recordings():
+    return [one for one in list_recordings() if not one.header["simulated"]]
 
 
 def click_to(window, place, screen):
@@ -76,6 +81,9 @@ def test_a_first_run_on_a_sensor_leads_to_a_command_and_the_next_opens_ready(
         # The list grows upwards as inputs are found, so this place is empty until ours is.
         wait_for(lambda: window.picture().getpixel((20, 355)) != (255, 255, 255))
         click_to(window, (100, 355), "signal")
+        assert real_recordings() == []
+        window.click(*LOW_RIGHT)  # Keep recordings
+        wait_for(real_recordings)
         click_to(window, NEXT, "calibration")
         window.click(*LOW_LEFT)
         play(contractions([(3, 0), (5, 1), (2, 0)], rate_hz=48000))
@@ -97,7 +105,7 @@ def test_a_first_run_on_a_sensor_leads_to_a_command_and_the_next_opens_ready(
         click_to(window, NEXT, "control")
         microphone.freeze()
         window.wait("notice", topic="input-lost")
-        wait_for(lambda: share(window, YELLOW) > 0.02)
+        wait_for(lambda: share(window, RED) > 0.02)
         window.go("Left", "remote")  # it has not hung
         window.stop()
 
@@ -172,10 +180,11 @@ def test_people_can_be_added_reported_on_and_reset(display, home):
         window.keys("Down", "Return")
         assert load_profile("Kim").control.scan.pace_s == 2
         window.keys("Return")
-        wait_for(lambda: load_profile("Kim").control == ControlSettings())
+        wait_for(lambda: load_profile("Kim").control == ControlSettings(Mode.SCAN))
         window.keys("Up", "Up", "Up")
         window.keys("L", "e", "e", "Return")
         wait_for(lambda: load_profile().name == "Lee")
+        assert load_profile().control.mode is Mode.SCAN
         window.stop()
 
 

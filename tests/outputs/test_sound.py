@@ -99,7 +99,6 @@ def test_a_muted_computer_shows_in_the_status(room, monkeypatch):
     monkeypatch.setattr("bmci.outputs.alarm._CHECK_EVERY_S", 0.2)
     with Watched(audible=True) as outputs:
         outputs.until_up()  # so that only a later check can find it
-        wait_for(lambda: outputs._links[0]._checked_at > 0)
         room.server.ask("set-sink-mute", "mic", "1")
         assert "Unmute" in outputs.until_down()
         room.server.ask("set-sink-mute", "mic", "0")

@@ -8,7 +8,7 @@ import pytest
 
 from bmci.control.settings import Action, ControlSettings, Mode, Preset
 from bmci.events import Command, Notice
-from bmci.runtime import health, rotation
+from bmci.runtime import health, rotation, stream_watch
 from bmci.runtime.engine import Engine
 from bmci.runtime.replay import recorded_session, replay_recording
 from bmci.runtime.timing import SignalClock, Stopwatch
@@ -136,15 +136,15 @@ def test_a_full_ring_counts_what_it_drops():
 def test_a_break_in_the_signal_cancels_a_pending_goal(mute, monkeypatch, fault):
     with running(PAPER) as engine:
         source, at = engine.source, 0
-        while not engine.snapshot.view.remote.pending:
+        while not engine.snapshot.view.control.goals.pending:
             source.play(mute[at : (at := at + 800)])
         if fault == "lost":
             source.feed.post(Fault("Unplugged."))
         elif fault == "overflow":
             source.feed.push(np.zeros(160, np.float32), lost=160)
         else:
-            wall = time.time
-            monkeypatch.setattr(time, "time", lambda: wall() + 3600)
+            later_s = stream_watch.suspended_s() + 3600
+            monkeypatch.setattr(stream_watch, "suspended_s", lambda: later_s)
         source.play(contractions([(3, 0)], rate_hz=RATE_HZ))
         events = engine.poll()
         assert commands(events) == []
@@ -169,7 +169,7 @@ def test_a_fault_of_our_own_is_reported_and_does_not_end_a_call_for_help(monkeyp
             engine.source.play(rest[:800])
         assert "ZeroDivisionError" in engine.snapshot.fault
         engine.source.play(rest)
-        assert (engine.snapshot.fault, engine.snapshot.view.remote.calling) == (None, True)
+        assert (engine.snapshot.fault, engine.snapshot.view.control.calling) == (None, True)
 
 
 def replayed():

@@ -1,0 +1,90 @@
+"""What each fault means to the person, in a caregiver's words. health.py decides what to do."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bmci.control.settings import Action, ControlSettings, Mode
+from bmci.outputs import Status
+from bmci.outputs.alerts import Concern, Gravity
+from bmci.sense.quality import Problem, advice
+from bmci.store.recorder import RecordingStatus
+
+_LOW_BATTERY, _EMPTY_BATTERY = 25, 10  # per cent
+_CHARGE = "Take the sensor off, then charge the computer."
+_STOPPED = "If this message stays, close bmci and start it again."
+_UNSTEADY = "Check the sensor's plug and lead, and that it sits firmly on the skin."
+
+
+@dataclass(frozen=True)
+class Facts:
+    """How things stand at one moment. The defaults are those of a system in good order."""
+
+    trusted_s: float = 0.0  # all the signal so far in which a twitch would have counted
+    expects_signal: bool = True  # False while the source is opening, and once a file has ended
+    input_fault: str | None = None
+    problems: tuple[Problem, ...] = ()
+    engine_stopped: bool = False
+    window_frozen: bool = False
+    simulated: bool = False
+    plays_file: bool = False
+    offers_help: bool = True
+    has_sound: bool = True
+    outputs: tuple[Status, ...] = ()
+    recording: RecordingStatus | None = None
+    battery_percent: int | None = None
+
+
+def offers_help(settings: ControlSettings) -> bool:
+    """Do these settings leave the person a way to the call? The paper's cursor has none."""
+    to_menu = any(goal.command == Action.MENU for goal in settings.cursor.goals)
+    return settings.sleep.enabled or settings.mode is not Mode.CURSOR or to_menu
+
+
+def concerns_of(facts: Facts, locked_out: bool) -> tuple[Concern, ...]:
+    """All that is wrong, worst first. ``locked_out`` says that too little signal is trusted."""
+    found = [*_of_signal(facts, locked_out), *_of_equipment(facts), *_of_choices(facts)]
+    return tuple(sorted(found, key=lambda concern: list(Gravity).index(concern.gravity)))
+
+
+def _of_signal(facts: Facts, locked_out: bool) -> Iterator[Concern]:
+    problems = [problem for problem in facts.problems if problem is not Problem.HUM]
+    if facts.window_frozen:
+        yield Concern(Gravity.CANNOT_CALL, "window", "The screen has frozen", _STOPPED)
+    if facts.engine_stopped:
+        yield Concern(Gravity.CANNOT_CALL, "engine", "bmci has stopped", _STOPPED)
+    elif facts.input_fault:
+        yield Concern(Gravity.CANNOT_CALL, "signal", "No signal", facts.input_fault)
+    else:
+        if locked_out and not facts.window_frozen:
+            words = advice([problems.pop(0)]) if problems else ("The signal is unsteady", _UNSTEADY)
+            yield Concern(Gravity.CANNOT_CALL, "signal", *words)
+        for problem in problems:
+            yield Concern(Gravity.MINOR, problem.value, *advice([problem]))
+
+
+def _of_equipment(facts: Facts) -> Iterator[Concern]:
+    failing = {status.name: status for status in facts.outputs if status.advice and not status.ok}
+    if "sound" in failing and not failing["sound"].minor:
+        sound = failing.pop("sound")
+        failing.pop("cues", None)  # the same loudspeaker
+        yield Concern(Gravity.UNHEARD, sound.name, sound.text, sound.advice)
+    for status in failing.values():
+        yield Concern(Gravity.MINOR, status.name, status.text, status.advice)
+    if (percent := facts.battery_percent) is not None and percent <= _EMPTY_BATTERY:
+        yield Concern(Gravity.AT_RISK, "battery", "Battery almost empty", _CHARGE)
+    elif percent is not None and percent <= _LOW_BATTERY:
+        yield Concern(Gravity.MINOR, "battery", "Battery low", _CHARGE)
+    if (recording := facts.recording) and not recording.ok:
+        yield Concern(Gravity.MINOR, "recording", recording.text, recording.advice)
+
+
+def _of_choices(facts: Facts) -> Iterator[Concern]:
+    if facts.simulated or facts.plays_file:
+        what = "Simulated user" if facts.simulated else "Playing a file"
+        headline = f"{what}: nobody can call for help"
+        yield Concern(Gravity.CHOSEN, "no-sensor", headline, "Choose a sensor for a real person.")
+    elif not facts.offers_help:
+        headline = "These settings have no call for help"
+        yield Concern(Gravity.CHOSEN, "no-help", headline, "Use the home preset.")
+    if not (facts.has_sound or facts.simulated):
+        yield Concern(Gravity.CHOSEN, "quiet", "Sound is off", "Start bmci without --quiet.")

@@ -1,0 +1,146 @@
+"""The window of bmci: one muscle works the television."""
+
+import argparse
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from bmci import BmciError, __version__
+from bmci.console.flags import examples
+from bmci.console.live import (
+    add_live_options,
+    add_output_options,
+    open_live,
+    summarise,
+    until_signalled,
+)
+from bmci.console.printer import Printer
+from bmci.console.profile_flags import add_control_options
+from bmci.events import Notice
+from bmci.runtime.launcher import CANNOT_START, NO_DISPLAY, end_with_launcher
+from bmci.runtime.source_table import is_device
+from bmci.store.profiles import load_profile, save_profile, with_first_sensor
+from bmci.system.lock import AlreadyRunning
+
+from . import ORDER
+
+if TYPE_CHECKING:
+    import tkinter as tk
+
+_EXAMPLES = """\
+bmci-gui
+bmci-gui --source demo --screen control
+bmci-gui --profile Sam --fullscreen"""
+_ERROR_SHOWN_MS = 15_000
+
+
+class _Printer(Printer):
+    """Keeps the notices of start-up, since few people see the window's standard output."""
+
+    def __init__(self, as_json: bool) -> None:
+        super().__init__(as_json)
+        self.notices: list[Notice] = []
+
+    def notice(self, topic: str, message: str) -> None:
+        super().notice(topic, message)
+        self.notices.append(Notice(0.0, topic, message))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="bmci-gui",
+        description=__doc__,
+        epilog=examples(_EXAMPLES),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"bmci {__version__}")
+    parser.add_argument("--json", action="store_true", help="also print events as JSON Lines")
+    parser.add_argument("--screen", choices=ORDER, help="the screen to open on")
+    parser.add_argument("--fullscreen", action="store_true", help="fill the screen")
+    parser.add_argument(
+        "--launched", action="store_true", help="wait for the display, and show errors in a window"
+    )
+    for launchers_own in ("--supervised", "--again"):
+        parser.add_argument(launchers_own, action="store_true", help=argparse.SUPPRESS)
+    add_live_options(parser)
+    add_control_options(parser)
+    add_output_options(parser)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return an exit status that the launcher understands."""
+    args = _parser().parse_args(argv)
+    if args.supervised:
+        args.unattended = True
+        end_with_launcher()
+    if args.again:
+        args.awake, args.screen = False, "control" if args.screen else None
+    printer = _Printer(args.json)
+    headless = "Without a window, use: bmci run --source demo"
+    try:
+        import tkinter as tk
+
+        root = tk.Tk(className="bmci")
+    except ImportError:
+        printer.error(f"Python's Tk is missing. Install python3-tk. {headless}")
+        return CANNOT_START
+    except tk.TclError as error:
+        printer.error(f"There is no display to open the window on ({error}). {headless}")
+        return NO_DISPLAY
+    root.withdraw()
+    try:
+        _run(root, args, printer)
+    except (BmciError, OSError) as error:
+        printer.error(str(error))
+        if args.launched or args.again or sys.stderr is None:
+            # It closes by itself: the person could not dismiss a dialog.
+            for widget in root.winfo_children():
+                widget.destroy()
+            root.title("bmci")
+            tk.Message(root, text=str(error), width=440, font=("", -18), padx=20, pady=20).pack()
+            root.deiconify()
+            root.after(_ERROR_SHOWN_MS, root.quit)
+            root.mainloop()
+        return AlreadyRunning.STATUS if isinstance(error, AlreadyRunning) else CANNOT_START
+    return 0
+
+
+def _run(root: "tk.Tk", args: argparse.Namespace, printer: _Printer) -> None:
+    from .window import Window  # it needs Tk, which may be missing
+
+    if is_device(args.source or ""):
+        with suppress(BmciError):  # open_live deals with a damaged profile
+            stored = load_profile(args.profile)
+            if (welcomed := with_first_sensor(stored)) != stored:
+                save_profile(welcomed, since=stored)
+    live = open_live(args, printer, window=True)
+    asked = threading.Event()
+    with until_signalled(asked.set):
+        try:
+            if not args.again:
+                live.engine.outputs.require(3)
+            elif not (live.has_sensor or live.engine.source.simulated):
+                printer.error(
+                    "The window stopped. Playing the file again would repeat its commands."
+                )
+                return
+            window = Window(root, live, args, printer, printer.notices, asked)
+            root.update()  # which gives the picture its size
+            window.screen.show(live.engine.snapshot)
+            root.update_idletasks()
+            live.engine.start()
+            printer.result("shown", None)
+            root.mainloop()
+            live.end_call()
+            window.screen.destroy()
+        finally:
+            live.stop()
+    if args.json:
+        summarise(live, window.counts, printer)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,129 @@
+"""Health's report on the screen: every fault's headline, and the remedy for the worst."""
+
+import tkinter as tk
+from enum import Enum, auto
+from functools import partial
+from tkinter import ttk
+
+from bmci.control.states import State
+from bmci.events import Attention
+from bmci.outputs.alerts import Gravity, HealthReport
+from bmci.runtime.engine import Snapshot
+from bmci.runtime.health import FAULT
+from bmci.session.request_kinds import Activity
+
+from .host import Host
+
+_MOST_LETTERS = 220  # of a remedy, which may quote a driver's message
+_APART = "  \u2022  "
+
+
+class Size(Enum):
+    """A banner is as large as it can be without hiding what someone needs."""
+
+    NEAR = auto()  # the caregiver is at the screen, or the person is choosing
+    FAR = auto()  # the person is at rest, and the caregiver may be across the room
+    WHOLE = auto()  # as FAR, and twitching as the screen asks would be no use
+
+
+class Banner:
+    """Two strips above the picture: one for faults and attention, and one for what was chosen."""
+
+    def __init__(self, window: Host) -> None:
+        self._window = window
+        self._chosen = ttk.Label(window.root, style="Chosen.TLabel", anchor="center")
+        self._frame = tk.Frame(window.root)
+        self._shown: object = None
+
+    def show(self, report: HealthReport, snapshot: Snapshot) -> None:
+        """Lay the banner out afresh if anything about it has changed."""
+        window, size = self._window, _size(report, snapshot)
+        width = window.root.winfo_width() - window.look.px(12)
+        shown = report, size, width, window.look.colours, window.look.scale
+        if shown == self._shown:
+            return
+        self._shown = shown
+        chosen = [c.headline for c in report.concerns if c.gravity is Gravity.CHOSEN]
+        self._chosen.configure(text=_APART.join(chosen), wraplength=width)
+        self._chosen.pack_forget()
+        self._frame.destroy()
+        self._frame = tk.Frame(window.root)
+        if len(report.concerns) > len(chosen) or report.attention:
+            self._fill(report, size, width)
+            if size is Size.WHOLE:
+                self._frame.place(in_=window.body, relwidth=1, relheight=1)
+            else:
+                self._frame.pack(fill="x", before=window.body)
+            self._frame.lift(window.body)
+        if chosen:
+            self._chosen.pack(fill="x", before=window.body)
+
+    def _fill(self, report: HealthReport, size: Size, width: int) -> None:
+        look, colours, frame = self._window.look, self._window.look.colours, self._frame
+        faults = [c for c in report.concerns if c.gravity is not Gravity.CHOSEN]
+        grave = [fault.headline for fault in faults if fault.is_grave]
+        minor = [fault.headline for fault in faults if not fault.is_grave]
+        fill, ink = (colours.bad, colours.paper) if grave else (colours.lit, colours.on_lit)
+        if report.attention and not grave:
+            fill, ink = colours.accent, colours.paper
+        frame.configure(background=fill)
+        if report.attention or size is Size.WHOLE:
+            width -= self._add_buttons(report, size)
+        words = tk.Frame(frame, background=fill)
+        words.pack(fill="x", expand=True, pady=look.px(2))
+        large, small = {Size.NEAR: (15, 12), Size.FAR: (26, 12), Size.WHOLE: (28, 15)}[size]
+        lines = [
+            (_heading(report, size), large + 8 if size is Size.WHOLE else large, True),
+            (_APART.join(grave), large if len(grave) < 3 else small + 3, True),
+            (_reason(report) or (faults[0].advice if grave else ""), small, False),
+            (_APART.join(minor), small + 3 if size is Size.FAR else small, True),
+            (faults[0].advice if faults and not (grave or report.attention) else "", small, False),
+        ]
+        for text, points, bold in lines:
+            if text:
+                label = tk.Label(words, text=text[:_MOST_LETTERS], background=fill, foreground=ink)
+                label.configure(font=look.font(points, bold), wraplength=width, pady=0, border=0)
+                label.pack()
+
+    def _add_buttons(self, report: HealthReport, size: Size) -> int:
+        """Return the width that they take from the words."""
+        window, health = self._window, self._window.live.engine.health
+        buttons = {"I am here": partial(health.answer, False)} if report.attention else {}
+        if size is Size.WHOLE:
+            buttons["Check"] = partial(_check, window)
+        if report.attention == FAULT or size is Size.WHOLE:
+            buttons["Stay quiet"] = partial(health.answer, True)
+        row = tk.Frame(self._frame, background=self._frame["background"])
+        row.pack(side="bottom" if size is Size.WHOLE else "right", fill="both")
+        gap = window.look.px(3)
+        for text, press in buttons.items():
+            button = ttk.Button(row, text=text, command=press, takefocus=False)
+            button.pack(fill="x", expand=True, padx=gap, pady=gap)
+            button.pack_configure(side="left" if size is Size.WHOLE else "top")
+        return 0 if size is Size.WHOLE else window.look.px(115)
+
+
+def _check(window: Host) -> None:
+    window.checking = True
+    window.go("signal")
+
+
+def _size(report: HealthReport, snapshot: Snapshot) -> Size:
+    view = snapshot.view
+    at_rest = view.control.state is State.ASLEEP and not view.control.pattern
+    if view.activity is not Activity.CONTROL or not at_rest:
+        return Size.NEAR
+    cannot_call = any(concern.gravity is Gravity.CANNOT_CALL for concern in report.concerns)
+    return Size.WHOLE if cannot_call else Size.FAR
+
+
+def _heading(report: HealthReport, size: Size) -> str:
+    if size is Size.WHOLE:
+        return "Cannot call for help"
+    return "Please come" if report.attention else ""
+
+
+def _reason(report: HealthReport) -> str:
+    if report.attention in ("", FAULT):
+        return ""
+    return Attention(report.t, report.attention).describe()

@@ -1,0 +1,67 @@
+"""A question for the caregiver. It covers only the picture, so the person can still be heard."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from bmci.console.live import WHY_RECORD
+from bmci.outputs.hub import enabled
+from bmci.runtime.concerns import offers_help
+from bmci.runtime.engine import Snapshot
+from bmci.runtime.source_table import is_device
+from bmci.store.profiles import Profile
+
+from .host import Host
+from .screen import Button, Screen
+from .sketch import Box
+
+
+class QuestionScreen(Screen):
+    """Any answer closes it."""
+
+    title = "Question"
+
+    def __init__(self, window: Host, question: str, detail: str, answers: Sequence[Button]) -> None:
+        self._question, self._detail, self._answers = question, detail, answers
+        super().__init__(window)
+        self.place(relwidth=1, relheight=1)
+
+    def buttons(self, snapshot: Snapshot) -> list[Button]:
+        return [one._replace(press=partial(self._answer, one.press)) for one in self._answers]
+
+    def _answer(self, press: Callable[[], object]) -> None:
+        self.destroy()
+        press()
+
+    def scene(self, snapshot: Snapshot) -> object:
+        return self._question
+
+    def draw(self, box: Box, snapshot: Snapshot) -> None:
+        self.sketch.text(box.part(bottom=0.3), self._question, 22, bold=True)
+        self.sketch.text(box.part(top=0.3), self._detail, 17)
+
+
+def ask_to_record(window: Host) -> QuestionScreen:
+    """A person's first run."""
+
+    def answer(record: bool) -> None:
+        window.change(window.live.profile.with_consent(record))
+
+    answers = [
+        Button("Do not record", partial(answer, False), main=True),
+        Button("Keep recordings", partial(answer, True)),
+    ]
+    detail = f"{WHY_RECORD} You can change this under Options."
+    return QuestionScreen(window, "May bmci keep recordings?", detail, answers)
+
+
+def what_is_lost(old: Profile, new: Profile) -> str:
+    """What the caregiver must know before a change of settings, if anything."""
+    source, words = new.input.source, []
+    if is_device(old.input.source) and not is_device(source):
+        words.append("With no sensor, the person cannot call for help or work the television.")
+    elif is_device(source) and offers_help(old.control) and not offers_help(new.control):
+        words.append("These settings are for research. With them, the person cannot call for help.")
+    is_file = not is_device(source) and source not in ("", "demo")
+    if is_file and source != old.input.source and enabled(new.outputs):
+        words.append("The file's commands will work the real television.")
+    return " ".join(words)
