@@ -23,7 +23,7 @@ from bmci.sense.gestures import GestureSettings, Recogniser
 from bmci.sense.resampling import SourceResampler
 from tests.conftest import DATA
 
-RATE = 1000
+RATE, BOARD_HZ = 1000, 80
 SPECTRA_HZ = {"limb": (40, 150), "tired": (25, 80), "face": (80, 400)}
 SHAPES = {  # (share of the duration, share of the strength)
     "square": ([0, 1], [1, 1]),
@@ -99,11 +99,11 @@ def in_form(form, wave, rate=RATE):
         wave = np.abs(signal.lfilter(*signal.butter(1, 20, "high", fs=rate), wave))
         wave = signal.lfilter(*signal.butter(1, 3.6, fs=rate), wave - wave[: int(rate / 4)].mean())
     if form == "decimated":
-        wave = signal.resample_poly(wave, 80, round(rate), padtype="line")
+        wave = signal.resample_poly(wave, BOARD_HZ, round(rate), padtype="line")
     else:
-        wave = wave[np.arange(0, len(wave) - 1, rate / 80).astype(int)]
+        wave = wave[np.arange(0, len(wave) - 1, rate / BOARD_HZ).astype(int)]
     wave = wave - np.median(wave)
-    return np.round(512 + 500 * wave / np.abs(wave).max()), 80
+    return np.round(512 + 500 * wave / np.abs(wave).max()), BOARD_HZ
 
 
 def cleaned(wave, rate=RATE):
@@ -112,8 +112,10 @@ def cleaned(wave, rate=RATE):
     return HumCanceller(RATE_HZ).process(np.append(intake.process(wave), intake.flush())), rate
 
 
-def found(samples, rate):
-    events = Recogniser(GestureSettings(), rate).process(samples)
+def found(samples, rate, gain=1.0):
+    """The gestures at this gain. A board's step is given, as the signal guard would give it."""
+    step = gain if rate == BOARD_HZ else 0.0
+    events = Recogniser(GestureSettings(), rate).process(samples * gain, step)
     return [event for event in events if isinstance(event, Gesture)]
 
 
@@ -135,7 +137,7 @@ def triggered(data, form="full", gain=1.0, suffix="bdf"):
     around, others = [], 0
     for channel, code in HANDS.items():
         samples, rate = recording(data, f"myonset_example_data.{suffix}", channel, None, form)
-        seen = found(samples * gain, rate)
+        seen = found(samples, rate, gain)
         times = [float(row["time"]) for row in rows if row["code"] == code]
         near = [[each for each in seen if -0.3 < each.t - t < 0.8] for t in times]
         around, others = around + near, others + len(seen) - sum(map(len, near))
@@ -148,7 +150,7 @@ def once(data, *how):
 
 def unwanted(data, form="full", gain=1.0):
     signals = (recording(data, *source, form) for source in NO_TWITCH)
-    return sum(len(found(samples * gain, rate)) for samples, rate in signals)
+    return sum(len(found(samples, rate, gain)) for samples, rate in signals)
 
 
 def caught(seen, twitches):

@@ -1,6 +1,7 @@
 """The signal core: streaming filters in C that give the same result however the input is split."""
 
 from bmci.dsp import design
+from bmci.dsp._checks import LOWEST_HZ as LOWEST_HZ  # not public
 from bmci.dsp._core import (
     BandPower,
     Deviation,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bmci.dsp.design import SignalError, bandpass
 
-LOWEST_HZ, HIGHEST_HZ = 50, 384_000
+LOWEST_HZ, HIGHEST_HZ = 15, 384_000  # a board that aims at 20 Hz sends a little less
 
 # Far above real use, and low enough that no size overflows on a 32-bit machine.
 MOST_VALUES = 1 << 26

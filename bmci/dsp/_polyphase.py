@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 ZERO_CROSSINGS = 10
 KAISER_BETA = 5.0
 
+# Under this rate, ten would delay the signal by up to 0.6 s.
+SLOW_HZ, SLOW_ZERO_CROSSINGS = 50, 4
+
 # Where a ratio has more phases than this for each zero crossing, the core interpolates.
 FINEST_PHASES = 512
 TAP_MULTIPLE = 8
@@ -25,12 +28,13 @@ def plan(from_hz: float, to_hz: float) -> tuple[int, int, NDArray[np.float64]]:
     down, up = ratio.as_integer_ratio()
     if down == up:
         return 1, 1, np.empty((2, 0))
+    crossings = SLOW_ZERO_CROSSINGS if from_hz < SLOW_HZ else ZERO_CROSSINGS
     stretch = max(1.0, down / up)
     phases = min(up, math.ceil(FINEST_PHASES / stretch))
-    width = TAP_MULTIPLE * math.ceil(2 * ZERO_CROSSINGS * stretch / TAP_MULTIPLE)
+    width = TAP_MULTIPLE * math.ceil(2 * crossings * stretch / TAP_MULTIPLE)
     offsets = np.arange(width) - (width // 2 - 1) - np.arange(phases + 1)[:, None] / phases
     t = offsets / stretch
-    inside = np.maximum(1 - (t / ZERO_CROSSINGS) ** 2, 0)
+    inside = np.maximum(1 - (t / crossings) ** 2, 0)
     taps = np.sinc(t) * np.i0(KAISER_BETA * np.sqrt(inside)) * (inside > 0)
     # Rows that differ in gain would turn an offset into a tone.
     return up, down, taps / taps.sum(axis=1, keepdims=True)

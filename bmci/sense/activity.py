@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bmci.dsp import RATE_HZ, Deviation, FilterBank, Resampler
+from bmci.dsp import RATE_HZ, Deviation, FilterBank, Resampler, design
 
 FRAME = 50  # samples: the hop of a deviation two frames wide, which times a contraction
 FRAME_S = FRAME / RATE_HZ
@@ -16,42 +16,53 @@ LAG = 4  # frames each side of a running median, which keeps edges and drops spi
 
 _HOP = 200  # samples between the paper's windows
 _PIECE = RATE_HZ  # the most samples that are filtered ahead of the frame in hand
+_REST_S = 4.0  # rest is the lower quartile of this long
+_BASELINE_S = 2.0  # and an envelope's baseline is the median of this long
+_FINEST_REST = 0.4  # of a converter's step, for a board that rests on one value
+
+_CUTOFF_HZ = 70.0  # heartbeat and movement lie mostly below
+_CUTOFF_SHARE = 0.25  # of the rate of a source that is too slow for that
+_TOP_HZ, _TOP_ORDER = 550.0, 16  # this weakens bmci's own tones, from 880 Hz, by 70 dB or more
 _SLOW_HZ = 200  # a slower stream blurs heart and muscle, and may be a board's envelope
-_ENVELOPE = 6.0  # an envelope's height over its deviation
+_ENVELOPE = 6.0  # an envelope's height at rest over its deviation
 
 
 class ActivityMeter:
     """Takes a signal at 4 kHz, free of hum, that was sampled at ``source_hz``.
 
-    Activity is its deviation through the filter ``above``. Rest is the lower quartile of
-    ``rest_s`` of that. Frames and samples count from the start, and those of the last ``kept_s``
-    can be read.
+    Activity is its deviation above a cutoff or, in an envelope, its height. Frames and samples
+    count from the start, and those of the last ``kept_s`` can be read.
     """
 
-    def __init__(self, source_hz: float, above: ArrayLike, rest_s: float, kept_s: float) -> None:
+    def __init__(self, source_hz: float, envelope: bool, kept_s: float) -> None:
+        self.cutoff_hz = min(_CUTOFF_HZ, _CUTOFF_SHARE * source_hz)
+        self.slow = envelope or source_hz < _SLOW_HZ
         self.frame = -1
-        self.now = self.deviation = self.rest = self.baseline = 0.0
-        self.slow = source_hz < _SLOW_HZ
-        self.raw_until_t = 0.0  # until then the stream is known to be no envelope
+        self.now = self.baseline = 0.0
+        self.tone = 0.0  # the upper quartile, where rest is the lower
+        self.step = 0.0  # one count of the source's converter
+        self.raw_until_t = 0.0  # until then a slow stream is taken to be no envelope
         self.resting = True  # whether rest is learnt from the frames to come
-        self._source_hz, self._floor = source_hz, 0.0
-        self._numbers = Resampler(RATE_HZ)  # only replaces the samples that are not numbers
-        self._above = FilterBank(np.array([above]))
+        self._envelope = envelope
+        self._may_rest_flat = envelope or source_hz < RATE_HZ  # a sound card is then unplugged
+        self._quartile = 0.0
+        # Between equal rates, a resampler only replaces the samples that are not numbers.
+        top = design.lowpass(RATE_HZ, _TOP_HZ, _TOP_ORDER)
+        self._top = FilterBank([top]) if source_hz > 2 * _TOP_HZ else Resampler(RATE_HZ)
+        self._above = FilterBank([design.highpass(RATE_HZ, self.cutoff_hz, 4)])
         self._frames = Deviation(RATE_HZ, 2 * FRAME_S, FRAME_S)
         self._windows = Deviation(RATE_HZ, WINDOW_S, _HOP / RATE_HZ)
         self._unfiltered = Deviation(RATE_HZ, WINDOW_S, _HOP / RATE_HZ)
         self._recent = deque([0.0] * (2 * LAG + 1), maxlen=2 * LAG + 1)
-        windows = round(rest_s * RATE_HZ / _HOP)
-        self._rests: deque[float] = deque(maxlen=windows)
-        self._heights: deque[float] = deque(maxlen=windows // 2)
-        self._steps: deque[float] = deque(maxlen=7)
-        self._kept = round(max(kept_s, 1.1) / FRAME_S) + 1
+        self._deviations: deque[float] = deque(maxlen=round(_REST_S * RATE_HZ / _HOP))
+        self._heights: deque[float] = deque(maxlen=round(_BASELINE_S * RATE_HZ / _HOP))
+        self._kept = round(kept_s / FRAME_S) + 1
         self._history: deque[float] = deque(maxlen=self._kept)
         self._tape = _Tape(self._kept * FRAME + _PIECE)
 
     def follow(self, samples: ArrayLike) -> Iterator[float]:
         """Move through the frames that these samples finish, and yield each one's activity."""
-        signal = self._numbers.process(samples)
+        signal = self._top.process(samples).ravel()
         for start in range(0, len(signal), _PIECE):
             piece = signal[start : start + _PIECE]
             self._tape.write(piece)
@@ -63,10 +74,11 @@ class ActivityMeter:
                 envelope = self.may_be_envelope
                 if self.sample % _HOP == 0 and self.sample >= WINDOW_S * RATE_HZ:
                     window, whole = next(windows), next(unfiltered, 0.0)
-                    self.deviation = whole if envelope else window
-                    self._learn_rest()
-                rise = (self._height - self.baseline) / _ENVELOPE if envelope else 0.0
-                self._recent.append(max(level, rise))
+                    if self.resting:
+                        self._learn_rest(whole if envelope else window)
+                if envelope:
+                    level = max(level, self._envelope_level())
+                self._recent.append(level)
                 self.now = sorted(self._recent)[LAG]
                 self._history.append(self.now)
                 yield self.now
@@ -77,38 +89,16 @@ class ActivityMeter:
         return (self.frame + 2) * FRAME
 
     @property
-    def _height(self) -> float:
-        return self._tape.at(self.sample - FRAME)
-
-    def _learn_rest(self) -> None:
-        if self.sample % RATE_HZ == 0:
-            self.learn_step(self.sample - RATE_HZ, self.sample)
-        if not self.resting:
-            return
-        self._rests.append(self.deviation)
-        self.rest = max(self._floor, sorted(self._rests)[len(self._rests) // 4])
-        if self.slow:
-            self._heights.append(self._height)
-            self.baseline = median(self._heights)
-
-    def learn_step(self, start: int, stop: int) -> None:
-        """Rest is never finer than a board's last bit, or each flicker of it would be a twitch."""
-        if self._source_hz >= RATE_HZ:
-            return
-        wave, spacing = self.cut(start, stop), RATE_HZ / self._source_hz
-        instants = np.arange(-start % spacing, len(wave) - 1, spacing)  # of the board's samples
-        before = instants.astype(int)
-        values = wave[before] + (instants - before) * (wave[before + 1] - wave[before])
-        changes = np.abs(np.diff(values))
-        if (largest := changes.max()) > 0:
-            self._steps.append(float(changes[changes > 0.002 * largest].min()))
-            self._floor = 0.4 * median(self._steps)
-            self.rest = max(self.rest, self._floor)
+    def rest(self) -> float:
+        """The activity of the resting muscle."""
+        if self._may_rest_flat:
+            return max(self._quartile, _FINEST_REST * self.step)
+        return self._quartile
 
     @property
     def may_be_envelope(self) -> bool:
         """Whether a rise above the baseline counts as activity."""
-        return self.slow and self.frame * FRAME_S >= self.raw_until_t
+        return self._envelope or (self.slow and self.frame * FRAME_S >= self.raw_until_t)
 
     def cut(self, start: int, stop: int) -> NDArray[np.float64]:
         """The signal from one sample up to another, or to the latest."""
@@ -130,6 +120,19 @@ class ActivityMeter:
     def newest(self) -> list[float]:
         """The frames that have yet to pass the median."""
         return list(self._recent)[-LAG:]
+
+    def _learn_rest(self, deviation: float) -> None:
+        self._deviations.append(deviation)
+        ranked = sorted(self._deviations)
+        self._quartile, self.tone = ranked[len(ranked) // 4], ranked[3 * len(ranked) // 4]
+        if self.slow:
+            self._heights.append(self._tape.at(self.sample - FRAME))
+            self.baseline = median(self._heights)
+
+    def _envelope_level(self) -> float:
+        rise = (self._tape.at(self.sample - FRAME) - self.baseline) / _ENVELOPE
+        # In what is only perhaps an envelope, the rise alone has to stand out.
+        return self.rest + rise if self._envelope else rise
 
 
 class _Tape:

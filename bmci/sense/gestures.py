@@ -9,57 +9,47 @@ from dataclasses import dataclass
 from enum import StrEnum
 from statistics import fmean, median
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from bmci.dsp import RATE_HZ, FilterBank, design
-from bmci.errors import BmciError
+from bmci.dsp import RATE_HZ
 from bmci.events import Event, Gesture, GestureKind
-from bmci.schema import setting
-from bmci.sense.activity import FRAME, FRAME_S, LAG, WINDOW_S, ActivityMeter
+from bmci.sense.activity import FRAME_S, LAG, WINDOW_S, ActivityMeter
+from bmci.sense.burst import ECHO, Burst, Pulse, Waveform, band_filters
+from bmci.sense.gesture_settings import HIGH, LONGEST_S, STRONGEST, GestureSettings
 
 __all__ = ["GestureSettings", "Miss", "MissReason", "Recogniser"]
 
-_REST_S, _SETTLE_S = 4.0, 0.3  # rest is the lower quartile of at most, and at least, this long
+_SETTLE_S = 0.3  # rest is first known after this long
+_KEPT_S = LONGEST_S + 3  # the longest twitch, with the quiet that is sought on both sides
 
-HIGH = 4.0  # the paper's H, as a multiple of rest; L is its square root
-MOST_SENSITIVE = 2.5
-LONGEST_S = 6.0  # the most that longest_s can be
+_LOWEST = 1.5  # times rest. The paper's L is the root of H, but rest itself often passes this
+_CLEAR = 2.0  # a twitch must be this many times a disturbance
+_FLICKER = 0.6  # of a converter's step: the disturbance that its last bit can be
 _EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong it is
-_PAUSE_S = 0.2  # the paper's beginning and end
-_SHORTEST_S = 0.06  # wider than a motor unit's discharge
-_ECHO, _ECHO_S = 0.25, 0.8  # a muscle often fires again, weakly, as it lets go
+_TENSE = 0.25  # of the peak: a muscle that stays under both this and H has let go
+_OVER_TONE = 1.35  # times the upper quartile of rest: the same, where rest is unsteady
+_QUIET_BEFORE, _QUIET_AFTER = 0.15, 0.1  # of the peak: the same for the beginning and the end
+_QUIET_SHARE = 0.7  # of the end's frames must be quiet, as in the paper
+_RAMP = 0.5  # of its duration: how long a contraction may take to reach its edge
+
+# The paper's beginning and end. A longer contraction has longer dips, which must not split it.
+_PAUSE_S = 0.2  # until the person is fitted
+_PAUSE_SHARE = 1 / 3  # of the duration, within these limits:
+_LEAST_PAUSE_S, _MOST_PAUSE_S = 0.15, 0.5
+
+_SHORTEST_S = 0.06  # wider than a pop or a motor unit's discharge
+# Gaps between discharges narrow a twitch. This is enough if it lasts, or the person's are brief.
+_SPARSE_S, _SPARSE_DURATION_S = 0.04, 0.08
+_BLUR = 2  # a source widens a spike by this many of its samples
+_BRIEF_S = 0.1  # a narrower burst must be stronger, since rest varies more over less time
+_BRIEF_SHARE = 0.5  # of the person's usual duration, if that is less
+_BRIEF_SAMPLES = 10  # and this many of the source's samples more
+
+_ECHO_S = 0.8  # a muscle often fires again, weakly, as it lets go
+_LIKE_USUAL = 0.5  # of the usual strength: from here a burst is the person's own twitch
+_BEAT_LIKE_S = 0.3  # a usual twitch briefer than this could pass for a heartbeat
 _RECOVER_S = 0.5  # the quiet that must follow a hold
-_SILENT = 1e4  # no muscle is this many times stronger than a connected sensor's noise
-
-_CUTOFF_HZ = 70.0  # heartbeat and movement lie mostly below
-_MUSCLE = 0.3  # the least that a muscle has above the cutoff, against the band below
-_HUM = 0.28  # the share of a burst that repeats with the mains; a muscle's is about 0.1
-_BEAT_S, _ENVELOPE_BEAT_S = 0.11, 0.18  # how wide a heartbeat can look in a slow stream
-_PULSE_S = 1.0  # most hearts beat within this time, and all within twice it
-_RAW_S = 60.0  # how long fast swings to both sides prove that the stream is no envelope
-
-_Wave = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class GestureSettings:
-    sensitivity: float = setting(
-        1.0,
-        "Raise it if twitches are too weak; lower it if some are seen by mistake",
-        (0.1, MOST_SENSITIVE),
-    )
-    long_s: float = setting(0.55, "A twitch that lasts this many seconds is a long one", (0.2, 4.0))
-    longest_s: float = setting(
-        1.6, "A contraction longer than this is not a twitch", (0.5, LONGEST_S)
-    )
-
-    def __post_init__(self) -> None:
-        if self.longest_s <= self.long_s:
-            raise BmciError(
-                f"longest_s is {self.longest_s:g}, which leaves no room for a long twitch. "
-                f"Set it above long_s, which is {self.long_s:g}."
-            )
+_RAW_S = 60.0  # how long one raw burst proves that a slow stream is no envelope
 
 
 class MissReason(StrEnum):
@@ -89,55 +79,22 @@ class Miss(Event):
         return _ADVICE[self.reason]
 
 
-@dataclass
-class _Burst:
-    """Activity being followed. ``first`` and ``last`` are its outermost active frames."""
-
-    first: int
-    last: int
-    peak: float = 0.0
-    too_long: bool = False
-    after_hold: bool = False  # it is one of the fits and starts in which a hold ends
-
-    @property
-    def t(self) -> float:
-        return (self.first - LAG + 1) * FRAME / RATE_HZ
-
-    @property
-    def duration(self) -> float:
-        return (self.last - self.first + 1) * FRAME / RATE_HZ
-
-    def trails(self, other: "_Burst | None", within_s: float, under: float = math.inf) -> bool:
-        """Whether this began soon after ``other`` and is weaker than ``under`` times it."""
-        if other is None:
-            return False
-        return (self.first - other.last) * FRAME_S < within_s and self.peak < under * other.peak
-
-
 class Recogniser:
     """Finds gestures in a signal at 4 kHz, free of hum, that was sampled at ``source_rate_hz``.
 
-    Times count from the first sample.
+    ``envelope`` says that the source is known to be one. Times count from the first sample.
     """
 
-    def __init__(self, settings: GestureSettings, source_rate_hz: float) -> None:
+    def __init__(
+        self, settings: GestureSettings, source_rate_hz: float, envelope: bool = False
+    ) -> None:
+        self.settings = settings  # they may be changed at any time, and rest stays as learnt
         self._source_hz = source_rate_hz
-        self.retune(settings)
-        cutoff_hz = min(_CUTOFF_HZ, source_rate_hz / 4)
-        above = design.highpass(RATE_HZ, cutoff_hz, 4)
-        self._bands = FilterBank([above, design.bandpass(RATE_HZ, cutoff_hz / 4, cutoff_hz * 0.7)])
-        self._activity = ActivityMeter(source_rate_hz, above, _REST_S, LONGEST_S + 1)
-        self._pause = round(_PAUSE_S / FRAME_S)
-        self._burst: _Burst | None = None
-        self._previous: _Burst | None = None  # the last contraction
-        self._narrow: _Burst | None = None  # the last burst that could have been a heartbeat
-        self._beat: _Burst | None = None  # the last one that was taken for one
-
-    def retune(self, settings: GestureSettings) -> None:
-        """Judge by these settings from here on. Rest stays as learnt."""
-        self._settings = settings
-        self._high = HIGH / settings.sensitivity
-        self._low = math.sqrt(self._high)
+        self._activity = ActivityMeter(source_rate_hz, envelope, _KEPT_S)
+        self._bands = band_filters(self._activity.cutoff_hz)
+        self._pulse = Pulse()
+        self._burst: Burst | None = None
+        self._previous: Burst | None = None  # the last contraction
 
     @property
     def ready(self) -> bool:
@@ -146,17 +103,17 @@ class Recogniser:
 
     @property
     def level(self) -> float:
-        """The present deviation as a multiple of rest; 0 until ready."""
-        now = max(self._activity.deviation, self._activity.now) if self.ready else 0.0
-        return now and now / max(self._activity.rest, now / _SILENT)
+        """The activity of the last 0.1 s as a multiple of rest; 0 until ready."""
+        now = self._activity.now
+        return now / max(self._activity.rest, now / STRONGEST) if now and self.ready else 0.0
 
     @property
     def onset_t(self) -> float | None:
-        """When the contraction that is under way, and not yet resolved, began."""
+        """When the contraction that is under way, and may yet be a gesture, began."""
         burst = self._burst
-        if not burst or not self._stands_out(burst) or burst.trails(self._previous, _ECHO_S, _ECHO):
+        if not burst or not self._stands_out(burst) or self._is_echo(burst):
             return None
-        if burst.duration < WINDOW_S and burst.trails(self._beat, 2 * _PULSE_S, 1.5):
+        if burst.duration < WINDOW_S and self._pulse.expects(burst):
             return None
         return burst.t
 
@@ -170,58 +127,102 @@ class Recogniser:
         """As ``held_s``, but it goes on counting once the contraction is too long for a twitch."""
         return self._burst.duration if self._burst and self._burst.too_long else self.held_s
 
-    def process(self, samples: ArrayLike) -> list[Gesture | Miss]:
-        """What ``samples`` resolved. Any split of the signal gives the same events."""
+    def process(
+        self, samples: ArrayLike, step: float = 0.0, leak: float = 0.0
+    ) -> list[Gesture | Miss]:
+        """What ``samples`` resolved. Any split of the signal gives the same events.
+
+        ``step`` is one count of the source's converter, and ``leak`` the deviation of any sound
+        that is known to be in these samples.
+        """
         activity, events = self._activity, []
+        activity.step = step
+        disturbance = max(_FLICKER * step, leak)
         for now in activity.follow(samples):
-            if self._burst is None and now <= self._low * activity.rest:
-                continue
-            if event := self._follow(now):
-                events.append(event)
+            if self._burst is None and now > max(self._low, disturbance):
+                self._burst = self._begin(now)
+            if burst := self._burst:
+                burst.peak = max(burst.peak, now)
+                burst.disturbance = max(burst.disturbance, disturbance)
+                if event := self._follow(burst, now):
+                    events.append(event)
             # A clear contraction is not rest, unless it has gone on too long to be anything else.
             burst = self._burst
-            activity.resting = not burst or burst.after_hold or not self._stands_out(burst)
+            contracting = burst and not burst.after_hold and self._stands_out(burst)
+            activity.resting = not contracting and not 0 < activity.rest < leak
         return events
 
     @property
     def _t(self) -> float:
         return self._activity.sample / RATE_HZ
 
-    def _stands_out(self, burst: _Burst) -> bool:
-        return not burst.too_long and burst.peak > self._high * self._activity.rest
+    @property
+    def _high(self) -> float:
+        return self.settings.threshold * self._activity.rest
 
-    def _follow(self, now: float) -> Gesture | Miss | None:
+    @property
+    def _low(self) -> float:
+        return max(math.sqrt(self.settings.threshold), _LOWEST) * self._activity.rest
+
+    def _stands_out(self, burst: Burst) -> bool:
+        return not burst.too_long and burst.peak > max(self._high, _CLEAR * burst.disturbance)
+
+    def _is_usual(self, burst: Burst) -> bool:
+        return 0 < _LIKE_USUAL * self.settings.usual_strength * self._activity.rest < burst.peak
+
+    def _is_echo(self, burst: Burst) -> bool:
+        return burst.trails(self._previous, _ECHO_S, ECHO) and not self._is_usual(burst)
+
+    def _pause(self, burst: Burst) -> int:
+        """How many frames of quiet end this burst."""
+        if not self.settings.usual_s:
+            return round(_PAUSE_S / FRAME_S)
+        pause_s = _PAUSE_SHARE * max(self.settings.usual_s, burst.duration)
+        return round(min(max(pause_s, _LEAST_PAUSE_S), _MOST_PAUSE_S) / FRAME_S)
+
+    def _tense(self, burst: Burst) -> float:
+        """The activity under which this burst has let go, though the muscle stays a little tense.
+
+        A high sensitivity must not make that harder, so two of the limits ignore it.
+        """
+        rest = self._activity.rest
+        restless = min(_OVER_TONE * self._activity.tone, math.sqrt(HIGH) * rest)
+        after_twitch = min(_TENSE * burst.peak, max(self._high, HIGH * rest))
+        return max(self._low, burst.disturbance, restless, after_twitch)
+
+    def _begin(self, now: float) -> Burst | None:
+        activity, frame = self._activity, self._activity.frame
+        if self._t < _SETTLE_S:  # too early to judge, but it may have been a heartbeat
+            self._pulse.narrow = Burst(frame, frame, max(activity.between(0, frame)))
+            return None
+        if now <= activity.at(frame - 1):  # a fading tail starts nothing
+            return None
+        burst, previous = Burst(frame, frame), self._previous
+        if previous and (previous.too_long or previous.after_hold):
+            burst.after_hold = burst.trails(previous, _RECOVER_S)
+        return burst
+
+    def _follow(self, burst: Burst, now: float) -> Gesture | Miss | None:
         """Extend the burst by one frame, and resolve it once it is over or too long."""
-        activity, burst = self._activity, self._burst
-        frame, rest = activity.frame, activity.rest
-        if burst is None:
-            if self._t < _SETTLE_S:
-                # It may have been a beat.
-                self._narrow = _Burst(frame, frame, max(activity.between(0, frame)))
-            if self._t < _SETTLE_S or now <= activity.at(frame - 1):  # a fading tail starts nothing
-                return None
-            burst = self._burst = _Burst(frame, frame)
-            if (last := self._previous) and (last.too_long or last.after_hold):
-                burst.after_hold = burst.trails(last, _RECOVER_S)
-        burst.peak = max(burst.peak, now)
-        # After a clear twitch, a muscle that stays a little tense has still let go.
-        tense = max(self._low * rest, min(self._high * rest, burst.peak / 4))
-        edge, quiet = max(tense, _EDGE * burst.peak), max(tense, _EDGE / 2 * burst.peak)
+        activity, frame, pause = self._activity, self._activity.frame, self._pause(burst)
+        tense = self._tense(burst)
+        edge = max(tense, _EDGE * burst.peak)
         if now > edge:
             burst.last = frame
-        elif frame - burst.last >= self._pause - LAG:
+        elif frame - burst.last >= pause - LAG:
             # The newest frames have yet to pass the median, but are as good to end on.
             end = activity.between(burst.last + 1, frame) + activity.newest()
-            if max(end[-LAG:]) <= edge and fmean([value <= quiet for value in end]) >= 0.7:
+            quiet = max(tense, _QUIET_AFTER * burst.peak)
+            if max(end[-LAG:]) <= edge and fmean([each <= quiet for each in end]) >= _QUIET_SHARE:
                 self._burst = None
                 return self._resolve(burst, tense)
-            burst.last = max(burst.last, frame - self._pause)  # weaker, but not let go
+            burst.last = max(burst.last, frame - pause)  # weaker, but not let go
         if burst.too_long:
             return None
         while burst.first < burst.last and activity.at(burst.first) <= edge:
             burst.first += 1
             burst.after_hold &= burst.trails(self._previous, _RECOVER_S)
-        if burst.duration <= self._settings.longest_s:
+        if burst.duration <= self.settings.longest_s:
             return None
         if not self._stands_out(burst):
             self._burst = None
@@ -229,83 +230,59 @@ class Recogniser:
         burst.too_long = True
         return Miss(burst.t, burst.duration, MissReason.TOO_LONG)
 
-    def _resolve(self, burst: _Burst, tense: float) -> Gesture | Miss | None:
+    def _resolve(self, burst: Burst, tense: float) -> Gesture | Miss | None:
+        activity = self._activity
         if burst.too_long:
             self._previous = burst
             return None
-        if burst.trails(self._previous, _ECHO_S, _ECHO) or not (measured := self._measure(burst)):
+        if not _CLEAR * burst.disturbance < burst.peak < STRONGEST * activity.rest:
             return None
-        strength, width_s = measured
-        before = fmean(self._activity.between(burst.first - self._pause, burst.first - 1))
-        in_window = strength * math.sqrt(min(1, width_s / WINDOW_S))  # as the paper would see it
-        if in_window <= self._low:
+        if self._is_echo(burst) or (width_s := self._muscle_width_s(burst)) is None:
+            return None
+        height = median(activity.between(burst.first, burst.last))
+        discounted = height * math.sqrt(min(1, width_s / self._brief_s))
+        if discounted <= self._low:
             return None  # rest does this much by itself
-        if in_window <= self._high:
+        if discounted <= self._high:
             return Miss(burst.t, burst.duration, MissReason.TOO_WEAK)
-        if width_s < _SHORTEST_S + 2 / self._source_hz:  # few samples widen a spike
+        if width_s < self._shortest_s(burst):
             return Miss(burst.t, burst.duration, MissReason.TOO_SHORT)
         self._previous = burst
-        if burst.after_hold or before > max(tense, 0.75 * _EDGE * burst.peak):
+        if burst.after_hold or self._before(burst) > max(tense, _QUIET_BEFORE * burst.peak):
             return Miss(burst.t, burst.duration, MissReason.NO_PAUSE_BEFORE)
-        kind = GestureKind.LONG if burst.duration >= self._settings.long_s else GestureKind.SHORT
-        return Gesture(burst.t, burst.duration, kind, strength, self._t)
+        kind = GestureKind.LONG if burst.duration >= self.settings.long_s else GestureKind.SHORT
+        return Gesture(burst.t, burst.duration, kind, height / activity.rest, self._t)
 
-    def _measure(self, burst: _Burst) -> tuple[float, float] | None:
-        """The burst's strength and width, or None if its waveform is not a muscle's."""
-        margin = 2 * LAG * FRAME  # one each side, and one more for the filters to settle
-        start = max(0, (burst.first - LAG) * FRAME - 2 * margin)
-        stop = (burst.last - LAG + 2) * FRAME + margin
+    @property
+    def _brief_s(self) -> float:
+        fitted_s = _BRIEF_SHARE * self.settings.usual_s or _BRIEF_S
+        return min(fitted_s, _BRIEF_S) + _BRIEF_SAMPLES / self._source_hz
+
+    def _shortest_s(self, burst: Burst) -> float:
+        sparse = burst.duration >= _SPARSE_DURATION_S or 0 < self.settings.usual_s < WINDOW_S
+        shortest_s = _SPARSE_S if sparse and not self._activity.slow else _SHORTEST_S
+        return shortest_s + _BLUR / self._source_hz
+
+    def _before(self, burst: Burst) -> float:
+        """The mean activity just before the burst or, if that is less, before its slow start."""
+        frames = round(min(_PAUSE_S / FRAME_S, self._pause(burst)))
+        ramp = round(_RAMP * min(burst.duration, self.settings.usual_s) / FRAME_S)
+        ends = burst.first - 1, max(burst.first - 1 - ramp, frames)
+        return min(fmean(self._activity.between(end - frames + 1, end)) for end in ends)
+
+    def _muscle_width_s(self, burst: Burst) -> float | None:
+        """The burst's width, or None if its waveform is not a muscle's."""
         activity = self._activity
-        activity.learn_step(start, stop)
-        wave, rest = activity.cut(start, stop), activity.rest
-        if burst.peak >= _SILENT * rest:
-            return None
-        self._bands.reset()
-        above, below = self._bands.process(wave - wave[0])[margin:, :, 0].T
-        rise = wave[margin:] - activity.baseline
-        if -rise.min() > 0.4 * rise.max() and above.std() > max(self._high * rest, rise.std() / 4):
+        waveform = Waveform(burst, activity, self._bands)
+        if activity.slow and waveform.is_raw(self._high):
             activity.raw_until_t = self._t + _RAW_S
-        envelope = activity.may_be_envelope and _is_smooth(rise)
-        if envelope:  # squaring sinks a heartbeat's slow waves, and narrows any bell by root 2
-            width_s = _width_s(np.maximum(rise, 0) ** 2 / rise.max(), rest) * math.sqrt(2)
-        else:
-            width_s = _width_s(above, rest)
-        beat = not envelope and above.std() < _MUSCLE * below.std()
-        if activity.slow:
-            beat |= self._has_company(burst, width_s / (_ENVELOPE_BEAT_S if envelope else _BEAT_S))
+        envelope = activity.may_be_envelope and waveform.is_smooth()
+        width_s = waveform.width_s(envelope)
+        beat = not envelope and waveform.is_low_pitched()
+        # Fitting would have failed if the heart were as strong as a twitch that is as brief.
+        known = self._is_usual(burst) and self.settings.usual_s < _BEAT_LIKE_S
+        if activity.slow and not known:
+            beat |= self._pulse.claims(burst, width_s, envelope)
         if beat:
-            self._beat = burst
-        if beat or (not envelope and _repeating(rise[margin:-margin]) > _HUM):
-            return None
-        return median(activity.between(burst.first, burst.last)) / rest, width_s
-
-    def _has_company(self, burst: _Burst, beats_wide: float) -> bool:
-        """In a slow stream, a heartbeat differs from a brief twitch only in never coming alone."""
-        expected = burst.t < _PULSE_S or burst.trails(self._beat, 2 * _PULSE_S, 1.5)
-        if beats_wide > (1.5 if expected else 1):
-            return False
-        earlier = self._narrow
-        if not burst.trails(earlier, _PULSE_S, _ECHO):  # a beat's slow waves are not its company
-            self._narrow = burst
-        return expected or burst.trails(earlier, 2 * _PULSE_S, 2.5)
-
-
-def _width_s(wave: _Wave, rest: float) -> float:
-    """How long a steady burst with the same area and energy would last: little, for a spike."""
-    power = np.mean(wave.reshape(-1, FRAME) ** 2, axis=1)
-    height = np.sqrt((power[1:] + power[:-1]) / 2)
-    height = np.maximum(height - max(rest, height.max() / 10), 0)  # filters ring below a tenth
-    return float(height.sum() ** 2 / ((height**2).sum() or 1)) * FRAME_S
-
-
-def _repeating(wave: _Wave) -> float:
-    """The share of the wave that comes again one mains cycle later, or five or six if aliased."""
-    slope = wave[8:] - wave[:-8]  # drift would repeat too
-    pairs = [(slope[:-lag], slope[lag:]) for lag in (round(RATE_HZ / hz) for hz in (50, 60, 10))]
-    alike = max(np.maximum(np.abs(a + b) / 2 - 2 * np.abs(a - b), 0).sum() for a, b in pairs)
-    return float(alike / (np.abs(slope).sum() or 1))
-
-
-def _is_smooth(rise: _Wave) -> bool:
-    """Whether the wave climbs and falls as an envelope does. A pop or a heartbeat jumps."""
-    return bool(np.abs(rise[2 * FRAME :] - rise[: -2 * FRAME]).max() < 0.9 * rise.max())
+            self._pulse.beat = burst
+        return None if beat or (not envelope and waveform.is_hum()) else width_s

@@ -45,3 +45,4 @@ class Moment(NamedTuple):
     samples: Samples = np.zeros(0)  # this tick's signal, without hum
     fault: Problem | None = None  # the worst that has lasted, of those that spoil the signal
     held_s: float = 0.0  # the contraction under way has lasted this long, trusted or not
+    level: float = 0.0  # the activity of the last 0.1 s in multiples of rest, trusted or not

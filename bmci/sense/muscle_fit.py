@@ -1,21 +1,49 @@
 """From a person's prompted twitches to the settings that recognise them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import median
+from statistics import median, quantiles
 
 from bmci.events import Gesture
-from bmci.sense.gestures import HIGH, LONGEST_S, MOST_SENSITIVE, GestureSettings
+from bmci.sense.gesture_settings import (
+    HIGH,
+    LEAST_SENSITIVE,
+    LONGEST_S,
+    MOST_SENSITIVE,
+    GestureSettings,
+)
 
-# Fitting starts here. Rest makes a weak gesture now and then, which a prompt seldom meets.
-WIDEST = GestureSettings(sensitivity=2.2, long_s=4.0, longest_s=LONGEST_S)
+# Fitting starts here: the weakest, the briefest and the longest that any settings would take.
+WIDEST = GestureSettings(MOST_SENSITIVE, long_s=4.0, longest_s=LONGEST_S, usual_s=0.1)
 
 _LEAST_ANSWERS = 4
-_LEAST_STRENGTH = 2.0  # times rest
-_THRESHOLD_SHARE = 0.5  # of the ordinary twitch
-_LONG, _LONGEST = 1.6, 2.5  # times the ordinary twitch's duration
-_MOST_DRIFT = 1.5  # the factor by which the threshold may leave the fitted one
-_FOLLOW_GAIN = 0.2
+_STRAY = 0.2  # of the middle answer: a weaker one was rest stirring after a missed prompt
+_LEAST_STRENGTH = 2.0  # times rest; a quarter weaker is under the lowest threshold
+_MARGIN = 0.55  # the threshold's share of the weaker twitches: room for a tired one
+_HIGHEST = 8.0  # times rest. Higher, and a noisy electrode could shut a strong person out
+_OVER_REST = 1.15  # the threshold clears the stirrings of rest by this factor,
+_LEAST_MARGIN = 0.7  # but stays under this share of the weaker twitches
+_MOST_STIRRINGS = 2  # during the rest, as strong as a twitch, before the muscle is too restless
+_LONG, _LONGEST = 1.6, 2.5  # times the longer twitches' duration
+_SLOWEST_S = 3.5  # a slower twitch leaves no room for a long one
+
+_MOST_DRIFT = 2.0  # the factor by which following may leave the fitted values
+_FOLLOW_GAIN = 0.2  # the share of the way to the recent strength that one step goes
+
+_TOO_FEW = (
+    "Too few twitches were seen. Press the sensor firmly on the middle of the muscle and try"
+    " again, or try another muscle."
+)
+_TOO_WEAK = (
+    "The twitches hardly stand out from rest. Clean the skin, use fresh electrodes or move the"
+    " sensor a little. If that does not help, try another muscle."
+)
+_RESTLESS = (
+    "The muscle twitches as strongly at rest as when asked. Make sure that the person is"
+    " comfortable and the cable is still, or try another muscle."
+)
+_TOO_SLOW = "The muscle takes too long to let go. Ask for a briefer squeeze, or try another muscle."
 
 
 @dataclass(frozen=True)
@@ -29,33 +57,61 @@ class MuscleFit:
 
 
 def fit_muscle(answers: Sequence[Gesture], resting: Sequence[Gesture]) -> MuscleFit:
-    """Fit to the gestures that `WIDEST` found after prompts, and while the person was to rest."""
-    usual = GestureSettings()
+    """Fit to the gestures that `WIDEST` found after prompts, and while the person was to rest.
+
+    Medians and quartiles are used throughout, so that a stray answer changes little.
+    """
+    default = GestureSettings()
+    middle = median(each.strength for each in answers) if answers else 0.0
+    answers = [each for each in answers if each.strength > _STRAY * middle]
     if len(answers) < _LEAST_ANSWERS:
-        problem = "Too few twitches were seen. Press the sensor on firmly, or try another muscle."
-        return MuscleFit(usual, 0.0, 0.0, problem)
-    strength = median(answer.strength for answer in answers)
-    duration_s = median(answer.duration for answer in answers)
-    long_s = min(max(usual.long_s, _LONG * duration_s), WIDEST.long_s)
-    longest_s = min(max(usual.longest_s, _LONGEST * duration_s), WIDEST.longest_s)
-    settings = GestureSettings(_sensitivity(strength), round(long_s, 2), round(longest_s, 2))
+        return MuscleFit(default, 0.0, 0.0, _TOO_FEW)
+    weaker, strength, _ = quantiles([each.strength for each in answers], method="inclusive")
+    _, duration_s, longer_s = quantiles([each.duration for each in answers], method="inclusive")
+    highest = _LEAST_MARGIN * weaker
+    stirrings = [each.strength for each in resting if _OVER_REST * each.strength <= highest]
+    threshold = max(_threshold(weaker), min(_OVER_REST * max(stirrings, default=0), _HIGHEST))
+    settings = GestureSettings(
+        sensitivity=_sensitivity(threshold),
+        long_s=_within(_LONG * longer_s, default.long_s, WIDEST.long_s),
+        longest_s=_within(_LONGEST * longer_s, default.longest_s, WIDEST.longest_s),
+        usual_strength=round(strength, 2),
+        usual_s=round(duration_s, 2),
+    )
+    problem = None
     if strength < _LEAST_STRENGTH:
-        problem = "The twitches hardly stand out from rest. Move the sensor, or try another muscle."
-        return MuscleFit(settings, strength, duration_s, problem)
-    return MuscleFit(settings, strength, duration_s)
+        problem = _TOO_WEAK
+    elif sum(each.strength >= weaker for each in resting) > _MOST_STIRRINGS:
+        problem = _RESTLESS
+    elif duration_s > _SLOWEST_S:
+        problem = _TOO_SLOW
+    return MuscleFit(settings, strength, duration_s, problem)
 
 
 def follow_strength(
     now: GestureSettings, fitted: GestureSettings, recent: Sequence[Gesture]
 ) -> GestureSettings:
-    """Move the threshold a small step towards what these meant twitches call for."""
-    if len(recent) < _LEAST_ANSWERS:
+    """Move a small step towards the strength of these meant twitches, within bounds of the fit."""
+    if len(recent) < _LEAST_ANSWERS or not (fitted.usual_strength and now.usual_strength):
         return now
-    wanted = _sensitivity(median(gesture.strength for gesture in recent))
-    wanted = min(max(wanted, fitted.sensitivity / _MOST_DRIFT), fitted.sensitivity * _MOST_DRIFT)
-    sensitivity = now.sensitivity + (wanted - now.sensitivity) * _FOLLOW_GAIN
-    return replace(now, sensitivity=round(sensitivity, 2))
+    usual = fitted.usual_strength
+    lately = median(each.strength for each in recent)
+    lately = _within(lately, usual / _MOST_DRIFT, usual * _MOST_DRIFT)
+    strength = now.usual_strength + (lately - now.usual_strength) * _FOLLOW_GAIN
+    # In proportion, so that what the fit or the caregiver made of the threshold is kept.
+    threshold = fitted.threshold * _threshold(strength) / _threshold(usual)
+    return replace(now, sensitivity=_sensitivity(threshold), usual_strength=round(strength, 2))
 
 
-def _sensitivity(strength: float) -> float:
-    return round(min(max(HIGH / (_THRESHOLD_SHARE * strength), 1.0), MOST_SENSITIVE), 2)
+def _threshold(strength: float) -> float:
+    """Under a weak twitch by a margin; for a strong one, midway to rest on a scale of ratios."""
+    midway = min(max(HIGH, math.sqrt(strength)), _HIGHEST)
+    return min(_MARGIN * strength, midway)
+
+
+def _sensitivity(threshold: float) -> float:
+    return _within(HIGH / threshold, LEAST_SENSITIVE, MOST_SENSITIVE)
+
+
+def _within(value: float, least: float, most: float) -> float:
+    return round(min(max(value, least), most), 2)

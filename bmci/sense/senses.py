@@ -17,6 +17,7 @@ from bmci.sense.resampling import Samples
 from bmci.sense.settings import SenseSettings
 
 _RINGING_S = 0.1  # the filters ring for this long after whatever made the signal bad
+_REREAD_S = 5  # enough for a slow twitch and the rest before it
 _STRENGTH_GAIN = 0.25  # the share of the way to its new height that the bar moves in a tick
 _STRONG_LEVEL = 20.0  # times rest: the top of the bar when there is no calibration
 
@@ -51,6 +52,8 @@ class Senses:
         self._fault: Problem | None = None
         self._bad_t = -math.inf  # when the signal was last not to be trusted
         self._strength = 0.0
+        self._envelope = False
+        self._lately: deque[Samples] = deque(maxlen=_REREAD_S * TICK_HZ)
         self._start_recogniser()
         self.calibrate(settings, calibration)
 
@@ -62,7 +65,7 @@ class Senses:
     def retune(self, gestures: GestureSettings) -> None:
         """Change what counts as a twitch, without forgetting rest."""
         self._gestures = gestures
-        self.recogniser.retune(gestures)
+        self.recogniser.settings = gestures
 
     def add(self, samples: Samples) -> None:
         """Give the next samples at 4 kHz."""
@@ -71,24 +74,40 @@ class Senses:
         self._powers.extend(self._band_power.process(clean).tolist())
         self._clean = np.concatenate((self._clean, clean))
 
-    def step(self, trust: Trust, fault: Problem | None) -> Moment | None:
-        """The next tick's moment, or None when the samples run out first."""
+    def step(
+        self,
+        trust: Trust,
+        fault: Problem | None,
+        *,
+        converter_step: float = 0.0,
+        envelope: bool = False,
+        leak: float = 0.0,
+    ) -> Moment | None:
+        """The next tick's moment, or None when the samples run out first.
+
+        The arguments are what the signal guard knows of this tick; see `Recogniser`.
+        """
         if not self._powers:
             return None
         if self._fault is Problem.SILENT and fault is not Problem.SILENT:
             # Silence is not rest. Unlearning it would take 5 s, and starting again takes 0.3.
+            self._lately.clear()
             self._start_recogniser()
+        if envelope != self._envelope:
+            self._envelope = envelope
+            self._start_recogniser(converter_step)
         self._fault = fault
         first, second, wide = self._powers.popleft()
         powers: Powers = first, second, wide
         samples, self._clean = self._clean[:TICK], self._clean[TICK:]
+        self._lately.append(samples)
         self._sample += TICK
         t = self._sample / RATE_HZ
         if trust is Trust.NONE:
             self._bad_t = t
         if frame := self.cursor.step(t, powers):
             self._emit(frame)
-        gesture, miss, stray = self._judge(samples)
+        gesture, miss, stray = self._judge(self.recogniser.process(samples, converter_step, leak))
         self._strength += (self._strength_of(wide) - self._strength) * _STRENGTH_GAIN
         onset_t = self.recogniser.onset_t
         return Moment(
@@ -103,17 +122,21 @@ class Senses:
             strength=self._strength,
             samples=samples,
             fault=fault,
+            level=self.recogniser.level,
             held_s=self.recogniser.squeezed_s,
         )
 
-    def _start_recogniser(self) -> None:
-        self.recogniser = Recogniser(self._gestures, self._source_rate_hz)
-        self._recogniser_t = self._sample / RATE_HZ  # its times count from here
+    def _start_recogniser(self, converter_step: float = 0.0) -> None:
+        """It reads the latest ticks again, since the first twitch is what shows an envelope."""
+        self.recogniser = Recogniser(self._gestures, self._source_rate_hz, self._envelope)
+        self._recogniser_t = (self._sample - TICK * len(self._lately)) / RATE_HZ  # its time 0
+        for samples in self._lately:
+            self.recogniser.process(samples, converter_step)
 
-    def _judge(self, samples: Samples) -> tuple[Gesture | None, Miss | None, bool]:
+    def _judge(self, events: list[Gesture | Miss]) -> tuple[Gesture | None, Miss | None, bool]:
         """This tick's gesture and miss, and whether a real contraction came to nothing."""
         gesture, miss, stray = None, None, False
-        for event in self.recogniser.process(samples):
+        for event in events:
             onset_t = event.t + self._recogniser_t
             if onset_t <= self._bad_t + _RINGING_S:
                 stray = True

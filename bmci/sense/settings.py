@@ -6,7 +6,7 @@ from typing import Protocol
 
 from bmci.errors import BmciError
 from bmci.schema import required, setting
-from bmci.sense.gestures import GestureSettings
+from bmci.sense.gesture_settings import GestureSettings
 
 Band = tuple[float, float]
 Point = tuple[float, float]
@@ -22,6 +22,9 @@ class SignalSettings:
     order: int = setting(4, "total order of each Butterworth band-pass; even", (2, 16))
     remove_hum: bool = setting(True, "remove mains hum and any steady offset")
     guards: bool = setting(True, "send nothing while the signal is bad")
+    brightness: float = setting(
+        0.0, "the share of this muscle's power above 800 Hz, as fitting measured it", (0, 1)
+    )
 
     def __post_init__(self) -> None:
         for low, high in self.bands:

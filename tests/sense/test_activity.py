@@ -13,7 +13,7 @@ def test_activity_is_a_running_median_of_deviations_and_rest_their_lower_quartil
     x = rng.normal(size=30_000) * np.repeat(rng.uniform(1, 9, 30), 1000)
     above = signal.sosfilt(ABOVE, x)
     frames = sliding_window_view(above, 100)[::50].std(axis=1)
-    activity, found = ActivityMeter(48000, ABOVE, rest_s=4, kept_s=2), []
+    activity, found = ActivityMeter(1000, envelope=False, kept_s=2), []
     for block in np.split(x, np.sort(rng.integers(len(x), size=200))):
         found += activity.follow(block)
     padded = np.r_[np.zeros(8), frames]

@@ -35,11 +35,11 @@ def near(*times):
     return pytest.approx(list(times), abs=0.1)
 
 
-def watch(wave, rate=RATE):
+def watch(wave, rate=RATE, step=0.0):
     """(t, onset_t, held_s, level, ready) after each live block."""
     samples, recogniser, states = cleaned(wave, rate)[0], Recogniser(GestureSettings(), rate), []
     for end in range(125, len(samples), 125):
-        recogniser.process(samples[end - 125 : end])
+        recogniser.process(samples[end - 125 : end], step)
         r = recogniser
         states.append((end / RATE_HZ, r.onset_t, r.held_s, r.level, r.ready))
     return states
@@ -61,7 +61,7 @@ def test_real_bursts_are_short_and_promptly_recognised_at_any_gain(data, gain, s
 @pytest.mark.parametrize("form", FORMS)
 def test_gain_changes_nothing(form):
     wave, rate = in_form(form, muscle(6, [(2, 0.2, 30), (4, 0.9, 300)], "square"))
-    low, high = (onsets(wave * gain, rate) for gain in (0.01, 100))
+    low, high = ([g.t for g in found(*cleaned(wave, rate), gain)] for gain in (0.01, 100))
     assert low == high == near(2, 4)
 
 
@@ -157,13 +157,14 @@ def test_a_plug_that_touches_for_a_moment_is_no_gesture():
     assert not any(ready for t, *_, ready in watch(wave, 8000) if t < 1.9)
 
 
-@pytest.mark.parametrize("rate", [75, 80, 250])
+@pytest.mark.parametrize("rate", [75, 80, 250, 512])
 def test_a_board_that_rests_on_one_value_works_and_its_last_bit_is_no_twitch(rate):
     rng, wave = np.random.default_rng(0), np.full(9 * rate, 512.0)
     for start_s, low, high in [(2, 0, 2), (4, -60, 60), (6, 0, 2)]:
         wave[start_s * rate :][: rate // 2] += rng.integers(low, high, rate // 2)
-    assert onsets(wave, rate) == near(4)
-    assert all(onset is None for t, onset, *_ in watch(wave, rate) if t > 5)
+    seen = Recogniser(GestureSettings(), rate).process(cleaned(wave, rate)[0], step=1)
+    assert [(event.name, event.t) for event in seen] == [("gesture", pytest.approx(4, abs=0.1))]
+    assert all(onset is None for t, onset, *_ in watch(wave, rate, step=1) if not 4 < t < 5)
 
 
 @pytest.mark.parametrize("lead", LEADS)
