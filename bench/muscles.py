@@ -100,7 +100,7 @@ def during(events, onset, duration):
 
 
 def score(trial, settings):
-    """How many contractions were exactly one gesture of their own, and how many gestures were none."""
+    """How many contractions had exactly one gesture of their own, and how many were false."""
     events = heard(trial, settings)
     near = [during(events, onset, duration) for onset, duration, _ in trial.plan]
     met = Counter(gesture for each in near for gesture in each)
@@ -119,8 +119,8 @@ def fitted(trial):
 def fit_and_try(data, muscle, strength, duration, outline="flat", envelope_hz=None, count=20):
     """The fit to some contractions, and a trial of `count` others."""
     trials = []
-    for seed, (number, start_s) in enumerate([(PROMPTS, REST_S), (count, 2.0)]):
-        plan = series(number, strength, duration, seed, start_s)
+    for seed, (number, *timing) in enumerate([(PROMPTS, REST_S, 2.5), (count, 2.0, 1.5)]):
+        plan = series(number, strength, duration, seed, *timing)
         trial = contractions(data, muscle, plan, outline, seed)
         trials.append(as_envelope(trial, envelope_hz) if envelope_hz else trial)
     return fitted(trials[0]), trials[1]
