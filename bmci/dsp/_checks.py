@@ -8,17 +8,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from bmci.dsp.design import SignalError, bandpass
 
-LOWEST_HZ, HIGHEST_HZ = 15, 384_000  # a board that aims at 20 Hz sends a little less
+LOWEST_HZ = 15  # of a source: a board that aims at 20 Hz sends a little less
+LOWEST_WORKING_HZ, HIGHEST_HZ = 50, 384_000
 
 # Far above real use, and low enough that no size overflows on a 32-bit machine.
 MOST_VALUES = 1 << 26
 
 
-def rate(rate_hz: float) -> float:
-    if not LOWEST_HZ <= rate_hz <= HIGHEST_HZ:
+def rate(rate_hz: float, lowest_hz: int = LOWEST_WORKING_HZ) -> float:
+    if not lowest_hz <= rate_hz <= HIGHEST_HZ:
         raise SignalError(
             f"A sample rate of {rate_hz:g} Hz is out of range. "
-            f"Use a rate from {LOWEST_HZ} to {HIGHEST_HZ} Hz."
+            f"Use a rate from {lowest_hz} to {HIGHEST_HZ} Hz."
         )
     return float(rate_hz)
 

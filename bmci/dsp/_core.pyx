@@ -213,7 +213,8 @@ cdef class Resampler(Filter):
     cdef c.bmci_resampler *handle
 
     def __cinit__(self, from_hz, to_hz=RATE_HZ, *, kernel=None):
-        up, down, taps = _polyphase.plan(_checks.rate(from_hz), _checks.rate(to_hz))
+        from_hz = _checks.rate(from_hz, _checks.LOWEST_HZ)
+        up, down, taps = _polyphase.plan(from_hz, _checks.rate(to_hz))
         self.handle = <c.bmci_resampler *>created(c.bmci_resampler_create(
             find_kernel(kernel), up, down, <double *>address(taps), len(taps) - 1, taps.shape[1]
         ))

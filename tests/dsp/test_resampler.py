@@ -62,3 +62,12 @@ def test_equal_rates_pass_through_with_nothing_held_back():
 def test_audio_is_held_back_under_three_milliseconds():
     for rate in (8000, 16000, 44100, 48000):
         assert 4000 - len(Resampler(rate).process(np.ones(rate))) < 12
+
+
+@pytest.mark.parametrize("rate", [19.6, 20, 49])
+def test_a_very_slow_source_is_followed_closely_and_held_back_four_samples_at_most(rate):
+    t = np.arange(200) / rate
+    y = Resampler(rate).process(500 + np.sin(2 * np.pi * 2 * t))
+    assert len(y) / 4000 >= (len(t) - 4) / rate
+    wanted = 500 + np.sin(2 * np.pi * 2 * np.arange(len(y)) / 4000)
+    assert y[1000:] == pytest.approx(wanted[1000:], abs=0.01)

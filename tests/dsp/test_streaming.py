@@ -124,7 +124,7 @@ def test_what_is_not_a_signal_is_refused_and_harms_nothing(samples):
         (partial(dsp.FilterBank, SOS, 0), "channels is 0"),
         (partial(dsp.Deviation, 80, hop_s=0.001), "hop_s is 0.001 s"),
         (partial(dsp.Deviation, 80, np.inf), "window_s is inf s"),
-        (partial(dsp.Resampler, 10), "from 50 to 384000 Hz"),
+        (partial(dsp.Resampler, 10), "from 15 to 384000 Hz"),
         (partial(dsp.HumCanceller, np.nan), "from 50 to 384000 Hz"),
         (partial(dsp.Ring, -1), "capacity is -1"),
     ],
