@@ -1,0 +1,82 @@
+import pytest
+
+from bmci.control.book import Alphabet, Book, OwnKey, OwnPage
+from bmci.control.pages import make_pages
+from bmci.control.pages.talk import unknown_commands
+from bmci.control.settings import ControlSettings
+from bmci.control.spoken import is_private
+from bmci.control.states import State
+from bmci.errors import BmciError
+from tests.rigs.talker import Talker
+
+
+def book_of(*keys):
+    return Book((OwnPage("Talk", keys),))
+
+
+@pytest.mark.parametrize("answer", ["Yes", "No"])
+def test_yes_and_no_are_rows_of_their_own_and_stay_on_the_screen(answer):
+    person = Talker()
+    key = person.page.key(f"say:{answer.lower()}")
+    assert (key,) in person.page.rows[:2]
+    person.pick(key.name)
+    assert person.said == [person.page.text] == [answer]
+
+
+def test_pain_is_said_at_once_and_then_where():
+    person = Talker()
+    person.press("page:talk-pain", "say:left leg", "page:talk")
+    assert person.said == ["I am in pain", "My left leg hurts"]
+
+
+@pytest.mark.parametrize(
+    ("send", "commands"),
+    [
+        ("Mute", ["mute"]),
+        ("12, enter", ["1", "2", "enter"]),
+        ("Desk lamp", ["Desk lamp"]),
+        ("News volume-up", ["1", "0", "1", "volume-up"]),
+    ],
+)
+def test_a_key_sends_commands_favourites_and_extras(send, commands):
+    own = {"extras": ("Desk lamp",), "favourites": {"News": "101"}}
+    person = Talker(book_of(OwnKey("Go", send=send)), **own)
+    person.press("send:go")
+    person.wait(3)
+    assert (person.commands, person.said) == (commands, [])
+    assert not unknown_commands(person.navigator.settings, send)
+
+
+def test_a_name_that_is_no_command_is_told():
+    assert "'lmap' is not a command" in unknown_commands(ControlSettings(), "1 lmap")
+
+
+def test_power_asks_first_on_the_persons_own_page_too():
+    person = Talker(book_of(OwnKey("Off", send="Power", open="Talk")))
+    person.press("send:off")
+    assert (person.view.state, person.commands) == (State.CONFIRM, [])
+
+
+def test_exactly_the_pages_that_show_words_are_private():
+    pages = make_pages(Talker().navigator.situation).values()
+    assert all(is_private(page.name) == (page.text is not None) for page in pages)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: Book(()), "1 to 30 pages"),
+        (lambda: book_of(OwnKey(" ")), "label"),
+        (lambda: book_of(OwnKey("a", say="two\nlines")), "on a line"),
+        (lambda: book_of(OwnKey("Yes"), OwnKey("YES")), "'Yes' twice"),
+        (lambda: book_of(OwnKey("a", open="Nowhere")), "opens 'Nowhere'"),
+        (lambda: book_of(OwnKey("a", send="mute power")), "Power among others"),
+        (lambda: book_of(*(OwnKey(str(n)) for n in range(25))), "is full"),
+        (lambda: Book(spelling=Alphabet(("a b", "A"))), "twice"),
+        (lambda: Book(spelling=Alphabet(("abcdefghij",))), "letter of spelling.rows"),
+        (lambda: Book(labels={"hlep": "Hilfe"}), "labels.hlep"),
+    ],
+)
+def test_a_book_that_could_mislead_is_refused_with_the_cause(make, cause):
+    with pytest.raises(BmciError, match=cause):
+        make()
