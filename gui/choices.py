@@ -11,12 +11,13 @@ from .field import short_label
 from .sketch import Box, Sketch, around
 
 _MENU_COLUMNS = 3
-_SHORT_LABEL = 6  # characters; a key with a longer word is wider than its neighbours
+_SHORT_LABEL = 6  # characters; a key with a longer label is wider than its neighbours
 _TEXT_LINES = 1.4  # the height of the text, in rows of keys
 _LINE_HEIGHT = 1.17  # of a font, over its size
 # Every font that is used stays loaded, so text takes these sizes, by which Sketch shrinks too.
 _SIZES = (96, 86, 77, 69, 62, 55, 49, 44, 39, 35, 31, 27, 24, 21, 18, 16, 14, 12, 10)
 _MEASURING_SIZE = 21
+_CAPITAL_OVERHANG = 0.15  # a capital leaves so much of its line empty above it, and below
 
 
 def draw_grid(sketch: Sketch, box: Box, scan: ScanView, names: object = None) -> None:
@@ -29,7 +30,7 @@ def draw_grid(sketch: Sketch, box: Box, scan: ScanView, names: object = None) ->
     for n, keys in enumerate(lines):
         line = box.part(top=n / len(lines), bottom=(n + 1) / len(lines))
         labels = [short_label(k.name, k.label) if scan.page.name == HOME else k.label for k in keys]
-        widths = [max(_SHORT_LABEL, *map(len, label.split())) for label in labels]
+        widths = [max(_SHORT_LABEL, len(label)) for label in labels]
         edges = [edge / sum(widths) for edge in itertools.accumulate(widths, initial=0)]
         for key, label, sides in zip(keys, labels, itertools.pairwise(edges), strict=True):
             _draw_key(sketch, line.part(left=sides[0], right=sides[1]), scan, key, label)
@@ -66,9 +67,11 @@ def _draw_key(sketch: Sketch, cell: Box, scan: ScanView, key: Key, label: str) -
         fill, edge, ink = colours.panel, colours.panel, colours.ink
     sketch.rectangle(cell, fill, edge, 3 if key in scan.lit else 1)
     margin = sketch.look.px(3)
-    _draw_large(
-        sketch, cell._replace(left=cell.left + margin, right=cell.right - margin), label, ink
-    )
+    cell = cell._replace(left=cell.left + margin, right=cell.right - margin)
+    if key.name.startswith("letter:") and len(label.upper()) == 1:
+        label = label.upper()
+        cell = cell.part(top=-_CAPITAL_OVERHANG, bottom=1 + _CAPITAL_OVERHANG)
+    _draw_large(sketch, cell, label, ink)
 
 
 def _draw_large(sketch: Sketch, box: Box, words: str, ink: str) -> None:

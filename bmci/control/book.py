@@ -21,7 +21,6 @@ LABELS = {
     "digits": "123",
     "read": "Read back",
     "said": "Again",
-    "back": "Back",
     "come": "Please come",
     "home": "Home",
     "help": "Help",

@@ -9,7 +9,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Mapping
 
-from bmci.language.word_list import Chances, WordList
+from bmci.language.word_list import CANDIDATES, Chances, WordList
 
 MARKS = ".,?!;:"  # these end a word
 _START = ""  # stands before the first word of a sentence
@@ -78,7 +78,8 @@ def _blend(chances: Chances, counts: Mapping[str, int], prefix: str, share: floa
         return chances
     blended = {word: chance * (1 - share) for word, chance in chances.items()}
     each = share / sum(counts.values())
-    for word, count in counts.items():
-        if word.startswith(prefix):
-            blended[word] = blended.get(word, 0.0) + count * each
+    fitting = [word for word in counts if word.startswith(prefix)] if prefix else counts
+    likeliest = heapq.nlargest(CANDIDATES, fitting, key=counts.__getitem__)
+    for word in dict.fromkeys([*chances, *likeliest]):
+        blended[word] = blended.get(word, 0.0) + counts.get(word, 0) * each
     return blended

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 Chances = dict[str, float]
 
-_CANDIDATES = 30
+CANDIDATES = 40  # from each source of evidence
 # Zipf's law: a word's share of all words is about 0.1 over its rank.
 _ZIPF_SHARE, _ZIPF_OFFSET = 0.1, 3
 
@@ -20,7 +20,7 @@ class WordList:
     """Both lists are UTF-8 in lower case, and each of their lines follows a line feed.
 
     ``words`` has a word at the start of each line, the commonest first. ``pairs`` has lines of
-    ``first second count``, grouped by the first word. ``sentences`` are examples of everyday talk.
+    ``first second count``. ``sentences`` are examples of everyday talk.
     """
 
     words: bytes = field(default=b"", repr=False)
@@ -31,7 +31,7 @@ class WordList:
         """The commonest words that begin so, each with its share of all words."""
         found = re.finditer(rb"\n(%b\S*)" % re.escape(prefix.encode()), self.words)
         chances, rank, place = {}, 0, 0
-        for match in itertools.islice(found, _CANDIDATES):
+        for match in itertools.islice(found, CANDIDATES):
             rank += self.words.count(b"\n", place, match.start())
             place = match.start()
             chances[match[1].decode()] = _ZIPF_SHARE / (rank + _ZIPF_OFFSET)
@@ -39,12 +39,5 @@ class WordList:
 
     def after(self, word: str) -> dict[str, int]:
         """How often each word follows this one."""
-        start = b"\n%b " % word.encode()
-        first = self.pairs.find(start)
-        if first < 0:
-            return {}
-        last = self.pairs.rfind(start)
-        end = self.pairs.find(b"\n", last + 1)
-        cells = self.pairs[first : end if end > 0 else None].decode().split()
-        lines = zip(cells[::3], cells[1::3], cells[2::3], strict=False)
-        return {second: int(count) for before, second, count in lines if before == word}
+        found = re.findall(rb"\n%b (\S+) (\d+)" % re.escape(word.encode()), self.pairs)
+        return {second.decode(): int(count) for second, count in found}

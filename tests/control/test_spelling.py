@@ -100,10 +100,10 @@ def test_the_text_outlasts_sleep_and_a_call(away):
 
 
 def test_another_alphabet_gets_the_keys_that_it_left_out():
-    person = speller(Book((OwnPage("Речь"),), Alphabet(("Д а", "ч ll"), words="")))
-    person.press("letter:д", "letter:а", "letter: ", "letter:ч", "delete", "letter:ll", "say")
-    assert person.said == ["да ll"]
-    assert person.page.key("word:да")
+    person = speller(Book((OwnPage("Речь"),), Alphabet(("Д я", "ч ll"), words="")))
+    person.press("letter:д", "letter:я", "letter: ", "letter:ч", "delete", "letter:ll", "say")
+    assert person.said == ["дя ll"]
+    assert person.page.key("word:дя")
 
 
 def test_by_ear_each_row_is_read_out_and_each_letter_is_echoed():

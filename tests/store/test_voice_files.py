@@ -11,7 +11,7 @@ from tests.rigs.waiting import wait_for
 
 OWN = Book(
     (
-        OwnPage("話す", (OwnKey("はい"), OwnKey('"a" \\ #b', say="می\u200cخواهم", open="Ñu"))),
+        OwnPage("話す", (OwnKey("はい"), OwnKey('"a" \\ #b', say="نمی\u200cشد", open="Ñu"))),
         OwnPage("Ñu", (OwnKey("TV", send="101 enter"),)),
     ),
     Alphabet(("あ い", "う delete"), words=""),

@@ -28,7 +28,7 @@ def pages(situation: Situation) -> Iterator[Page]:
     others = page_key(_DIGITS, book.label("digits")), page_key(_SAID, book.label("said"))
     last = (keys.named("undo"), keys.named("clear"), *others, *ways_out(book))
     yield page(SPELL, (*in_rows(keys.words(), _WORDS), *letters, last))
-    back = page_key(SPELL, book.label("back"))
+    back = page_key(SPELL, book.label("spell"))
     placed = " ".join(book.spelling.digits).split()
     edits = (back, *(keys.named(name) for name in _EDITS if name not in placed))
     last = (keys.named("read"), *ways_out(book))

@@ -28,9 +28,7 @@ def pages(situation: Situation) -> Iterator[Page]:
     yield Page(TALK, rows, entry=first.name, text=said)
     for page in others:
         keys = [_key(situation, own) for own in page.keys]
-        back = (
-            [] if any(key.opens == TALK for key in keys) else [page_key(TALK, book.label("back"))]
-        )
+        back = [] if any(key.opens == TALK for key in keys) else [page_key(TALK, first.name)]
         rows = (*in_rows(keys, _COLUMNS), (*back, *ways_out(book)))
         yield Page(_name(book, page), rows, text=said)
 
