@@ -20,7 +20,7 @@ _MEASURING_SIZE = 21
 _CAPITAL_OVERHANG = 0.15  # a capital leaves so much of its line empty above it, and below
 
 
-def draw_grid(sketch: Sketch, box: Box, scan: ScanView, names: object = None) -> None:
+def draw_grid(sketch: Sketch, box: Box, scan: ScanView) -> None:
     """The page's text, if it has one, and its keys. What is lit is yellow and also framed."""
     lines = _lines(scan.page)
     if scan.page.text is not None:

@@ -27,6 +27,7 @@ from .rows import (
     value_of,
     words_row,
 )
+from .voice_options import VOICE_ROWS
 
 
 def _goal(number: int) -> list[Row]:
@@ -164,6 +165,7 @@ PAGES: dict[str, list[Row]] = {
         switch_row("A tone at each move", "control.scan.sound"),
         number_row("Volume", "outputs.sound.volume", 0.1, "{:.0%}"),
     ],
+    "Talking": VOICE_ROWS,
     "Call for help": CALL_ROWS,
     "Phone": PHONE_ROWS,
     "Recording": [

@@ -1,28 +1,125 @@
-"""Turning words into a WAV file, with espeak-ng or the system's own voice."""
+"""Turning words into a WAV file, with espeak-ng or the system's own voice.
 
+The words go in on standard input, where they cannot be taken for options or seen by other users.
+"""
+
+import math
+import os
+import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from bmci.errors import BmciError
+from bmci.outputs.player import Player
 from bmci.outputs.settings import SoundSettings
 
-_STUCK_S = 4.0
+_STUCK_S, _STUCK_S_A_CHARACTER = 6.0, 0.01
 _FULL_AMPLITUDE = 200  # on espeak-ng's scale
+_WINDOWS_WPM = 160  # at its rate of 0; ten steps of the rate make it three times as fast
+
+# The voice and the file come through the environment, so that they are never read as script.
+_POWERSHELL = ["powershell", "-NoProfile", "-NonInteractive", "-Command"]
+_WINDOWS_SYNTHESISER = (
+    "$ErrorActionPreference = 'Stop'; Add-Type -AssemblyName System.Speech;"
+    " $s = New-Object System.Speech.Synthesis.SpeechSynthesizer;"
+)
+_WINDOWS_SPEAK = (
+    " if ($env:BMCI_VOICE) { $s.SelectVoice($env:BMCI_VOICE) };"
+    " $s.Rate = [int]$env:BMCI_RATE; $s.Volume = [int]$env:BMCI_VOLUME;"
+    " $s.SetOutputToWaveFile($env:BMCI_WAV);"
+    " $in = New-Object IO.StreamReader([Console]::OpenStandardInput(), [Text.Encoding]::UTF8);"
+    " $s.Speak($in.ReadToEnd()); $s.Dispose()"
+)
+_WINDOWS_LIST = (
+    " [Console]::OutputEncoding = [Text.Encoding]::UTF8;"
+    " $s.GetInstalledVoices() | % { $_.VoiceInfo.Name + '|' + $_.VoiceInfo.Culture }"
+)
 
 
 def render(words: str, path: Path, settings: SoundSettings) -> None:
     """Write ``words`` to ``path``, or raise BmciError with the remedy."""
-    volume = settings.volume
-    amplitude = str(round(_FULL_AMPLITUDE * volume))
-    command = ["espeak-ng", "--stdin", "-a", amplitude, "-w", str(path)]
+    words, voice, wpm = _plain(words), settings.voice, settings.words_per_minute
+    chosen = ["-v", voice] if voice else []
+    environment: dict[str, object] = {}
     if sys.platform == "darwin":
-        command = ["say", "--data-format=LEI16@22050", "-o", str(path)]
-        words = f"[[volm {volume}]] {words}"
+        command = ["say", *chosen, "-r", str(wpm), "--data-format=LEI16@22050", "-o", str(path)]
+        words = f"[[volm {settings.volume}]] {words}"
+    elif _uses_windows():
+        command = [*_POWERSHELL, _WINDOWS_SYNTHESISER + _WINDOWS_SPEAK]
+        environment = {
+            "BMCI_VOICE": voice,
+            "BMCI_RATE": round(10 * math.log(wpm / _WINDOWS_WPM, 3)),
+            "BMCI_VOLUME": round(100 * settings.volume),
+            "BMCI_WAV": path,
+        }
+    else:
+        amplitude = str(round(_FULL_AMPLITUDE * settings.volume))
+        command = ["espeak-ng", "--stdin", *chosen, "-s", str(wpm), "-a", amplitude]
+        command += ["-b", "1", "-w", str(path)]  # 1 is UTF-8
+    path.unlink(missing_ok=True)
+    _run(command, words, environment, voice)
+    if not path.exists():  # espeak-ng ends without an error when it cannot write
+        raise BmciError(f"Speech cannot be written in {path.parent}. Check the disk.")
+
+
+def say(words: str, settings: SoundSettings) -> None:
+    """Try a voice: return when the words have been played, or raise BmciError."""
     try:
-        # The words go in on standard input, where they cannot be taken for options.
-        subprocess.run(
-            command, input=words.encode(), capture_output=True, timeout=_STUCK_S, check=True
-        )
-    except (OSError, subprocess.SubprocessError) as error:
+        with tempfile.TemporaryDirectory(prefix="bmci-sound-") as folder:
+            render(words, path := Path(folder) / "speech.wav", settings)
+            Player(settings.speaker).play(path)
+    except OSError as error:
+        raise BmciError(f"{error}. Connect a loudspeaker and check the sound settings.") from None
+
+
+def voices() -> dict[str, str]:
+    """The voices that the settings can name, each with what people would call it."""
+    if sys.platform == "darwin":
+        found = re.findall(r"^(.+?) +([a-z]{2,3}[_-]\w+) +#", _run(["say", "-v", "?"]), re.M)
+    elif _uses_windows():
+        listed = _run([*_POWERSHELL, _WINDOWS_SYNTHESISER + _WINDOWS_LIST])
+        found = re.findall(r"^(.+)\|(\S*)", listed, re.M)
+    else:
+        # A voice is named by its file: espeak-ng lists some languages that -v does not find.
+        found = re.findall(r"^ *\d+ +\S+ +\S+ +(\S+) +(\S+)", _run(["espeak-ng", "--voices"]), re.M)
+        return {
+            file.rpartition("/")[2].lower() + variant: f"{language.replace('_', ' ')}, {sex}"
+            for language, file in sorted(found)
+            for variant, sex in (("", "male"), ("+f3", "female"))
+        }
+    return {name: f"{name} ({language})" for name, language in found}
+
+
+def _uses_windows() -> bool:
+    """espeak-ng comes first where it is installed, since it starts much sooner than PowerShell."""
+    return sys.platform == "win32" and not shutil.which("espeak-ng")
+
+
+def _plain(words: str) -> str:
+    """Control characters and double brackets are commands to espeak-ng and to macOS."""
+    return re.sub(r"[\x00-\x1f\[\]]", " ", words)
+
+
+def _run(
+    command: list[str], words: str = "", variables: dict[str, object] | None = None, voice: str = ""
+) -> str:
+    try:
+        return subprocess.run(
+            command,
+            input=words.encode(errors="replace"),
+            env=os.environ | {name: str(value) for name, value in (variables or {}).items()},
+            capture_output=True,
+            timeout=_STUCK_S + _STUCK_S_A_CHARACTER * len(words),
+            check=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        ).stdout.decode(errors="replace")
+    except OSError as error:
         raise BmciError("Install espeak-ng.") from error
+    except (subprocess.SubprocessError, ValueError) as error:
+        if voice and not isinstance(error, subprocess.TimeoutExpired):
+            remedy = "Choose another under Options, or from `bmci voice voices`."
+            raise BmciError(f"The voice {voice!r} cannot be used. {remedy}") from None
+        raise BmciError(f"{command[0]} failed. Install espeak-ng again.") from None

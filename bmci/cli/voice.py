@@ -1,0 +1,90 @@
+"""Show the person's pages, list or erase their learned words, and try the speaking voice."""
+
+import argparse
+
+from bmci.console.flags import add_command, add_profile_option
+from bmci.console.printer import Printer
+from bmci.control.pages.talk import unknown_commands
+from bmci.errors import BmciError
+from bmci.outputs import speech
+from bmci.schema import to_data
+from bmci.store import books, memory
+from bmci.store.edited import code_page_warning
+from bmci.store.profiles import Profile, load_profile
+
+EXAMPLES = """\
+bmci voice pages
+bmci voice words --profile Sam
+bmci voice say Hello"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    verbs = parser.add_subparsers(metavar="ACTION", required=True)
+    for name, act, example in (
+        ("pages", _pages, "pages --profile Sam"),
+        ("words", _words, "words"),
+        ("forget", _forget, "forget teh"),
+        ("erase", _erase, "erase"),
+        ("voices", _voices, "voices"),
+        ("say", _say, 'say "Good morning"'),
+    ):
+        verb = add_command(verbs, name, act.__doc__ or "", f"bmci voice {example}")
+        verb.set_defaults(act=act)
+        add_profile_option(verb)
+        if act is _forget:
+            verb.add_argument("word", metavar="WORD")
+        elif act is _say:
+            verb.add_argument("text", metavar="TEXT")
+
+
+def run(args: argparse.Namespace, printer: Printer) -> None:
+    args.act(args, load_profile(args.profile), printer)
+
+
+def _pages(args: argparse.Namespace, profile: Profile, printer: Printer) -> None:
+    """Check and list the pages. If there is no file to edit yet, write the standard one."""
+    book, path = books.load_book(profile.name), books.book_path(profile.name)
+    if not path.exists():
+        books.save_book(profile.name, book)
+    books.load_word_list(profile.name, book.spelling.words)
+    lines = [f"{page.name}: {', '.join(key.label for key in page.keys)}" for page in book.pages]
+    text = "\n".join([*lines, f"To change them, edit {path}"])
+    printer.result("pages", text, path=str(path), pages=to_data(book.pages))
+    unknown = [unknown_commands(profile.control, key.send) for key in book.keys]
+    for problem in filter(None, [code_page_warning(path), *unknown]):
+        printer.notice("pages", problem)
+
+
+def _words(args: argparse.Namespace, profile: Profile, printer: Printer) -> None:
+    """List the learned words, and how often each was said."""
+    if not (words := memory.load_memory(profile.name).words):
+        printer.notice("words", "No word has been learned.")
+    for word, count in sorted(words.items()):
+        printer.result("word", f"{count:5}  {word}", word=word, count=count)
+
+
+def _forget(args: argparse.Namespace, profile: Profile, printer: Printer) -> None:
+    """Forget a learned word, and every sentence that holds it."""
+    old = memory.load_memory(profile.name)
+    if (new := old.without(args.word)) == old:
+        raise BmciError(f"{args.word!r} is not a learned word. `bmci voice words` lists them.")
+    memory.save_memory(profile.name, new)
+    printer.notice("words", "It is forgotten, with every sentence that held it.")
+
+
+def _erase(args: argparse.Namespace, profile: Profile, printer: Printer) -> None:
+    """Erase every learned word and sentence, and the text that is being spelled."""
+    memory.erase_memory(profile.name)
+    printer.notice("words", "The learned words and the spelled text are erased.")
+
+
+def _voices(args: argparse.Namespace, profile: Profile, printer: Printer) -> None:
+    """List the voices that outputs.sound.voice can name."""
+    for name, about in speech.voices().items():
+        printer.result("voice", f"{name:24} {about}", name=name, about=about)
+
+
+def _say(args: argparse.Namespace, profile: Profile, printer: Printer) -> None:
+    """Say something in the profile's voice."""
+    speech.say(args.text, profile.outputs.sound)
+    printer.result("speech", None, t=0.0, text=args.text)
