@@ -37,8 +37,3 @@ def checked(
         where = ", ".join(f"{axis} {i + 1}" for axis, i in zip(axes, place, strict=True))
         raise BmciError(f"{name} holds {array[place]} at {where}. Mend it or leave it out.")
     return array
-
-
-def require_fit(model: object, attribute: str) -> None:
-    if not hasattr(model, attribute):
-        raise BmciError(f"This {type(model).__name__} has learnt nothing yet. Call fit first.")

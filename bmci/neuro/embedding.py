@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.errors import BmciError
-from bmci.neuro.arrays import Array, checked, require_fit
+from bmci.neuro.arrays import Array, checked
+from bmci.neuro.estimator import Estimator
 
 _RIDGE = 1e-3  # of a neighbourhood's spread, as in scikit-learn
 _MOST_SKEW = 0.5  # b over a; at 1, their Eq. 6 divides by zero
+_STARTS, _MOST_ROUNDS = 20, 300  # of two-means
 
 
 def eigenvalue_features(X: ArrayLike) -> Array:
@@ -19,11 +21,13 @@ def eigenvalue_features(X: ArrayLike) -> Array:
     return np.linalg.eigvalsh(trials @ trials.transpose(0, 2, 1) / trials.shape[2])[:, ::-1]
 
 
-class LocallyLinearEmbedding:
+class LocallyLinearEmbedding(Estimator):
     """``X`` is (points, features). The embedding has zero mean and unit covariance.
 
     ``weighted`` finds the neighbours by the cam-weighted distance instead of the plain one.
     """
+
+    _learnt = "embedding_"
 
     def __init__(
         self, neighbours: int = 12, dimensions: int = 2, *, weighted: bool = False
@@ -35,7 +39,8 @@ class LocallyLinearEmbedding:
             )
         self.neighbours, self.dimensions, self.weighted = neighbours, dimensions, weighted
 
-    def fit(self, X: ArrayLike) -> Self:
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Embed the points as ``embedding_``. ``y`` is not used."""
         points = checked(X, "X", "point", "feature").astype(float)
         if len(points) <= self.neighbours:
             raise BmciError(
@@ -53,17 +58,27 @@ class LocallyLinearEmbedding:
         self.embedding_: Array = vectors[:, : self.dimensions] * math.sqrt(len(points))
         return self
 
-    def fit_transform(self, X: ArrayLike) -> Array:
+    def fit_transform(self, X: ArrayLike, y: object = None) -> Array:
+        """The embedding, (points, dimensions)."""
         return self.fit(X).embedding_
 
     def transform(self, X: ArrayLike) -> Array:
         """Place new points among the fitted ones."""
-        require_fit(self, "embedding_")
-        points = checked(X, "X", "point", "feature", width=self._points.shape[1])
+        points = self._new_points(X)
         placed = [
             weights @ self.embedding_[near] for near, weights in map(self._reconstruct, points)
         ]
         return np.reshape(placed, (-1, self.dimensions))
+
+    def score(self, X: ArrayLike, y: object = None) -> float:
+        """Minus the mean squared error of new points, when rebuilt from their fitted neighbours."""
+        points = self._new_points(X)
+        rebuilt = [weights @ self._points[near] for near, weights in map(self._reconstruct, points)]
+        return -float(np.mean(np.sum((points - rebuilt) ** 2, axis=1)))
+
+    def _new_points(self, X: ArrayLike) -> Array:
+        self._require_fit()
+        return checked(X, "X", "point", "feature", width=self._points.shape[1])
 
     def _reconstruct(self, point: Array, itself: int | None = None) -> tuple[Array, Array]:
         offsets = self._points - point
@@ -94,25 +109,37 @@ def cam_distances(offsets: Array, lengths: Array, near: Array, dimensions: int) 
     return distances
 
 
-class TwoMeans:
+class TwoMeans(Estimator):
     """Two clusters, 0 and 1: the tightest of several seeded starts."""
 
-    def fit(self, X: ArrayLike) -> Self:
+    _kind, _learnt = "clusterer", "centres_"
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Find ``centres_``. ``y`` is not used."""
         points = checked(X, "X", "point", "feature").astype(float)
         distinct, random = np.unique(points, axis=0), np.random.default_rng(0)
         if len(distinct) < 2:
             raise BmciError("The points are all the same. Give at least two that differ.")
-        runs = [_settle(points, random.choice(distinct, 2, replace=False)) for _ in range(20)]
+        runs = [_settle(points, random.choice(distinct, 2, replace=False)) for _ in range(_STARTS)]
         self.centres_ = min(runs, key=lambda centres: _squares(points, centres).min(axis=1).sum())
         return self
 
     def predict(self, X: ArrayLike) -> Array:
-        require_fit(self, "centres_")
-        points = checked(X, "X", "point", "feature", width=self.centres_.shape[1])
-        return np.asarray(_squares(points, self.centres_).argmin(axis=1))
+        """The nearer centre of each point."""
+        return np.asarray(self._distances(X).argmin(axis=1))
 
-    def fit_predict(self, X: ArrayLike) -> Array:
+    def fit_predict(self, X: ArrayLike, y: object = None) -> Array:
+        """The cluster of each point."""
         return self.fit(X).predict(X)
+
+    def score(self, X: ArrayLike, y: object = None) -> float:
+        """Minus the sum of the squared distances to the nearer centre."""
+        return -float(self._distances(X).min(axis=1).sum())
+
+    def _distances(self, X: ArrayLike) -> Array:
+        self._require_fit()
+        points = checked(X, "X", "point", "feature", width=self.centres_.shape[1])
+        return _squares(points, self.centres_)
 
 
 def agreement(clusters: Array, classes: Array, shuffles: int = 999) -> tuple[float, float, float]:
@@ -130,7 +157,7 @@ def _squares(points: Array, centres: Array) -> Array:
 
 
 def _settle(points: Array, centres: Array) -> Array:
-    for _ in range(300):
+    for _ in range(_MOST_ROUNDS):
         nearest = _squares(points, centres).argmin(axis=1)
         before, centres = centres, np.array([points[nearest == k].mean(axis=0) for k in (0, 1)])
         if np.array_equal(before, centres):

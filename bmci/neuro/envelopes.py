@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from bmci.dsp import FilterBank, design
 from bmci.errors import BmciError
@@ -21,9 +20,11 @@ BANDS: tuple[Band, ...] = tuple(pairwise(_EDGES_HZ))
 # Their Gaussian is 0.1 s wide, with a sigma of 0.04 s. Ours lies wholly in the past.
 GAUSSIAN = np.exp(-0.5 * (np.arange(-4.5, 5) / (0.04 * FRAME_HZ)) ** 2)
 GAUSSIAN /= GAUSSIAN.sum()
+RINGING_FRAMES = 50  # how long the slowest filter remembers
 
 
 def check_rate(rate_hz: float) -> None:
+    """Refuse a rate that cannot fill every frame."""
     if not FRAME_HZ <= rate_hz < math.inf:
         raise BmciError(f"A rate of {rate_hz:g} Hz will not do. Use {FRAME_HZ} Hz or more.")
 
@@ -71,16 +72,34 @@ class Amplitudes:
         return referenced
 
 
+class Smoother:
+    """The Gaussian, over frames that come in blocks. Only the last of every ``stride`` is kept."""
+
+    def __init__(self, stride: int = 1) -> None:
+        self._stride, self._done = stride, 0
+        self._recent: Array | None = None
+
+    def process(self, frames: Array) -> Array:
+        """(frames, bands, channels) in and out."""
+        if self._recent is None:
+            self._recent = np.zeros((len(GAUSSIAN) - 1, *frames.shape[1:]))
+        recent = np.concatenate([self._recent, frames])
+        kept = slice((-self._done - 1) % self._stride, len(frames), self._stride)
+        smooth = np.zeros(frames[kept].shape)
+        for tap, weight in enumerate(GAUSSIAN):
+            smooth += weight * recent[tap:][kept]
+        self._recent, self._done = recent[len(frames) :], self._done + len(frames)
+        return smooth
+
+
 def envelopes(amplitudes: Amplitudes, blocks: Iterable[Array], stride: int = 1) -> Iterator[Array]:
     """The smoothed amplitudes, block by block, at the last of every ``stride`` frames."""
-    recent, done = None, 0
-    for frames in map(amplitudes.process, blocks):
-        if recent is None:
-            recent = np.zeros((len(GAUSSIAN), *frames.shape[1:]))
-        recent = np.concatenate([recent[-len(GAUSSIAN) :], frames])
-        windows = sliding_window_view(recent, len(GAUSSIAN), axis=0)[1:]
-        yield np.einsum("nbct,t->nbc", windows[(-done - 1) % stride :: stride], GAUSSIAN)
-        done += len(frames)
+    return map(Smoother(stride).process, map(amplitudes.process, blocks))
+
+
+def logged(amplitudes: Array, knees: Array) -> Array:
+    """Nearly linear up to the knee and logarithmic above it, so that silence stays finite."""
+    return np.asarray(np.log1p(amplitudes / knees))
 
 
 def frame_means(samples: Array, rate_hz: float) -> Array:

@@ -11,7 +11,7 @@ from bmci.neuro.lagged import Lagged
 from bmci.neuro.solvers import Solver
 
 FOLDS = 5
-_PATIENCE = 3  # richer models to try after the best so far
+_TIE = 1.001  # errors within this ratio are equal, and the simpler model wins
 
 
 class Folds:
@@ -23,15 +23,18 @@ class Folds:
         self._matrices: dict[frozenset[int], Lagged] = {}
 
     def only(self, columns: Array) -> "Folds":
+        """The same folds of fewer features."""
         return Folds(self.features.take(columns.ravel(), axis=1), self.lags, self.usable, self.gap)
 
     def training(self, held_out: frozenset[int]) -> Array:
+        """Which rows may be learnt from while these folds are held out."""
         training = self.usable.copy()
         for rows in (self.rows[k] for k in held_out):
             training[max(rows[0] - self.gap, 0) : rows[-1] + self.gap + 1] = False
         return training
 
     def without(self, held_out: frozenset[int]) -> Lagged:
+        """The design matrix, with the z-scores of the training rows."""
         if held_out not in self._matrices:
             self._matrices[held_out] = Lagged(self.features, self.lags, self.training(held_out))
         return self._matrices[held_out]
@@ -51,21 +54,45 @@ class Regression:
         self._paths: dict[frozenset[int], tuple[Iterator[Fit], list[Fit]]] = {}
 
     def fit(self, *held_out: int) -> tuple[Fit, float]:
-        """Leave out each other fold in turn, and take the step at which they are best predicted.
+        """Leave out each other fold in turn, to find which steps and gains predict them best.
 
-        Returns the mean of those models, which on a short recording is steadier than a new fit
-        to all the folds, and the squared error that chose them.
+        Those steps run from the best back to the simplest that the folds cannot tell from it.
+        Returns their mean, fitted to all the other folds, and the best step's squared error.
         """
         outer = frozenset(held_out)
-        allowed = self._folds.training(outer)
-        others = [(k, rows) for k, rows in enumerate(self._folds.rows) if k not in outer]
-        inner = {outer | {k}: rows[allowed[rows]] for k, rows in others}
-        errors: list[float] = []
-        while not errors or len(errors) <= _best(errors) + _PATIENCE:
-            fits = [(self._step(out, len(errors)), rows) for out, rows in inner.items()]
-            errors.append(sum(np.sum((self._target - f.prediction)[r] ** 2) for f, r in fits))
-        best = [self._step(out, _best(errors)) for out in inner]
-        return Fit(*(np.mean(parts, axis=0) for parts in zip(*best, strict=True))), min(errors)
+        gains: list[float] = []
+        errors: list[Array] = []
+        best = 0
+        while len(errors) <= best + self._solver.patience:
+            gain, by_fold = self._validate(outer, len(errors))
+            gains.append(gain)
+            errors.append(by_fold)
+            totals = np.sum(errors, axis=1)
+            best = int(np.argmax(totals <= _TIE * totals.min()))
+        losses = np.array(errors) - errors[best]
+        simplest = int(np.argmax([loss.sum() <= _standard_error(loss) for loss in losses]))
+        models = [self._shrunk(outer, step, gains[step]) for step in range(simplest, best + 1)]
+        del self._paths[outer]  # no other fit uses it
+        mean = Fit(*(np.mean(parts, axis=0) for parts in zip(*models, strict=True)))
+        return mean, float(totals[best])
+
+    def _validate(self, outer: frozenset[int], step: int) -> tuple[float, Array]:
+        """The gain that suits a step's models on the inner folds, and each fold's error with it."""
+        allowed, pairs = self._folds.training(outer), []
+        for k, fold in enumerate(self._folds.rows):
+            if k not in outer:
+                rows, mean = fold[allowed[fold]], self._mean(outer | {k})
+                guess = self._step(outer | {k}, step).prediction[rows]
+                pairs.append((self._target[rows] - mean, guess - mean))
+        gain = _gain(pairs)
+        return gain, np.array([np.sum((truth - gain * guess) ** 2) for truth, guess in pairs])
+
+    def _shrunk(self, held_out: frozenset[int], step: int, gain: float) -> Fit:
+        fit, base = self._step(held_out, step), (1 - gain) * self._mean(held_out)
+        return Fit(gain * fit.weights, base + gain * fit.intercept, base + gain * fit.prediction)
+
+    def _mean(self, held_out: frozenset[int]) -> float:
+        return float(self._target[self._folds.without(held_out).training].mean())
 
     def _step(self, held_out: frozenset[int], step: int) -> Fit:
         """A path that ends early stays at its last model. One with none predicts the mean."""
@@ -73,21 +100,36 @@ class Regression:
         path, fits = self._paths.setdefault(held_out, (_path(self._solver, x, self._target), []))
         fits += islice(path, max(step + 1 - len(fits), 0))
         if not fits:
-            mean = self._target[x.training].mean()
+            mean = self._mean(held_out)
             return Fit(np.zeros(len(x.mean)), mean, np.full(len(self._target), mean))
         return fits[min(step, len(fits) - 1)]
 
 
-def _best(errors: list[float]) -> int:
-    """The simplest model whose error is within a thousandth of the least."""
-    return int(np.argmax(np.array(errors) <= 1.001 * min(errors)))
+def _gain(pairs: list[tuple[Array, Array]]) -> float:
+    """What to scale a model by, from 0 to 1, since one fitted to much noise swings too widely.
+
+    It is the slope of truth on guess over the folds, plus the slope's standard error between
+    them: a model is shrunk only as far as the folds agree that it should be.
+    """
+    products = np.array([truth @ guess for truth, guess in pairs])
+    squares = np.array([guess @ guess for _, guess in pairs])
+    if not squares.any():
+        return 1.0
+    slope = products.sum() / squares.sum()
+    doubt = _standard_error(products - slope * squares) / squares.sum()
+    return float(np.clip(slope + doubt, 0, 1))
+
+
+def _standard_error(by_fold: Array) -> float:
+    """Of the sum over the folds."""
+    return float(np.std(by_fold, ddof=1) * np.sqrt(len(by_fold)))
 
 
 def _path(solver: Solver, x: Lagged, target: Array) -> Iterator[Fit]:
     known = target[x.training]
     mean, length = known.mean(), known.std() * np.sqrt(len(known))
     if np.ptp(known):
-        for weights, fitted in solver(x, (target - mean) / length):
+        for weights, fitted in solver.models(x, (target - mean) / length):
             raw = weights * x.scale * length
             yield Fit(raw, mean - raw @ x.mean, mean + fitted * length)
 
@@ -98,12 +140,3 @@ def cross_validate(folds: Folds, solver: Solver, target: Array) -> tuple[Array, 
     fits, errors = zip(*(regression.fit(k) for k in range(FOLDS)), strict=True)
     parts = [fit.prediction[rows] for fit, rows in zip(fits, folds.rows, strict=True)]
     return np.concatenate(parts), np.array(errors)
-
-
-def r2(truth: Array, prediction: Array) -> float:
-    return float(1 - np.mean((truth - prediction) ** 2) / truth.var())
-
-
-def nrmse(truth: Array, prediction: Array) -> float:
-    """The root-mean-square error as a share of the target's range."""
-    return float(np.sqrt(np.mean((truth - prediction) ** 2)) / np.ptp(truth))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmci.neuro.arrays import Array
-from bmci.neuro.folds import Regression, cross_validate, r2
+from bmci.neuro.folds import Regression, cross_validate
 from bmci.neuro.progress import progress
+from bmci.neuro.scores import r2
 from bmci.neuro.study import Study
 
 
@@ -22,6 +23,7 @@ class Answers:
 
 
 def answer_questions(study: Study) -> Answers:
+    """Cross-validate on each electrode, on growing sets of them, and on each band."""
     folds, total = study.folds, len(study.electrodes)
     grid = np.arange(folds.features.shape[1]).reshape(-1, total)
 

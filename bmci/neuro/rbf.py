@@ -6,18 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.errors import BmciError
-from bmci.neuro.arrays import Array, checked, require_fit
+from bmci.neuro.arrays import Array, checked
+from bmci.neuro.estimator import Estimator
+from bmci.neuro.scores import r2
 
 _RIDGE = 1e-6
 _MOST_NODES = 4096
 
 
-class RbfNetwork:
+class RbfNetwork(Estimator):
     """Their Eqs. 1 and 2. ``Z`` is (points, inputs), and ``h`` has one value for each point.
 
     The centres lie on a grid over the inputs' range, ``nodes`` to a side or as many as an input
     has values. ``width`` is eta, in steps of that grid. The weights are found by least squares.
     """
+
+    _kind, _learnt = "regressor", "weights_"
 
     def __init__(self, nodes: int = 20, width: float = 1.5) -> None:
         if not (nodes >= 1 and width > 0):
@@ -25,6 +29,7 @@ class RbfNetwork:
         self.nodes, self.width = nodes, width
 
     def fit(self, Z: ArrayLike, h: ArrayLike) -> Self:
+        """Lay the grid, and find ``weights_``."""
         points = checked(Z, "Z", "point", "input", last_optional=True).astype(float)
         values = checked(h, "h", "point")
         if not 0 < len(points) == len(values):
@@ -43,12 +48,17 @@ class RbfNetwork:
 
     def transform(self, Z: ArrayLike) -> Array:
         """Each node's output for each point."""
-        require_fit(self, "weights_")
+        self._require_fit()
         points = checked(Z, "Z", "point", "input", last_optional=True, width=len(self._axes))
         return self._basis(points)
 
     def predict(self, Z: ArrayLike) -> Array:
+        """The network's value at each point."""
         return np.asarray(self.transform(Z) @ self.weights_ + self._mean)
+
+    def score(self, Z: ArrayLike, h: ArrayLike) -> float:
+        """The R2 of ``predict``."""
+        return r2(checked(h, "h", "point"), self.predict(Z))
 
     def _basis(self, points: Array) -> Array:
         # On a grid, a Gaussian is the product of one Gaussian for each input.

@@ -1,37 +1,30 @@
 """The two papers' figures, drawn from the user's own data."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import numpy as np
 
-from bmci.errors import BmciError
 from bmci.figures import Chart, HeatMap, HtmlPage
 from bmci.neuro.arrays import Array
+from bmci.neuro.assessment import Assessment
 from bmci.neuro.questions import Answers
-from bmci.neuro.study import DecodingScore, Study
+from bmci.neuro.scores import DecodingScore
+from bmci.neuro.study import Study
 from bmci.neuro.trials import Trials
 
 _SHOWN_S = 60
-_RECORDING_SUFFIXES = (".eeg", ".vhdr", ".vmrk", ".edf", ".bdf")
-
-
-def check_outputs(outputs: Sequence[Path | None], *inputs: Path | None) -> None:
-    """Refuse before the long work, and never write one file over another that is needed."""
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        if path.resolve() in taken or path.suffix.lower() in _RECORDING_SUFFIXES:
-            raise BmciError(f"Writing {path} could destroy data. Choose another name.")
-        if path.is_dir() or not path.parent.is_dir():
-            raise BmciError(f"Cannot write {path}. Give a file name in a folder that exists.")
-        taken.add(path.resolve())
+_MOST_COLUMNS = 100  # of a heat map
 
 
 def ecog_page(
     title: str, summary: str, study: Study, score: DecodingScore, answers: Answers
 ) -> HtmlPage:
+    """The score, the traces, and the answers to the three questions."""
     page = HtmlPage(title).paragraph(summary)
-    page.table(["Target", "R2", "nRMSE"], [(n, f"{a:.3f}", f"{b:.3f}") for n, a, b in score.each])
+    rows = [(*row, r) for row, r in zip(score.each, score.each_r, strict=True)]
+    page.table(["Target", "R2", "nRMSE", "r"], map(_rounded, rows))
+    folds = zip(range(1, score.folds + 1), *score.by_fold.values(), strict=True)
+    page.table(["Fold", "R2", "nRMSE", "r"], map(_rounded, folds))
     page.heading("Measured and predicted")
     page.paragraph(f"Up to the first {_SHOWN_S} s. Each fold is predicted from the other four.")
     shown = score.t <= score.t[0] + _SHOWN_S
@@ -49,9 +42,10 @@ def ecog_page(
 
     best = int(np.argmax(list(answers.electrode_r2.values())))
     columns = np.arange(len(study.bands)) * len(study.electrodes) + best
-    features = study.folds.features[:, columns][study.folds.usable][shown][:100].T
+    features = study.folds.features[:, columns][study.folds.usable][shown][:_MOST_COLUMNS].T
     z = (features - features.mean(axis=1, keepdims=True)) / (features.std(axis=1)[:, None] + 1e-30)
-    caption, times = f"Band z-scores of {study.electrodes[best]}", [f"{s:g}" for s in t[:100]]
+    caption = f"Band z-scores of {study.electrodes[best]}"
+    times = [f"{s:g}" for s in t[:_MOST_COLUMNS]]
     page.figure(HeatMap(caption, z, answers.band_r2, times, "Seconds"))
 
     page.heading("Which electrodes?").figure(_bars("Each alone", "", "R2", answers.electrode_r2))
@@ -71,11 +65,13 @@ def ecog_page(
     return page.figure(HeatMap(caption, percent.T.round(1), study.electrodes, shares, "Hz"))
 
 
-def classify_page(
-    summary: str, trials: Trials, y: Array, guess: Array, views: Mapping[str, float]
-) -> HtmlPage:
+def classify_page(summary: Sequence[str], trials: Trials, assessment: Assessment) -> HtmlPage:
+    """The confusion of the labels, each view's score, and each label's mean trial."""
+    y, guess, views = assessment.truth, assessment.guess, assessment.views
     labels = np.unique(y)
-    page = HtmlPage(f"EEG classification of {trials.path.name}").paragraph(summary)
+    page = HtmlPage(f"EEG classification of {trials.path.name}")
+    for sentence in summary:
+        page.paragraph(sentence)
     counts = [[a, *(np.sum((y == a) & (guess == b)) for b in labels)] for a in labels]
     page.table(["Label", *(f"Taken for {label}" for label in labels)], counts)
     page.table(["View", "Accuracy alone"], [(name, f"{a:.1%}") for name, a in views.items()])
@@ -113,11 +109,15 @@ def cluster_page(
     return page
 
 
+def _rounded(row: Sequence[object]) -> list[object]:
+    return [f"{cell:.3f}" if isinstance(cell, float) else cell for cell in row]
+
+
 def _bars(title: str, x: str, y: str, values: Mapping[str, float]) -> Chart:
     return Chart(title, x, y, categories=values).bars(values.values())
 
 
 def _pattern(title: str, trial: Array, trials: Trials) -> HeatMap:
-    parts = np.array_split(np.arange(trial.shape[1]), min(trial.shape[1], 100))
+    parts = np.array_split(np.arange(trial.shape[1]), min(trial.shape[1], _MOST_COLUMNS))
     means = np.transpose([trial[:, part].mean(axis=1) for part in parts])
     return HeatMap(title, means, trials.names, [part[0] + 1 for part in parts], "Sample")

@@ -6,16 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bmci.errors import BmciError
 from bmci.files import Signal
 from bmci.neuro.arrays import Array, checked
 from bmci.neuro.envelopes import Amplitudes, envelopes, frame_means
 
 Recording = ArrayLike | Signal
+HARMLESS_GAP_S = 0.1
 _MUSCLE_BAND_HZ = (20.0, 450.0)
+_LARGEST_GRID = 1024  # more columns than this, and than rows, is surely a transposed array
 
 
 @dataclass(frozen=True)
 class Samples:
+    """Each call of ``blocks`` makes one pass. ``gaps`` are (start_s, end_s)."""
+
     names: tuple[str, ...]
     units: tuple[str, ...]
     rate_hz: float
@@ -61,6 +66,17 @@ class Samples:
         return np.concatenate(list(envelopes(amplitudes, self.seconds())))[:, 0]
 
 
+def plain_unit(unit: str) -> str:
+    """In lower case, and with either sign for micro as u."""
+    return unit.casefold().replace("\u03bc", "u")
+
+
 def as_table(values: ArrayLike, name: str, width: int | None = None) -> Array:
     """A single channel may come as a plain list of samples."""
-    return checked(values, name, "sample", "channel", last_optional=True, width=width)
+    table = checked(values, name, "sample", "channel", last_optional=True, width=width)
+    if width is None and table.shape[1] > max(len(table), _LARGEST_GRID):
+        raise BmciError(
+            f"{name} has the shape {table.shape}, so its axes look swapped. Give {name}.T, with "
+            "time running down the rows."
+        )
+    return table

@@ -5,6 +5,7 @@ its prediction for every row.
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,19 @@ from bmci.neuro.arrays import Array
 from bmci.neuro.lagged import Lagged
 
 Models = Iterator[tuple[Array, Array]]
-Solver = Callable[[Lagged, Array], Models]
 
-_MOST_COMPONENTS = 40
+_MOST_COMPONENTS = 80
 _MOST_WEIGHTS = 200
 _ROWS_PER_WEIGHT = 8
 _LEAST_NOISE = 1e-6
 _LEAST_GAIN = 1e-3  # in twice the log evidence
+_NOISE_STEP = 0.8  # a longer step lets in hundreds of idle columns at once, each a costly pass
+_GROWTH = 1.4  # each sparse model has this many times the weights of the last
+
+
+class Solver(NamedTuple):
+    models: Callable[[Lagged, Array], Models]
+    patience: int  # how many richer models to try after the best so far
 
 
 def pls(x: Lagged, y: Array) -> Models:
@@ -51,14 +58,14 @@ def sparse(x: Lagged, y: Array) -> Models:
     relevance = Relevance(x, y)
     noise, size = float(np.max(relevance.correlations**2)), 1.0
     while noise > _LEAST_NOISE and size <= min(_MOST_WEIGHTS, x.count / _ROWS_PER_WEIGHT):
-        noise *= 0.8  # a longer step lets in hundreds of idle columns at once, each a costly pass
+        noise *= _NOISE_STEP
         try:
             with np.errstate(invalid="raise", divide="raise"):
                 weights = relevance.solve(noise)
         except (FloatingPointError, np.linalg.LinAlgError):
             return  # the noise has sunk to the rounding error of near-identical columns
         if np.count_nonzero(weights) >= size or noise <= _LEAST_NOISE:
-            size = 1.4 * np.count_nonzero(weights)
+            size = _GROWTH * np.count_nonzero(weights)
             yield weights, x.times(weights)
 
 
@@ -117,4 +124,6 @@ class Relevance:
         return self._columns[j]
 
 
-SOLVERS: dict[str, Solver] = {"pls": pls, "sparse": sparse}
+# The first components of PLS go to what all the electrodes share, so the error can stall or rise
+# for many steps before a few informative electrodes show.
+SOLVERS = {"pls": Solver(pls, patience=12), "sparse": Solver(sparse, patience=3)}

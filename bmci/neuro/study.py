@@ -2,53 +2,34 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from bmci.errors import BmciError
 from bmci.neuro.arrays import Array
-from bmci.neuro.envelopes import FRAME_HZ, GAUSSIAN, Amplitudes, Band, envelopes
-from bmci.neuro.folds import FOLDS, Fit, Folds, Regression, cross_validate, nrmse, r2
+from bmci.neuro.artefacts import excess, frames_since, spoilt, usual_peaks
+from bmci.neuro.envelopes import (
+    FRAME_HZ,
+    GAUSSIAN,
+    RINGING_FRAMES,
+    Amplitudes,
+    Band,
+    envelopes,
+    logged,
+)
+from bmci.neuro.folds import FOLDS, Fit, Folds, Regression, cross_validate
 from bmci.neuro.progress import progress
-from bmci.neuro.samples import Samples
+from bmci.neuro.samples import HARMLESS_GAP_S, Samples
+from bmci.neuro.scores import DecodingScore, check_targets
 from bmci.neuro.solvers import Solver
+from bmci.neuro.switch import Levels
 
-_RINGING_FRAMES = 50  # how long the slowest filter remembers
-_HARMLESS_GAP_S = 0.1
-_ARTEFACT = 50
 _LARGEST = 1e15  # sums of squares must stay within single precision
-
-
-@dataclass(frozen=True)
-class DecodingScore:
-    """Pooled over the folds, then averaged over the targets. ``each`` is (name, r2, nrmse)."""
-
-    r2: float
-    nrmse: float
-    each: tuple[tuple[str, float, float], ...]
-    shifted_r2: tuple[float, ...]
-    t: Array
-    truth: Array
-    prediction: Array
-
-    @classmethod
-    def of(cls, names: Sequence[str], t: Array, truth: Array, guess: Array) -> "DecodingScore":
-        columns = zip(names, truth.T, guess.T, strict=True)
-        each = tuple((name, r2(a, b), nrmse(a, b)) for name, a, b in columns)
-        mean_r2, mean_nrmse = np.mean([row[1:] for row in each], axis=0).tolist()
-        return cls(mean_r2, mean_nrmse, each, (), t, truth, guess)
-
-    @property
-    def chance_r2(self) -> float:
-        """What 19 in 20 shifted targets stay under."""
-        null = self.shifted_r2 or [math.nan]
-        return float(np.quantile(null, 0.95, method="higher"))
-
-    @property
-    def p_value(self) -> float:
-        return (1 + sum(value >= self.r2 for value in self.shifted_r2)) / (1 + len(self.shifted_r2))
+# In median amplitudes. A lower knee bends the signal itself, and a higher one tames fewer bursts.
+_KNEE = 3
+_SAMPLED_ROWS = 1000  # enough for a median
 
 
 class Study:
@@ -67,6 +48,8 @@ class Study:
         solver: Solver,
         *,
         emg: bool,
+        log: bool,
+        keep_artefacts: bool,
         shown: bool,
     ) -> None:
         self.inputs, self.target_names, self.bands = inputs, targets.names, tuple(bands)
@@ -83,27 +66,34 @@ class Study:
             seconds = rows * stride / FRAME_HZ
             self.notes.append(f"Inputs and targets differ in length; used the first {seconds:g} s.")
 
+        gap = (max(lags) + RINGING_FRAMES) // stride
         reach = max(lags) + len(GAUSSIAN)
         usable = np.arange(rows) * stride >= reach
         for start_s, end_s in (*inputs.gaps, *targets.gaps):
-            if end_s - start_s > _HARMLESS_GAP_S:
+            if end_s - start_s > HARMLESS_GAP_S:
                 usable &= (self.t < start_s) | (self.t > end_s + reach / FRAME_HZ)
-        gap = (max(lags) + _RINGING_FRAMES) // stride
-        if usable.sum() < 2 * FOLDS * gap:
-            raise BmciError(
-                f"The recording is too short: it has {usable.sum() * stride / FRAME_HZ:g} s to "
-                f"learn from, and {FOLDS} folds need {2 * FOLDS * gap * stride / FRAME_HZ:g} s. "
-                "Use a longer one, or shorter lags."
-            )
+        features = features[:rows]
+        self._require_length(usable, gap, stride)
+        self.peaks = usual_peaks(features, stride / FRAME_HZ)
+        if (self.peaks > _LARGEST).any():
+            name = self.electrodes[self.peaks.max(axis=0).argmax()]
+            raise BmciError(f"{name!r} holds values that no sensor gives. Export it again.")
+        usable = self._clean(features, usable, gap, keep_artefacts)
+        self._require_length(usable, gap, stride)
         self.targets = y[:rows].T.copy()
         check_targets(targets.names, y[:rows][usable])
 
-        typical = np.quantile(features[:: len(features) // 1000 + 1], [0.5, 0.9], axis=0)
-        self._check_peaks(features, typical[1], stride)
+        sampled = slice(None, None, rows // _SAMPLED_ROWS + 1)
+        # An electrode that is silent for most of the time has a median of nothing.
+        self.knees = np.maximum(_KNEE * np.median(features[sampled], axis=0), self.peaks / 100)
+        if log:
+            for part in np.array_split(features, rows // _SAMPLED_ROWS + 1):
+                part[:] = logged(part, self.knees)
+        features = features.reshape(rows, -1)
         # This only saves precision: each fit takes off its own training mean.
-        self.centre = typical[0].astype(np.float32)
+        self.centre = np.median(features[sampled], axis=0)
         features -= self.centre
-        self.folds = Folds(features[:rows], [lag // stride for lag in lags], usable, gap)
+        self.folds = Folds(features, [lag // stride for lag in lags], usable, gap)
 
     def score(self, shifts: int = 19) -> DecodingScore:
         """Cross-validate, then do it all again ``shifts`` times with the targets rolled in time."""
@@ -115,9 +105,8 @@ class Study:
             rolled = self.targets.copy()
             rolled[:, usable] = np.roll(truth, offset, axis=1)
             guess = np.array([cross_validate(self.folds, self.solver, y)[0] for y in rolled])
-            scores.append(
-                DecodingScore.of(self.target_names, self.t[usable], rolled.T[usable], guess.T)
-            )
+            t, shifted = self.t[usable], rolled.T[usable]
+            scores.append(DecodingScore.of(self.target_names, t, shifted, guess.T, FOLDS))
         return replace(scores[0], shifted_r2=tuple(score.r2 for score in scores[1:]))
 
     @cached_property
@@ -125,6 +114,12 @@ class Study:
         """Each target's model of the whole recording."""
         targets = progress(self.targets, "Fitting", self.shown)
         return [Regression(self.folds, self.solver, y).fit()[0] for y in targets]
+
+    @cached_property
+    def levels(self) -> list[Levels]:
+        """Each model's range and threshold, for live control."""
+        rows, pairs = self.folds.usable, zip(self.targets, self.fits, strict=True)
+        return [Levels.learn(self.t[rows], y[rows], fit.prediction[rows]) for y, fit in pairs]
 
     def _live_channels(self) -> Array:
         live = self.inputs.varying()
@@ -135,27 +130,37 @@ class Study:
             self.notes.append(f"Left out, for being flat: {flat}.")
         return live
 
-    def _check_peaks(self, features: Array, high: Array, stride: int) -> None:
-        peaks = features.max(axis=0)
-        name = self.electrodes[peaks.argmax() % len(self.electrodes)]
-        if peaks.max() > _LARGEST:
-            raise BmciError(f"{name!r} holds values that no sensor gives. Export it again.")
-        if (peaks > _ARTEFACT * high).any():
-            time_s = features[:, peaks.argmax()].argmax() * stride / FRAME_HZ
-            self.notes.append(
-                f"There are artefacts over {_ARTEFACT} times the usual amplitude, which can ruin "
-                f"the score. The highest peak is in {name!r}, near {time_s:.0f} s."
+    def _require_length(self, usable: Array, gap: int, stride: int) -> None:
+        fewest = 2 * FOLDS * gap
+        if usable.sum() < fewest:
+            raise BmciError(
+                f"The recording is too short: it has {usable.sum() * stride / FRAME_HZ:g} s to "
+                f"learn from, and {FOLDS} folds need {fewest * stride / FRAME_HZ:g} s. "
+                + " ".join([*self.notes, "Use a longer one, or shorter lags."])
             )
+
+    def _clean(self, amplitudes: Array, usable: Array, recovery: int, keep: bool) -> Array:
+        """``usable``, less the artefacts and the ``recovery`` rows after each."""
+        excesses = excess(amplitudes, self.peaks)
+        marked = spoilt(excesses) & (self.t * FRAME_HZ >= len(GAUSSIAN))
+        # An artefact may begin, still small, in the row before the one that shows it.
+        marked[:-1] |= marked[1:]
+        lost = usable & (frames_since(marked) <= recovery)
+        if not lost.any():
+            return usable
+        row, electrode = np.unravel_index((excesses * marked[:, None]).argmax(), excesses.shape)
+        seconds = lost.sum() * self.t[0]
+        fate = "They can ruin the score" if keep else "They are neither learnt from nor scored"
+        self.notes.append(
+            f"Artefacts spoil {seconds:.1f} s ({lost.mean():.0%}). {fate}. The worst is in "
+            f"{self.electrodes[electrode]!r}, near {self.t[row]:.0f} s."
+        )
+        return usable if keep else usable & ~lost
 
     def _features(self, stride: int, seconds: int) -> Array:
         amplitudes = Amplitudes(self.inputs.rate_hz, len(self.electrodes), self.bands)
         blocks = progress(self.inputs.seconds(), "Filtering", self.shown, seconds)
         live = blocks if self.live.all() else (block[:, self.live] for block in blocks)
-        kept = [frames.astype(np.float32) for frames in envelopes(amplitudes, live, stride)]
-        return np.concatenate(kept).reshape(-1, len(self.bands) * len(self.electrodes))
-
-
-def check_targets(names: Sequence[str], targets: Array) -> None:
-    for name, y in zip(names, targets.T, strict=True):
-        if len(y) < 2 or np.ptp(y) <= 1e-9 * np.abs(y).max():
-            raise BmciError(f"The target {name!r} is flat. Choose one that moves.")
+        smooth = envelopes(amplitudes, live, stride)
+        ceiling = np.finfo(np.float32).max / _SAMPLED_ROWS  # so that sums of them stay finite
+        return np.concatenate([np.minimum(part, ceiling).astype(np.float32) for part in smooth])

@@ -1,75 +1,112 @@
-"""EEG trials from an .npz file: ``X``, and where known ``y``, ``channels`` and ``fs``."""
+"""EEG trials, the checks on them, and how those of several files are made to agree."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.errors import BmciError
-from bmci.files import load_arrays
 from bmci.neuro.arrays import Array, checked
+
+_MOST_ELECTRODES = 256  # on any cap
+_SMOOTHER = 2  # how much smaller one axis's steps must be, to show that it is time
+
+
+class Cut(NamedTuple):
+    """Which part of a file makes the trials. What is empty is left to the file."""
+
+    channels: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()
+    window_s: tuple[float, ...] = ()  # start and end
 
 
 @dataclass(frozen=True)
 class Trials:
+    """``X`` is (trials, channels, samples). ``notes`` are sentences for the user."""
+
     path: Path
     X: Array
     y: Array | None
     channels: tuple[str, ...] | None
     rate_hz: float | None
-
-    @classmethod
-    def load(cls, path: Path) -> "Trials":
-        arrays = {key.lower(): array for key, array in load_arrays(path).items()}
-        if "x" not in arrays:
-            raise BmciError(
-                f"{path} has no array X, only {', '.join(arrays)}. "
-                "Save the trials as X, of shape (trials, channels, samples)."
-            )
-        X = checked(arrays["x"], f"X in {path}", "trial", "channel", "sample")
-        channels = tuple(map(str, _text(arrays["channels"]).flat)) if "channels" in arrays else None
-        if channels is not None and len(channels) != X.shape[1]:
-            raise BmciError(
-                f"{path} names {len(channels)} channels, but X has the shape {X.shape}. "
-                "It must be (trials, channels, samples)."
-            )
-        rate = next((arrays[key] for key in ("fs", "sfreq") if key in arrays), None)
-        if rate is not None and (rate.size != 1 or rate.dtype.kind not in "iuf" or not rate > 0):
-            raise BmciError(f"fs in {path} is not a rate. Save one number, the samples a second.")
-        y = _text(arrays["y"]) if "y" in arrays else None
-        return cls(path, X, y, channels, None if rate is None else float(rate.item()))
+    runs: Array | None = None
+    onsets_s: Array | None = None  # known for trials that were cut from a recording
+    window_s: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The channels' names, or else their numbers."""
         return self.channels or tuple(str(k + 1) for k in range(self.X.shape[1]))
 
-    def arranged_as(self, training: "Trials") -> Array:
-        """``X`` with the training set's channels in its order."""
-        if not math.isclose(self.rate_hz or 0, training.rate_hz or 0, rel_tol=1e-3) and (
-            self.rate_hz and training.rate_hz
-        ):
+    def arranged_as(self, channels: Sequence[str] | None, rate_hz: float | None) -> "Trials":
+        """With the training trials' channels, in their order. Another rate is refused."""
+        if rate_hz and self.rate_hz and not math.isclose(self.rate_hz, rate_hz, rel_tol=1e-3):
             raise BmciError(
-                f"{self.path} is at {self.rate_hz:g} Hz, but {training.path} is at "
-                f"{training.rate_hz:g} Hz. Resample one of them."
+                f"{self.path} is at {self.rate_hz:g} Hz, but the training trials are at "
+                f"{rate_hz:g} Hz. Resample one of them."
             )
-        if not self.channels or not training.channels or self.channels == training.channels:
-            return self.X
-        if missing := [name for name in training.channels if self.channels.count(name) != 1]:
+        if bool(channels) != bool(self.channels):
+            note = (
+                f"Only one of {self.path.name} and the training trials names its channels, so "
+                "they are taken to be in the same order. If they are not, the labels mean nothing."
+            )
+            return replace(self, notes=(*self.notes, note))
+        if not channels or tuple(channels) == self.channels:
+            return self
+        own = [name.casefold() for name in self.names]
+        if missing := [name for name in channels if own.count(name.casefold()) != 1]:
             raise BmciError(
                 f"{self.path} lacks or repeats the channels {', '.join(missing)}. "
-                "Leave them out of both files."
+                "Choose those that both files have, with --inputs."
             )
-        return self.X[:, [self.channels.index(name) for name in training.channels]]
+        order = [own.index(name.casefold()) for name in channels]
+        return replace(self, X=self.X[:, order], channels=tuple(channels))
 
 
-def check_labels(y: ArrayLike, trials: int, fewest: int) -> tuple[Array, Array]:
-    """The kinds of label, sorted, and each trial's place among them."""
+def joined(parts: Sequence[Trials]) -> Trials:
+    """The trials of several files, each of which is a run or has runs of its own."""
+    first, seen = parts[0], dict[bytes, Path]()
+    if len(parts) == 1:
+        return first
+    parts = [part.arranged_as(first.channels, first.rate_hz) for part in parts]
+    runs: list[int] = []
+    for part in parts:
+        if part.X.shape[1:] != first.X.shape[1:]:
+            raise BmciError(
+                f"The trials of {part.path} have the shape {part.X.shape[1:]}, and those of "
+                f"{first.path} {first.X.shape[1:]}. Give --inputs and --window to make them alike."
+            )
+        if (opening := part.X[:1].tobytes()) in seen:
+            raise BmciError(
+                f"{seen[opening]} and {part.path} hold the same trials, so each would be tested "
+                "on what it had learnt. Give each run once."
+            )
+        seen[opening] = part.path
+        own = np.zeros(len(part.X)) if part.runs is None else part.runs
+        runs += (max(runs, default=-1) + 1 + np.unique(own, return_inverse=True)[1]).tolist()
+    labels = [part.y for part in parts if part.y is not None]
+    return replace(
+        first,
+        X=np.concatenate([part.X for part in parts]),
+        y=np.concatenate(labels) if len(labels) == len(parts) else None,
+        runs=np.array(runs),
+        onsets_s=None,
+        notes=tuple(note for part in parts for note in part.notes),
+    )
+
+
+def check_labels(y: ArrayLike, shape: tuple[int, ...], fewest: int) -> tuple[Array, Array]:
+    """The kinds of label, sorted, and each trial's place among them. ``shape`` is that of X."""
     given = np.asarray(y).squeeze()
-    if given.shape != (trials,):
+    if given.shape != shape[:1]:
         raise BmciError(
-            f"y has the shape {np.shape(y)}. Give one label for each of {trials} trials."
+            f"y has the shape {np.shape(y)}. Give one label for each of {shape[0]} trials."
+            + f" X has the shape {shape}, so its axes look swapped." * (given.size in shape[1:])
         )
     if given.dtype.kind not in "USO":
         checked(given, "y", "trial")
@@ -84,10 +121,20 @@ def check_labels(y: ArrayLike, trials: int, fewest: int) -> tuple[Array, Array]:
     return labels, classes
 
 
+def check_axes(trials: Array, remedy: str) -> None:
+    """Refuse what looks like (trials, samples, channels): EEG is smoother along time."""
+    channels, samples = trials.shape[1:]
+    if channels <= samples or samples < 2:
+        return
+    across, along = (np.abs(np.diff(trials[:20].astype(float), axis=k)).mean() for k in (1, 2))
+    if _SMOOTHER * across < along or (channels > _MOST_ELECTRODES and _SMOOTHER * along > across):
+        raise BmciError(
+            f"X has the shape {trials.shape}, which would be {channels} channels of {samples} "
+            f"samples. Its last two axes look swapped: it must be (trials, channels, samples). "
+            + remedy
+        )
+
+
 def flat_channels(trials: Array) -> Array:
     """Those that never move within any trial."""
     return np.asarray((trials == trials[..., :1]).all(axis=(0, 2)))
-
-
-def _text(array: Array) -> Array:
-    return np.char.decode(array, "utf-8", "replace") if array.dtype.kind == "S" else array

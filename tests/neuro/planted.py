@@ -1,7 +1,11 @@
 """Synthetic brain signals in which we know the answer."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import signal
+from sklearn.linear_model import Ridge
+from sklearn.metrics import r2_score
 
 
 def noise_in(random, shape, band_hz, rate_hz):
@@ -36,3 +40,52 @@ def eeg(trials, *, potential=0.0, rhythm=0.0, classes=2, seed=0):
     waves = np.sin(0.2 * np.pi * np.arange(50) + random.uniform(0, 2 * np.pi, (trials, 1)))
     X[np.arange(trials), y] += potential * np.linspace(0, 1, 50) + rhythm * waves
     return (np.eye(6) + 0.3) @ X + 20 * random.standard_normal((trials, 6, 1)), y
+
+
+def finger(random, count, rate_hz):
+    """Bouts of flexion with rests between them, from 0 to about 1, as a data glove gives."""
+    t = np.arange(count) / rate_hz
+    trace, start = np.zeros(count), 1.0
+    while start < t[-1]:
+        length = random.uniform(1.5, 3)
+        inside = (t >= start) & (t < start + length)
+        flexions = random.integers(2, 5)
+        trace[inside] = np.sin(np.pi * flexions * (t[inside] - start) / length) ** 2
+        start += length + random.uniform(2, 6)
+    return trace
+
+
+def cortex(random, count, channels, rate_hz):
+    """A background as awkward as a real one: its bands swell and fade together over the grid."""
+    edges = (1, 4, 8, 14, 30, 60, min(160, 0.45 * rate_hz))
+    moods = noise_in(random, (count, 6), 0.7, rate_hz)
+    X = np.zeros((count, channels))
+    for low, high in pairwise(edges):
+        gain = np.exp(0.4 * moods[:, :1] + 0.15 * moods @ random.standard_normal((6, channels)))
+        X += gain * noise_in(random, (count, channels), (low, high), rate_hz) * 60 / high**0.8
+    return X
+
+
+def plant_finger(X, rate_hz, electrodes, depth, seed=0):
+    """Add high gamma that leads a finger's trace by 0.1 s. ``depth`` is in units of X's own."""
+    random, lead = np.random.default_rng(seed), round(0.1 * rate_hz)
+    band_hz = (min(65, 0.3 * rate_hz), min(140, 0.45 * rate_hz))
+    sections = signal.butter(4, band_hz, "bandpass", fs=rate_hz, output="sos")
+    y, X = finger(random, len(X) + lead, rate_hz), X.copy()
+    own = signal.sosfilt(sections, X - X.mean(axis=1, keepdims=True), axis=0).std(axis=0)
+    for k in electrodes:
+        X[:, k] += depth * own[k] * y[lead:] * noise_in(random, (len(X),), band_hz, rate_hz)
+    return X, y[: len(X)]
+
+
+def ridge_r2(study):
+    """Scikit-learn's ridge on a study's features and folds, with the best penalty in hindsight."""
+    folds, y, penalties = study.folds, study.targets[0], np.geomspace(10, 1e5, 9)
+    matrix = np.hstack([np.roll(folds.features, lag, axis=0) for lag in folds.lags]).astype(float)
+    guesses = []
+    for k, rows in enumerate(folds.rows):
+        training = folds.training(frozenset({k}))
+        z = (matrix - matrix[training].mean(axis=0)) / matrix[training].std(axis=0)
+        each = np.tile(y[training, None], len(penalties))
+        guesses.append(Ridge(penalties).fit(z[training], each).predict(z[rows]))
+    return max(r2_score(y[folds.usable], guess) for guess in np.vstack(guesses).T)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import pearsonr
 from sklearn.metrics import r2_score
 
 from bmci import BmciError
@@ -38,6 +39,46 @@ def test_the_score_pools_every_fold_and_beats_its_shifts(recording):
     assert score.nrmse == pytest.approx(np.mean(errors / np.ptp(score.truth, axis=0)))
     assert score.r2 > 0.5 > 0.05 > score.chance_r2
     assert score.p_value == 1 / 5
+    assert score.r == pytest.approx(np.mean(pearsonr(score.truth, score.prediction).statistic))
+    assert np.mean(score.by_fold["r2"]) == pytest.approx(score.r2)
+    first = pearsonr(score.truth[:119], score.prediction[:119]).statistic
+    assert score.by_fold["r"][0] == pytest.approx(np.mean(first))
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_default_matches_ridge_when_few_electrodes_among_many_hold_the_signal(seed):
+    background = planted.cortex(np.random.default_rng(seed), 50 * 400, 20, 400)
+    X, y = planted.plant_finger(background, 400, [2, 7], depth=1.5, seed=seed)
+    default = EcogDecoder(400).study(X, y).score(shifts=0).r2
+    assert default > planted.ridge_r2(EcogDecoder(400, log=False).study(X, y)) - 0.03 > 0.2
+
+
+@pytest.mark.parametrize("pop", ["step", "burst"])
+def test_one_electrode_pop_is_left_out_and_never_reaches_the_output(recording, decoder, pop):
+    X, y = recording[0].copy(), recording[1]
+    X[15000:15100, 2] += 200 if pop == "step" else 30 * np.random.default_rng(0).normal(size=100)
+    study = EcogDecoder(500).study(X, y)
+    assert "The worst is in '3', near 30 s" in study.notes[0]
+    score = study.score(shifts=0)
+    assert len(score.t) > 570
+    assert score.r2 > EcogDecoder(500).study(*recording).score(shifts=0).r2 - 0.02
+    kept = EcogDecoder(500, log=False, keep_artefacts=True).study(X, y)
+    assert kept.score(shifts=0).r2 < score.r2 - 0.2
+    assert np.abs(decoder.predict(X)[2900:3300]).max() < 4
+
+
+def test_a_strong_rare_movement_is_no_artefact():
+    random = np.random.default_rng(0)
+    y = (np.arange(60 * 400) / 400 % 9 > 8).astype(float)
+    X = random.standard_normal((len(y), 4))
+    X[:, 1] += 20 * y * planted.noise_in(random, y.shape, (60, 140), 400)
+    assert EcogDecoder(400).study(X, y).notes == []
+
+
+@pytest.mark.parametrize("gain", [1e-6, 1e3])
+def test_a_recording_in_another_unit_is_refused(recording, decoder, gain):
+    with pytest.raises(BmciError, match="volts or microvolts"):
+        decoder.predict(recording[0][:5000] * gain)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -59,9 +100,9 @@ def test_the_three_questions_find_what_was_planted(recording):
     assert answers.by_location[6] == pytest.approx(answers.by_performance[6])
 
 
-@pytest.mark.parametrize("lags_s", [(0, 0.1, 0.4), (0.03, 0.25)])
-def test_the_stream_gives_what_training_fitted(recording, lags_s):
-    decoder = EcogDecoder(500, lags_s=lags_s)
+@pytest.mark.parametrize(("lags_s", "log"), [((0, 0.1, 0.4), False), ((0.03, 0.25), True)])
+def test_the_stream_gives_what_training_fitted(recording, lags_s, log):
+    decoder = EcogDecoder(500, lags_s=lags_s, log=log)
     study = decoder.study(*recording)
     frames = np.round(100 * study.t[study.folds.usable]).astype(int) - 1
     streamed = decoder.fit_study(study).predict(recording[0])[frames]
@@ -71,7 +112,8 @@ def test_the_stream_gives_what_training_fitted(recording, lags_s):
 
 @pytest.mark.parametrize("rate_hz", [500, 512.5])
 def test_blocks_of_any_size_give_the_same_bits_and_never_look_ahead(recording, decoder, rate_hz):
-    X = recording[0][:2000]
+    X = recording[0][:2000].copy()
+    X[700:750, 1] += 500
     cuts = np.sort(np.random.default_rng(0).integers(0, 1000, 300))
     stream = decoder.stream(rate_hz)
     blocks = [stream.process(block) for block in np.split(np.asfortranarray(X), [0, *cuts])]
@@ -82,7 +124,7 @@ def test_blocks_of_any_size_give_the_same_bits_and_never_look_ahead(recording, d
 def test_a_saved_decoder_predicts_the_same_without_pickle(recording, decoder, tmp_path):
     decoder.save(tmp_path / "decoder")
     with np.load(tmp_path / "decoder", allow_pickle=False) as saved:
-        assert dict(saved)["bmci_ecog_decoder"] == 1
+        assert dict(saved)["bmci_ecog_decoder"] == 2
     X = recording[0][:2000]
     assert np.array_equal(EcogDecoder.load(tmp_path / "decoder").predict(X), decoder.predict(X))
 
@@ -96,7 +138,7 @@ def test_a_damaged_or_newer_decoder_is_refused(decoder, tmp_path):
         np.savez(path, **saved | change)
         with pytest.raises(BmciError, match="not a whole decoder"):
             EcogDecoder.load(path)
-    np.savez(path, bmci_ecog_decoder=2)
+    np.savez(path, bmci_ecog_decoder=3)
     with pytest.raises(BmciError, match="newer"):
         EcogDecoder.load(path)
 
@@ -131,6 +173,7 @@ def test_a_target_may_come_at_100_hz_or_as_raw_emg(recording):
     [
         (lambda X, y: EcogDecoder(500).fit(X, y[:-9]), "30000 samples and y has 29991"),
         (lambda X, y: EcogDecoder(500).fit(X.T, y), "time running down the rows"),
+        (lambda X, y: EcogDecoder(500).fit(X.T, y.T), "axes look swapped"),
         (lambda X, y: EcogDecoder(500).fit(X[:2000], y[:2000]), "too short: it has 3.5 s"),
         (lambda X, y: EcogDecoder(500).fit(X[:2], y[:2]), "too short"),
         (lambda X, y: EcogDecoder(500).fit(X * 0, y), "Every input is flat"),

@@ -1,18 +1,20 @@
 import numpy as np
 import pytest
 from scipy.linalg import eigh
+from scipy.stats import binomtest
 from sklearn.covariance import ledoit_wolf
 
 from bmci import BmciError
 from bmci.neuro import EegClassifier
-from bmci.neuro.lda import shrunk_covariance, spatial_patterns
+from bmci.neuro.lda import solve_shrunk, spatial_patterns
 from tests.neuro import planted
 
 
-def test_shrinkage_matches_scikit_learn():
-    samples = np.random.default_rng(0).standard_normal((30, 40)) * np.linspace(1, 4, 40)
+@pytest.mark.parametrize("trials", [30, 60])
+def test_shrinkage_matches_scikit_learn(trials):
+    samples = np.random.default_rng(0).standard_normal((trials, 40)) * np.linspace(1, 4, 40)
     expected, _ = ledoit_wolf(samples, assume_centered=True)
-    np.testing.assert_allclose(shrunk_covariance(samples), expected)
+    np.testing.assert_allclose(solve_shrunk(samples, expected), np.eye(40), atol=1e-9)
 
 
 def test_spatial_patterns_are_the_extreme_generalised_eigenvectors():
@@ -54,6 +56,59 @@ def test_the_smallest_training_set_with_a_dead_trial_still_works():
     assert np.mean(guess == y) >= 0.8
 
 
+def test_the_p_value_is_small_for_a_real_effect_and_seldom_for_none():
+    classifier = EegClassifier(100, views=["change, last", "power, 8-14"])
+    real = classifier.assess(*planted.eeg(30, rhythm=2), permutations=19)
+    assert real.p_value == 1 / 20
+    hits = round(30 * real.accuracy)
+    assert real.interval == pytest.approx(binomtest(hits, 30).proportion_ci(method="wilson"), 1e-4)
+    runs = np.arange(30) // 15
+    nulls = [classifier.assess(*planted.eeg(30, seed=k), runs, permutations=19) for k in range(20)]
+    assert sum(null.accuracy > null.commonest for null in nulls) >= 5
+    assert sum(null.p_value <= 0.05 for null in nulls) <= 2
+
+
+def test_a_run_that_gives_its_labels_away_is_no_evidence():
+    """Each run has an offset of its own, and mostly one label."""
+    runs = np.arange(60) // 10
+    y = (runs % 2) ^ (np.arange(60) % 10 == 0)
+    random = np.random.default_rng(0)
+    X = random.standard_normal((60, 20, 20)) + 5 * random.standard_normal((6, 20, 1))[runs]
+    classifier = EegClassifier(100, views=["potential,"])
+    mixed = random.permutation(60)
+    assert classifier.assess(X[mixed], y[mixed], permutations=0).accuracy > 0.8
+    by_run = classifier.assess(X, y, runs, permutations=39)
+    assert by_run.folds.tolist() == runs.tolist()
+    assert by_run.p_value > 0.05
+
+
+def test_only_the_chosen_views_and_bands_are_used():
+    X, y = planted.eeg(40, rhythm=2)
+
+    def score(**choice):
+        return EegClassifier(100, **choice).assess(X, y, permutations=0)
+
+    alpha = score(views=["rhythms"], bands=[(8, 12)])
+    assert list(alpha.views) == ["power, 8-12 Hz"]
+    assert alpha.accuracy > 0.9 > 0.75 > score(views=["rhythms"], bands=[(40, 48)]).accuracy
+    assert len(score(views="potentials").views) == 5
+
+
+def test_a_saved_classifier_is_the_same_and_a_damaged_one_is_refused(tmp_path):
+    X, y = planted.eeg(30, potential=1, classes=3)
+    classifier = EegClassifier(100, views=["change, last t", "power, 8-14"]).fit(X, y + 0.5)
+    classifier.save(path := tmp_path / "saved.npz")
+    loaded = EegClassifier.load(path)
+    assert np.array_equal(loaded.predict_proba(X), classifier.predict_proba(X))
+    assert np.array_equal(loaded.predict(X), classifier.predict(X))
+    with np.load(path, allow_pickle=False) as file:
+        saved = dict(file)
+    for key in [key for key in saved if key.startswith(("view2", "referee", "live", "classes"))]:
+        np.savez(path, **saved | {key: np.full(7, np.nan)})
+        with pytest.raises(BmciError, match="not a whole classifier"):
+            EegClassifier.load(path)
+
+
 @pytest.mark.parametrize(
     ("attempt", "words"),
     [
@@ -69,6 +124,12 @@ def test_the_smallest_training_set_with_a_dead_trial_still_works():
         (lambda c, X, y: c.fit(X, y).predict(X[:, :5]), "5 channels of 50 .* 6 of 50"),
         (lambda c, X, y: c.fit(X, y).predict(X * np.c_[0:6]), "Channel 1 is flat"),
         (lambda c, X, y: c.fit(X, y).predict(X[:0]), "no trials"),
+        (lambda c, X, y: c.fit(X, y).predict(X * 1e-6), "1e-06 times the size"),
+        (lambda c, X, y: c.fit(X, y).predict(X.swapaxes(1, 2)), "axes look swapped"),
+        (lambda c, X, y: c.fit(X.T, y), "axes look swapped"),
+        (lambda c, X, y: c.fit(np.tile(X, (1, 2, 13)).swapaxes(1, 2), y), "axes look swapped"),
+        (lambda c, X, y: c.set_params(views=["alpha"]), "no view 'alpha'"),
+        (lambda c, X, y: c.set_params(bands=[(40, 60)]), "below 50 Hz"),
         (lambda c, X, y: c.predict(X), "Call fit first"),
     ],
 )

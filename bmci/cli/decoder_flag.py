@@ -1,0 +1,61 @@
+"""``--decoder`` on ``run`` and ``replay``: a saved brain decoder in the place of the muscle."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bmci.control.settings import Mode
+from bmci.errors import BmciError
+from bmci.neuro.ecog import EcogDecoder
+from bmci.neuro.live import BURST_RMS, REST_RMS, DecodedMuscle
+from bmci.sense.calibration import Calibration
+from bmci.sense.cursor import _OTHER_WEIGHT as OTHER_WEIGHT
+from bmci.sense.cursor import _OWN_WEIGHT as OWN_WEIGHT
+from bmci.sense.settings import SignalSettings
+from bmci.store.profiles import Profile
+
+# The decoder has guards of its own, and its signal is made here, so it has no hum.
+_SIGNAL = SignalSettings(remove_hum=False, guards=False)
+_STRONGEST = 4 * BURST_RMS**2  # each band's power in the calibration
+_BAND_SHARE = 0.25  # of the whole power, on the diagonal
+
+
+def add_decoder_option(parser: argparse.ArgumentParser) -> None:
+    """``args.decoder``, for ``with_decoder``."""
+    parser.add_argument(
+        "--decoder",
+        type=Path,
+        metavar="NPZ",
+        help="from `bmci ecog decode --save`: one output is the twitch, two steer the cursor",
+    )
+
+
+def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, DecodedMuscle]:
+    """The decoder's signal, and the profile with the mode and calibration that go with it."""
+    if given := next((flag for flag in ("channel", "mvc", "bands") if getattr(args, flag)), None):
+        raise BmciError(f"--{given} is for a muscle. A decoder knows its own; leave it out.")
+    decoder, control = EcogDecoder.load(args.decoder), profile.control
+    equations = np.array([[OWN_WEIGHT, -OTHER_WEIGHT], [-OTHER_WEIGHT, OWN_WEIGHT]])
+    efforts = (control.cursor.effort_x, control.cursor.effort_y)
+    muscle = DecodedMuscle(decoder, _SIGNAL.bands, _STRONGEST * np.linalg.inv(equations) * efforts)
+    control = replace(control, signal=_SIGNAL)
+    if len(decoder.targets_) == 2:
+        return replace(profile, control=control, calibration=_calibration()), muscle
+    if args.mode == Mode.CURSOR:
+        raise BmciError("The cursor needs a decoder of two targets. With one, use --mode scan.")
+    mode = Mode.SCAN if control.mode is Mode.CURSOR else control.mode
+    return replace(profile, control=replace(control, mode=mode), calibration=None), muscle
+
+
+def _calibration() -> Calibration:
+    return Calibration(
+        _SIGNAL.bands,
+        _SIGNAL.order,
+        max_power=(_STRONGEST, _STRONGEST),
+        rest_power=(0.0, 0.0),
+        share=(_BAND_SHARE, _BAND_SHARE),
+        rest_rms=REST_RMS,
+        peak_rms=(_STRONGEST / _BAND_SHARE) ** 0.5,
+    )
