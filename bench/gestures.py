@@ -15,10 +15,11 @@ from unittest import mock
 import numpy as np
 from scipy import signal
 
+from bench import muscles
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.events import Gesture
 from bmci.files import open_signal
-from bmci.sense import gestures
+from bmci.sense import activity, burst, gesture_settings, gestures
 from bmci.sense.gestures import GestureSettings, Recogniser
 from bmci.sense.resampling import SourceResampler
 from tests.conftest import DATA
@@ -39,6 +40,11 @@ LEADS = {  # each wave's (time from the beat, width, height)
     "paced": [(-0.06, 0.001, 2), (0, 0.025, -1), (0.28, 0.06, 0.4)],
 }
 FORMS = ("full", "aliased", "decimated", "envelope")
+FITTED = [  # times rest, seconds, outline, and an envelope's rate
+    *product((3, 20), (0.1, 0.5, 2.5), ["rounded"]),
+    *product([3], (0.5, 2.5), ["ragged"]),
+    *product((2, 6), (0.3, 2), ["rounded"], (20, 500)),
+]
 HANDS = {"EXG1-EXG2": "100", "EXG3-EXG4": "200"}  # channel: trigger code
 NO_TWITCH = [
     ("opensignals_ecg.txt", "A2", None),
@@ -200,6 +206,37 @@ def twitches(_):
         row(label, lambda form, s=strength, d=duration: cell(form, s, d))
 
 
+def real_muscles(data):
+    """Each cell sums the seven test muscles: recognised of 140 (false gestures)."""
+
+    def line(label, scores):
+        hits, false = zip(*scores, strict=True)
+        print(f"{label:48}{sum(hits):4} ({sum(false)})   each of 20: {hits} {false}", flush=True)
+
+    for strength in (6, 10, 30):
+        plan = muscles.series(20, strength, 0.11)
+        trials = (muscles.contractions(data, name, plan, "rounded") for name in muscles.MUSCLES)
+        scores = [muscles.score(trial, GestureSettings()) for trial in trials]
+        line(f"default, {strength} x rest, 0.11 s", scores)
+    for case in FITTED:
+        fits = [muscles.fit_and_try(data, name, *case) for name in muscles.MUSCLES]
+        line(f"fitted, {case}", [muscles.score(trial, fit.settings) for fit, trial in fits])
+
+
+def idle(data):
+    """Gestures in the faces of people who only watched a screen, and in recordings of holds."""
+    more = data / "emg-more"
+    faces = product(sorted(more.glob("face_watching/*.npz")), ("zygomaticus", "corrugator"))
+    holds = product(sorted(more.glob("spikerbox/*.wav")), [None])
+    for label, sources in ("faces", faces), ("holds", holds):
+        count = minutes = 0
+        for path, channel in sources:
+            samples, rate = cleaned(*read(path, channel, None))
+            count += len(found(samples, rate))
+            minutes += len(samples) / RATE_HZ / 60
+        print(f"{label:48}{count} in {minutes:.0f} minutes", flush=True)
+
+
 def nuisances(_):
     def count(form, waves):
         return sum(len(found(*cleaned(*in_form(form, wave)))) for wave in waves)
@@ -257,20 +294,25 @@ def timing(data):
 
 
 def margins(data):
-    """How far each constant can move, alone, with every target on the full signals still met."""
+    """How far each constant can move, alone, with the results on the full signals unchanged."""
 
-    def holds(name, value):
-        with mock.patch.object(gestures, name, value):
+    def holds(module, name, value):
+        with mock.patch.object(module, name, value):
             around = triggered(data)[0]
             return all(len(g) == 1 and delay_s(g[0]) < 0.35 for g in around) and not unwanted(data)
 
-    names = "HIGH _EDGE _PAUSE_S _SHORTEST_S _ECHO _ECHO_S _REST_S _CUTOFF_HZ _MUSCLE _HUM"
-    for name in names.split():
-        default, reach = getattr(gestures, name), []
+    names = {
+        gesture_settings: "HIGH",
+        gestures: "_EDGE _PAUSE_S _SPARSE_S ECHO _ECHO_S",
+        activity: "_REST_S _CUTOFF_HZ",
+        burst: "_MUSCLE _HUM",
+    }
+    for module, name in ((module, name) for module in names for name in names[module].split()):
+        default, reach = getattr(module, name), []
         for factors in ((0.85, 0.7, 0.5, 0.25), (1.2, 1.5, 2, 4)):
             last = default
             for factor in factors:
-                if not holds(name, default * factor):
+                if not holds(module, name, default * factor):
                     break
                 last = default * factor
             reach.append(last)
@@ -278,7 +320,8 @@ def margins(data):
 
 
 def main():
-    tables = {table.__name__: table for table in (recordings, twitches, nuisances, timing, margins)}
+    every = recordings, twitches, real_muscles, idle, nuisances, timing, margins
+    tables = {table.__name__: table for table in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of: {', '.join(tables)} (default: all)")
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of real recordings")

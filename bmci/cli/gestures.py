@@ -3,14 +3,18 @@
 import argparse
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 from bmci.console.flags import add_file_options
 from bmci.console.printer import Printer
-from bmci.dsp import RATE_HZ, HumCanceller
-from bmci.events import GestureKind
+from bmci.control.settings import ControlSettings
+from bmci.dsp import RATE_HZ
+from bmci.events import Gesture, GestureKind
 from bmci.files import Signal, open_signal
-from bmci.sense.gestures import GestureSettings, Miss, Recogniser
-from bmci.sense.resampling import Samples, SourceResampler
+from bmci.sense.gestures import Miss
+from bmci.sense.moment import Moment
+from bmci.sense.settings import SignalSettings
+from bmci.session.pipeline import Pipeline
 
 EXAMPLES = """\
 bmci gestures twitches.wav
@@ -26,31 +30,36 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _resampled(signal: Signal) -> Iterator[Samples]:
-    resampler = SourceResampler(signal.rate_hz)
-    for block in signal.blocks():
-        yield resampler.process(block[:, 0])
-    yield resampler.flush()
+def _tries(signal: Signal, pipeline: Pipeline) -> Iterator[Gesture | Miss]:
+    moments: list[Moment] = []
+    pipeline.session.observer = moments.append
+    for block in chain(signal.blocks(), [None]):
+        if block is None:
+            pipeline.flush()
+        else:
+            pipeline.process(block[:, 0])
+        yield from (event for each in moments for event in (each.gesture, each.miss) if event)
+        moments.clear()
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:
     signal = open_signal(args.file, args.channel, args.rate)
-    hum = HumCanceller(RATE_HZ)
-    recogniser = Recogniser(GestureSettings(), signal.rate_hz)
+    # The signal guard finds the converter's step and an envelope, but here it withholds nothing.
+    settings = ControlSettings(signal=SignalSettings(guards=False))
+    pipeline = Pipeline(settings, None, signal.rate_hz, signal.full_scale)
     kinds: Counter[GestureKind] = Counter()
-    samples = misses = 0
-    for block in _resampled(signal):
-        samples += len(block)
-        for event in recogniser.process(hum.process(block)):
-            if isinstance(event, Miss):
-                misses += 1
-            else:
-                kinds[event.kind] += 1
-            if args.misses or not isinstance(event, Miss):
-                printer.event(event)
+    misses = 0
+    for event in _tries(signal, pipeline):
+        if isinstance(event, Miss):
+            misses += 1
+        else:
+            kinds[event.kind] += 1
+        if args.misses or not isinstance(event, Miss):
+            printer.event(event)
     for note in signal.notes:
         printer.notice("file", note)
-    seconds, short, long = samples / RATE_HZ, kinds[GestureKind.SHORT], kinds[GestureKind.LONG]
+    seconds = pipeline.session.sample / RATE_HZ
+    short, long = kinds[GestureKind.SHORT], kinds[GestureKind.LONG]
     text = f"Twitches in {seconds:.1f} s: {short} short, {long} long."
     if misses:
         text += f" Contractions that did not count: {misses}"

@@ -22,12 +22,12 @@ __all__ = ["GestureSettings", "Miss", "MissReason", "Recogniser"]
 _SETTLE_S = 0.3  # rest is first known after this long
 _KEPT_S = LONGEST_S + 3  # the longest twitch, with the quiet that is sought on both sides
 
-_LOWEST = 1.5  # times rest. The paper's L is the root of H, but rest itself often passes this
+_USUAL_LOW = math.sqrt(HIGH)
+_LOWEST, _OVER_TONE = 1.5, 1.35  # times its lower and upper quartiles: what rest does by itself
 _CLEAR = 2.0  # a twitch must be this many times a disturbance
 _FLICKER = 0.6  # of a converter's step: the disturbance that its last bit can be
 _EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong it is
 _TENSE = 0.25  # of the peak: a muscle that stays under both this and H has let go
-_OVER_TONE = 1.35  # times the upper quartile of rest: the same, where rest is unsteady
 _QUIET_BEFORE, _QUIET_AFTER = 0.15, 0.1  # of the peak: the same for the beginning and the end
 _QUIET_SHARE = 0.7  # of the end's frames must be quiet, as in the paper
 _RAMP = 0.5  # of its duration: how long a contraction may take to reach its edge
@@ -40,7 +40,7 @@ _LEAST_PAUSE_S, _MOST_PAUSE_S = 0.15, 0.5
 _SHORTEST_S = 0.06  # wider than a pop or a motor unit's discharge
 # Gaps between discharges narrow a twitch. This is enough if it lasts, or the person's are brief.
 _SPARSE_S, _SPARSE_DURATION_S = 0.04, 0.08
-_BLUR = 2  # a source widens a spike by this many of its samples
+_BLUR, _ENVELOPE_BLUR = 2, 1  # a source widens a spike by this many of its samples
 _BRIEF_S = 0.1  # a narrower burst must be stronger, since rest varies more over less time
 _BRIEF_SHARE = 0.5  # of the person's usual duration, if that is less
 _BRIEF_SAMPLES = 10  # and this many of the source's samples more
@@ -49,6 +49,7 @@ _ECHO_S = 0.8  # a muscle often fires again, weakly, as it lets go
 _LIKE_USUAL = 0.5  # of the usual strength: from here a burst is the person's own twitch
 _BEAT_LIKE_S = 0.3  # a usual twitch briefer than this could pass for a heartbeat
 _RECOVER_S = 0.5  # the quiet that must follow a hold
+_ONLY_ENVELOPE_HZ = 50  # a slower stream can be nothing else
 _RAW_S = 60.0  # how long one raw burst proves that a slow stream is no envelope
 
 
@@ -90,6 +91,10 @@ class Recogniser:
     ) -> None:
         self.settings = settings  # they may be changed at any time, and rest stays as learnt
         self._source_hz = source_rate_hz
+        envelope = envelope or source_rate_hz < _ONLY_ENVELOPE_HZ
+        # A raw signal's samples are all that there is to average. An envelope's are averages.
+        self._blur_s = (_ENVELOPE_BLUR if envelope else _BLUR) / source_rate_hz
+        self._sampling_s = 0.0 if envelope else _BRIEF_SAMPLES / source_rate_hz
         self._activity = ActivityMeter(source_rate_hz, envelope, _KEPT_S)
         self._bands = band_filters(self._activity.cutoff_hz)
         self._pulse = Pulse()
@@ -162,7 +167,10 @@ class Recogniser:
 
     @property
     def _low(self) -> float:
-        return max(math.sqrt(self.settings.threshold), _LOWEST) * self._activity.rest
+        """The paper's L: the root of H, but above what rest does by itself, up to the default L."""
+        rest = self._activity.rest
+        restless = min(max(_LOWEST * rest, _OVER_TONE * self._activity.tone), _USUAL_LOW * rest)
+        return max(math.sqrt(self.settings.threshold) * rest, restless)
 
     def _stands_out(self, burst: Burst) -> bool:
         return not burst.too_long and burst.peak > max(self._high, _CLEAR * burst.disturbance)
@@ -181,14 +189,9 @@ class Recogniser:
         return round(min(max(pause_s, _LEAST_PAUSE_S), _MOST_PAUSE_S) / FRAME_S)
 
     def _tense(self, burst: Burst) -> float:
-        """The activity under which this burst has let go, though the muscle stays a little tense.
-
-        A high sensitivity must not make that harder, so two of the limits ignore it.
-        """
-        rest = self._activity.rest
-        restless = min(_OVER_TONE * self._activity.tone, math.sqrt(HIGH) * rest)
-        after_twitch = min(_TENSE * burst.peak, max(self._high, HIGH * rest))
-        return max(self._low, burst.disturbance, restless, after_twitch)
+        """The activity under which this burst has let go, though the muscle stays a little tense."""
+        most = max(self.settings.threshold, HIGH) * self._activity.rest
+        return max(self._low, burst.disturbance, min(_TENSE * burst.peak, most))
 
     def _begin(self, now: float) -> Burst | None:
         activity, frame = self._activity, self._activity.frame
@@ -256,12 +259,12 @@ class Recogniser:
     @property
     def _brief_s(self) -> float:
         fitted_s = _BRIEF_SHARE * self.settings.usual_s or _BRIEF_S
-        return min(fitted_s, _BRIEF_S) + _BRIEF_SAMPLES / self._source_hz
+        return min(fitted_s, _BRIEF_S) + self._sampling_s
 
     def _shortest_s(self, burst: Burst) -> float:
         sparse = burst.duration >= _SPARSE_DURATION_S or 0 < self.settings.usual_s < WINDOW_S
         shortest_s = _SPARSE_S if sparse and not self._activity.slow else _SHORTEST_S
-        return shortest_s + _BLUR / self._source_hz
+        return shortest_s + self._blur_s
 
     def _before(self, burst: Burst) -> float:
         """The mean activity just before the burst or, if that is less, before its slow start."""

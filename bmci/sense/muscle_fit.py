@@ -22,7 +22,7 @@ _STRAY = 0.2  # of the middle answer: a weaker one was rest stirring after a mis
 _LEAST_STRENGTH = 2.0  # times rest; a quarter weaker is under the lowest threshold
 _MARGIN = 0.55  # the threshold's share of the weaker twitches: room for a tired one
 _HIGHEST = 8.0  # times rest. Higher, and a noisy electrode could shut a strong person out
-_OVER_REST = 1.15  # the threshold clears the stirrings of rest by this factor,
+_OVER_REST = 1.25  # the threshold clears the stirrings of rest by this factor,
 _LEAST_MARGIN = 0.7  # but stays under this share of the weaker twitches
 _MOST_STIRRINGS = 2  # during the rest, as strong as a twitch, before the muscle is too restless
 _LONG, _LONGEST = 1.6, 2.5  # times the longer twitches' duration
@@ -68,9 +68,10 @@ def fit_muscle(answers: Sequence[Gesture], resting: Sequence[Gesture]) -> Muscle
         return MuscleFit(default, 0.0, 0.0, _TOO_FEW)
     weaker, strength, _ = quantiles([each.strength for each in answers], method="inclusive")
     _, duration_s, longer_s = quantiles([each.duration for each in answers], method="inclusive")
-    highest = _LEAST_MARGIN * weaker
-    stirrings = [each.strength for each in resting if _OVER_REST * each.strength <= highest]
-    threshold = max(_threshold(weaker), min(_OVER_REST * max(stirrings, default=0), _HIGHEST))
+    stirring = max((each.strength for each in resting if each.strength < weaker), default=0.0)
+    threshold = max(
+        _threshold(weaker), min(_OVER_REST * stirring, _LEAST_MARGIN * weaker, _HIGHEST)
+    )
     settings = GestureSettings(
         sensitivity=_sensitivity(threshold),
         long_s=_within(_LONG * longer_s, default.long_s, WIDEST.long_s),
