@@ -307,7 +307,7 @@ def margins(data):
         activity: "_REST_S _CUTOFF_HZ",
         burst: "_MUSCLE _HUM",
     }
-    for module, name in ((module, name) for module in names for name in names[module].split()):
+    for module, name in ((owner, name) for owner in names for name in names[owner].split()):
         default, reach = getattr(module, name), []
         for factors in ((0.85, 0.7, 0.5, 0.25), (1.2, 1.5, 2, 4)):
             last = default

@@ -34,7 +34,8 @@ _RAMP = 0.5  # of its duration: how long a contraction may take to reach its edg
 
 # The paper's beginning and end. A longer contraction has longer dips, which must not split it.
 _PAUSE_S = 0.2  # until the person is fitted
-_PAUSE_SHARE = 1 / 3  # of the duration, within these limits:
+_PAUSE_SHARE = 1 / 3  # of the duration
+_FITTING_PAUSE_SHARE = 1 / 2  # a split would there pass for the usual duration
 _LEAST_PAUSE_S, _MOST_PAUSE_S = 0.15, 0.5
 
 _SHORTEST_S = 0.06  # wider than a pop or a motor unit's discharge
@@ -185,11 +186,12 @@ class Recogniser:
         """How many frames of quiet end this burst."""
         if not self.settings.usual_s:
             return round(_PAUSE_S / FRAME_S)
-        pause_s = _PAUSE_SHARE * max(self.settings.usual_s, burst.duration)
+        share = _PAUSE_SHARE if self.settings.usual_strength else _FITTING_PAUSE_SHARE
+        pause_s = share * max(self.settings.usual_s, burst.duration)
         return round(min(max(pause_s, _LEAST_PAUSE_S), _MOST_PAUSE_S) / FRAME_S)
 
     def _tense(self, burst: Burst) -> float:
-        """The activity under which this burst has let go, though the muscle stays a little tense."""
+        """Under this activity the muscle has let go, though it may stay a little tense."""
         most = max(self.settings.threshold, HIGH) * self._activity.rest
         return max(self._low, burst.disturbance, min(_TENSE * burst.peak, most))
 

@@ -11,6 +11,7 @@ from bmci.sense.gesture_settings import (
     LEAST_SENSITIVE,
     LONGEST_S,
     MOST_SENSITIVE,
+    STRONGEST,
     GestureSettings,
 )
 
@@ -76,8 +77,8 @@ def fit_muscle(answers: Sequence[Gesture], resting: Sequence[Gesture]) -> Muscle
         sensitivity=_sensitivity(threshold),
         long_s=_within(_LONG * longer_s, default.long_s, WIDEST.long_s),
         longest_s=_within(_LONGEST * longer_s, default.longest_s, WIDEST.longest_s),
-        usual_strength=round(strength, 2),
-        usual_s=round(duration_s, 2),
+        usual_strength=_within(strength, 0, STRONGEST),
+        usual_s=_within(duration_s, 0, LONGEST_S),
     )
     problem = None
     if strength < _LEAST_STRENGTH:
@@ -101,7 +102,9 @@ def follow_strength(
     strength = now.usual_strength + (lately - now.usual_strength) * _FOLLOW_GAIN
     # In proportion, so that what the fit or the caregiver made of the threshold is kept.
     threshold = fitted.threshold * _threshold(strength) / _threshold(usual)
-    return replace(now, sensitivity=_sensitivity(threshold), usual_strength=round(strength, 2))
+    return replace(
+        now, sensitivity=_sensitivity(threshold), usual_strength=_within(strength, 0, STRONGEST)
+    )
 
 
 def _threshold(strength: float) -> float:
@@ -115,4 +118,4 @@ def _sensitivity(threshold: float) -> float:
 
 
 def _within(value: float, least: float, most: float) -> float:
-    return round(min(max(value, least), most), 2)
+    return round(float(min(max(value, least), most)), 2)
