@@ -11,8 +11,7 @@ from bmci.errors import BmciError
 from bmci.neuro.ecog import EcogDecoder
 from bmci.neuro.live import BURST_RMS, REST_RMS, DecodedMuscle
 from bmci.sense.calibration import Calibration
-from bmci.sense.cursor import _OTHER_WEIGHT as OTHER_WEIGHT
-from bmci.sense.cursor import _OWN_WEIGHT as OWN_WEIGHT
+from bmci.sense.cursor import OTHER_WEIGHT, OWN_WEIGHT
 from bmci.sense.settings import SignalSettings
 from bmci.store.profiles import Profile
 

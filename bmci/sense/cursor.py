@@ -10,7 +10,7 @@ from bmci.sense.settings import CursorSettings, Point
 
 # Vernon and Joshi: a band's weight in its own direction and against the other (equations 1 and 2),
 # and how many windows' places are averaged.
-_OWN_WEIGHT, _OTHER_WEIGHT = 1.75, 0.75
+OWN_WEIGHT, OTHER_WEIGHT = 1.75, 0.75
 _SMOOTHED_WINDOWS = 7
 
 # At constant force the wide-band power of 3 ticks stays within a factor of 4 of its mean, and
@@ -64,8 +64,8 @@ class Cursor:
     def _place(self, first: float, second: float) -> Point:
         """Equations 1 and 2, clamped to the screen."""
         l1, l2 = self._level(first, second)
-        x = (_OWN_WEIGHT * l1 - _OTHER_WEIGHT * l2) / self.settings.effort_x
-        y = (_OWN_WEIGHT * l2 - _OTHER_WEIGHT * l1) / self.settings.effort_y
+        x = (OWN_WEIGHT * l1 - OTHER_WEIGHT * l2) / self.settings.effort_x
+        y = (OWN_WEIGHT * l2 - OTHER_WEIGHT * l1) / self.settings.effort_y
         return min(max(x, 0.0), 1.0), min(max(y, 0.0), 1.0)
 
 
