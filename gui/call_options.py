@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from bmci.errors import BmciError
-from bmci.outputs.mixer import list_speakers
+from bmci.outputs.volume import list_speakers
 
 from .host import Host
 from .rows import ButtonRow, Row, Stepper, Words, next_of, put, switch_row, value_of

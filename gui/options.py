@@ -13,6 +13,8 @@ from .rows import ButtonRow, Row, Stepper, Words
 from .screen import Button, Screen
 from .sketch import Box
 
+_button = partial(ttk.Button, style="Cell.TButton")
+
 
 class OptionsScreen(Screen):
     title = "Options"
@@ -52,9 +54,9 @@ class OptionsScreen(Screen):
             form.rowconfigure(list(range(5)), weight=1, uniform="row")
         else:
             for n, name in enumerate(PAGES):
-                button = ttk.Button(form, text=name, width=1, command=partial(self._open, name))
+                button = _button(form, text=name, width=1, command=partial(self._open, name))
                 button.grid(row=n // 3, column=n % 3, sticky="nsew", padx=3, pady=3)
-                form.rowconfigure(n // 3, weight=1)
+                form.rowconfigure(n // 3, weight=1, uniform="row")
                 form.columnconfigure(n % 3, weight=1, uniform="page")
         self.window.retitle(page or self.title)
         self.update_idletasks()  # the next key must find them on the screen
@@ -76,9 +78,9 @@ class OptionsScreen(Screen):
             self._values.append((row.read, value))
             for column, step, text in (1, -1, row.marks[0]), (3, 1, row.marks[1]):
                 press = partial(row.step, window, step)
-                ttk.Button(form, text=text, width=2, command=press).grid(cell, column=column)
+                _button(form, text=text, width=2, command=press).grid(cell, column=column)
         elif isinstance(row, ButtonRow):
-            button = ttk.Button(form, width=1, command=partial(row.do, window))
+            button = _button(form, width=1, command=partial(row.do, window))
             button.grid(cell, column=1, columnspan=3)
             form.columnconfigure([1, 3], minsize=self.look.px(44))
             self._values.append((row.read, button))
@@ -87,7 +89,7 @@ class OptionsScreen(Screen):
             entry.insert(0, row.read(window))
             entry.grid(cell, column=1, columnspan=2)
             entry.bind("<Return>", lambda _: self._keep_words())
-            ttk.Button(form, text="OK", command=self._keep_words).grid(cell, column=3)
+            _button(form, text="OK", command=self._keep_words).grid(cell, column=3)
             form.columnconfigure(1, minsize=self.look.px(44))
             self._entries.append((row, entry))
 

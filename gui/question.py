@@ -60,7 +60,7 @@ def what_is_lost(old: Profile, new: Profile) -> str:
     if is_device(old.input.source) and not is_device(source):
         words.append("With no sensor, the person cannot call for help or work the television.")
     elif is_device(source) and offers_help(old.control) and not offers_help(new.control):
-        words.append("These settings are for research. With them, the person cannot call for help.")
+        words.append("These settings are for research. They take the call for help away.")
     is_file = not is_device(source) and source not in ("", "demo")
     if is_file and source != old.input.source and enabled(new.outputs):
         words.append("The file's commands will work the real television.")

@@ -13,6 +13,7 @@ from .screen import Screen
 from .sensor import SensorScreen
 from .signal import SignalScreen
 from .training import TrainingScreen
+from .voice_options import VoicesScreen
 from .words import WordsScreen
 
 SCREENS: dict[str, type[Screen]] = {
@@ -23,6 +24,7 @@ SCREENS: dict[str, type[Screen]] = {
     "mode": ModeScreen,
     "options": OptionsScreen,
     "pages": PagesScreen,
+    "voices": VoicesScreen,
     "words": WordsScreen,
     "practice": PracticeScreen,
     "remote": RemoteScreen,

@@ -95,4 +95,5 @@ class Look:
                 foreground=[("disabled", c.muted), ("pressed", c.on_lit)],
                 bordercolor=[("disabled", c.panel), ("focus", c.ink)],
             )
+        style.configure("Cell.TButton", padding=(px(2), 0))  # its grid gives it what room there is
         return True

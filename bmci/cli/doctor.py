@@ -9,7 +9,6 @@ import platform
 import shutil
 import sys
 import time
-from contextlib import suppress
 from importlib import metadata, util
 from pathlib import Path
 
@@ -20,9 +19,10 @@ from bmci.console.printer import Printer
 from bmci.control.settings import ControlSettings
 from bmci.dsp import kernels
 from bmci.outputs import list_ports
-from bmci.outputs.mixer import list_speakers
+from bmci.outputs.volume import list_speakers
 from bmci.runtime import autostart
 from bmci.runtime.checkup import check_up
+from bmci.runtime.live import ADJUSTED, HEALTH
 from bmci.runtime.timing import Stopwatch
 from bmci.runtime.watchdog import frozen_log_path
 from bmci.session.pipeline import Pipeline
@@ -55,12 +55,8 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     facts = _facts()
     printer.result("system", "\n".join(f"{name}: {fact}" for name, fact in facts.items()), **facts)
     for path in (log_path(), frozen_log_path()):
-        with suppress(OSError):
-            text = path.read_text("utf-8", "replace").replace(str(Path.home()), "~")
-            if lines := text.splitlines()[-_LOG_LINES:]:
-                printer.result(
-                    "log", "\n".join(["", f"The end of {path.name}:", *lines]), lines=lines
-                )
+        if lines := _lines(path)[-_LOG_LINES:]:
+            printer.result("log", "\n".join(["", f"The end of {path.name}:", *lines]), lines=lines)
     _tell_health(printer)
     load, stopwatch = _measure()
     timing = stopwatch.timing()
@@ -75,11 +71,21 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     )
 
 
+def _lines(path: Path) -> list[str]:
+    try:
+        text = path.read_text("utf-8", "replace").replace(str(Path.home()), "~")
+    except OSError:
+        return []
+    return [line for line in text.splitlines() if ADJUSTED not in line]
+
+
 def _tell_health(printer: Printer) -> None:
     try:
         report = check_up(load_profile())
     except AlreadyRunning:
-        printer.notice("health", "bmci is running. Its verdict is the log's last `health:` line.")
+        verdicts = [line.partition(HEALTH)[2] for line in _lines(log_path()) if HEALTH in line]
+        last = verdicts[-1] if verdicts else "none is in the log"
+        printer.notice("health", f"bmci is running. Its verdict on calling for help: {last}.")
     except BmciError:
         printer.notice("health", "NOT READY to call for help: the profile cannot be used.")
     else:
@@ -135,13 +141,14 @@ def _facts() -> dict[str, str]:
         "disk": f"{shutil.disk_usage(folder).free / 1e9:.1f} GB free, "
         f"{'writable' if os.access(folder, os.W_OK) else 'READ-ONLY'}",
         "profiles": f"{len(profile_names())}; the one in use {_profile_state()}",
-        "autostart": _autostart_state(),
+        "autostart": autostart_state(),
         "loudspeakers": ", ".join(f"{name} ({key})" for key, name in list_speakers().items())
         or "none",
     }
 
 
-def _autostart_state() -> str:
+def autostart_state() -> str:
+    """On, off, or why the installed entry would not work."""
     if trouble := autostart.trouble():
         return f"BROKEN: {trouble}. Run `bmci autostart install` again."
     return "on" if autostart.is_installed() else "off"

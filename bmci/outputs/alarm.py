@@ -8,9 +8,9 @@ from bmci.events import Cue, Event, Help
 from bmci.outputs import tones
 from bmci.outputs.alerts import Call, CallSounded, Chime, HealthReport
 from bmci.outputs.link import Link, Outcome, Report
-from bmci.outputs.mixer import Loudness, Mixer
 from bmci.outputs.player import Player
 from bmci.outputs.settings import SoundSettings
+from bmci.outputs.volume import Loudness, VolumeControl
 
 _CHECK_EVERY_S = 15.0
 _URGENT_RETRY_S = 0.5
@@ -37,13 +37,13 @@ class Alarm(Link):
     def __init__(self, settings: SoundSettings, report: Report) -> None:
         super().__init__(report)
         self._settings = settings
-        self._mixer = Mixer(settings.speaker)
+        self._volume = VolumeControl(settings.speaker)
         self._player: Player
         self._calling = False
         self._health = HealthReport(0.0)
         self._call: Call | None = None
         self._played: bool | None = None  # what has been reported of this call
-        self._reaches_room = True  # as far as the mixer shows
+        self._reaches_room = True  # as far as the system shows
         self._check_at = self._cue_until = self._insist_until = -math.inf
 
     def send(self, event: Event, made_at: float) -> bool:
@@ -95,18 +95,18 @@ class Alarm(Link):
         self._account(self._call, False, advice)
 
     def _shut(self) -> None:
-        self._mixer.restore()
+        self._volume.restore()
 
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
-        self._mixer.turn_up(_GENTLE)
+        self._volume.turn_up(_GENTLE)
         self._player.play(tones.shipped("chime"))
-        self._mixer.restore()
+        self._volume.restore()
         return Outcome.SENT, ""
 
     def _tend(self) -> None:
         while (call := self._call) and not self._closing:
             self._sound(call)
-            self._mixer.restore()
+            self._volume.restore()
             self._check_at = -math.inf
         if time.monotonic() >= self._check_at:
             self._player.play(tones.shipped("silence"))
@@ -125,7 +125,7 @@ class Alarm(Link):
         while not ended():
             now = time.monotonic()
             if now >= self._check_at:
-                self._mixer.turn_up(_GENTLE if gentle and now < began_at + _GENTLE_FOR_S else 1.0)
+                self._volume.turn_up(_GENTLE if gentle and now < began_at + _GENTLE_FOR_S else 1.0)
                 self._check()
             if now > heard_at + _LONGEST_SILENCE_S:
                 self._insist_until = time.monotonic() + _INSIST_S
@@ -141,10 +141,10 @@ class Alarm(Link):
     def _check(self) -> None:
         """Find a missing or muted loudspeaker before a call needs it."""
         self._check_at = time.monotonic() + _CHECK_EVERY_S
-        loudness = self._mixer.inspect()
+        loudness = self._volume.inspect()
         if loudness is None:
             self._player.play(tones.shipped("silence"))  # which raises if the server has gone
-        self._reaches_room = not (loudness and (loudness.is_dummy or _is_silenced(loudness)))
+        self._reaches_room = loudness is None or _reaches_room(loudness)
         if loudness is None and sys.platform != "linux":
             self._show(True, "ready, volume not checked")
         elif loudness is None:
@@ -162,6 +162,10 @@ class Alarm(Link):
             self._show(False, text, advice, minor=self._call is None)
         else:
             self._show(True, "ready")
+
+
+def _reaches_room(loudness: Loudness) -> bool:
+    return not (loudness.is_dummy or loudness.on_headphones or _is_silenced(loudness))
 
 
 def _is_silenced(loudness: Loudness) -> bool:

@@ -78,4 +78,4 @@ class CallSounded(Event):
     reason: str = ""
 
     def describe(self) -> str:
-        return f"The call {'is' if self.played else 'was NOT'} played. {self.reason}".strip()
+        return f"The call {'was' if self.played else 'was NOT'} played. {self.reason}".strip()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bmci.control.settings import Action, ControlSettings, Mode
+from bmci.control.settings import ControlSettings, Mode
 from bmci.outputs import Status
 from bmci.outputs.alerts import Concern, Gravity
 from bmci.sense.quality import Problem, advice
@@ -35,9 +35,12 @@ class Facts:
 
 
 def offers_help(settings: ControlSettings) -> bool:
-    """Do these settings leave the person a way to the call? The paper's cursor has none."""
-    to_menu = any(goal.command == Action.MENU for goal in settings.cursor.goals)
-    return settings.sleep.enabled or settings.mode is not Mode.CURSOR or to_menu
+    """Do these settings leave the person a sure way to the call? The paper's do not.
+
+    With no sleep there is no wake pattern, which is the cursor's way. With no guards, nothing
+    notices that the other ways have stopped working.
+    """
+    return settings.sleep.enabled or (settings.signal.guards and settings.mode is not Mode.CURSOR)
 
 
 def concerns_of(facts: Facts, locked_out: bool) -> tuple[Concern, ...]:
@@ -84,7 +87,7 @@ def _of_choices(facts: Facts) -> Iterator[Concern]:
         headline = f"{what}: nobody can call for help"
         yield Concern(Gravity.CHOSEN, "no-sensor", headline, "Choose a sensor for a real person.")
     elif not facts.offers_help:
-        headline = "These settings have no call for help"
-        yield Concern(Gravity.CHOSEN, "no-help", headline, "Use the home preset.")
+        headline = "Research settings: no sure way to call for help"
+        yield Concern(Gravity.CHOSEN, "no-help", headline, "Use the home preset, with sleep on.")
     if not (facts.has_sound or facts.simulated):
         yield Concern(Gravity.CHOSEN, "quiet", "Sound is off", "Start bmci without --quiet.")

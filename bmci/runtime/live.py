@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from bmci.control.settings import Action
 from bmci.events import Event, Help, Notice
-from bmci.outputs.alerts import HealthReport
 from bmci.runtime.call_memory import CallMemory
 from bmci.runtime.engine import Engine
 from bmci.runtime.saving import Saver
@@ -21,6 +20,8 @@ from bmci.system.log import log
 # These say what the equipment did. Other notices may say something about the person.
 _LOGGED = ("input", "sample", "stalled", "recording", "serial")
 _LOGGED_ENDINGS = ("-up", "-down")  # of an output
+# How two kinds of line begin: the verdict, and a change of fit, which is about the person.
+HEALTH, ADJUSTED = "health: ", "adjusted: "
 
 
 class Live:
@@ -41,7 +42,7 @@ class Live:
         window: bool = False,
     ) -> None:
         self._outputs, self._seed, self._fast, self._sound = outputs, seed, fast, sound
-        self._window = window
+        self._window, self._verdict = window, ""
         self._watchdog: Watchdog | None = None
         with ExitStack() as held:
             held.callback(Lock().close)
@@ -93,6 +94,10 @@ class Live:
         self._seen = snapshot
         for event in events:
             _log(event)
+        headlines = [concern.headline for concern in engine.health.report.concerns]
+        if (verdict := "; ".join(headlines) or "nothing is wrong") != self._verdict:
+            self._verdict = verdict
+            log(f"{HEALTH}{verdict}")
         return events
 
     def change(self, profile: Profile) -> None:
@@ -125,9 +130,8 @@ class Live:
 
 
 def _log(event: Event) -> None:
-    if isinstance(event, HealthReport):
-        headlines = "; ".join(concern.headline for concern in event.concerns)
-        log(f"health: {headlines or 'nothing is wrong'}")
+    if event.name == "adjusted":
+        log(f"{ADJUSTED}{event.describe()}")
     elif isinstance(event, Notice) and (
         event.topic.startswith(_LOGGED) or event.topic.endswith(_LOGGED_ENDINGS)
     ):

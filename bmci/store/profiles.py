@@ -36,7 +36,7 @@ class WindowSettings:
     theme: Theme = setting(Theme.LIGHT, "light or dark")
     fullscreen: bool = setting(False, "fill the screen")
     set_up: bool = setting(False, "open ready for use, and not at the first step")
-    ask_to_record: bool = setting(False, "ask whether to record, once there is a sensor")
+    ask_to_record: bool | None = setting(None, "ask whether to record; false once answered")
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,8 @@ def with_first_sensor(profile: Profile) -> Profile:
     if not profile_path(profile.name).exists():
         return (profile.scanning() if profile.preset is Preset.HOME else profile).before_consent()
     stored = load_profile(profile.name)
-    is_new = not stored.window.set_up and stored.input.source in ("", "demo")
+    never_asked = stored.window.ask_to_record is None
+    is_new = never_asked and not stored.window.set_up and stored.input.source in ("", "demo")
     return profile.before_consent() if is_new and profile.recording.enabled else profile
 
 

@@ -16,7 +16,8 @@ from bmci.training.plan import Plan
 from bmci.training.protocol import Protocol
 from bmci.training.settings import TrainingSettings
 
-PAPER = Path(__file__).parent.parent / "training" / "paper.toml"
+_SHIPPED = Path(__file__).parent.parent / "training"
+PAPER = _SHIPPED / "paper.toml"
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,16 @@ class _Saved:
     version: int = setting(1, "of this format", (1, 1))
 
 
+def protocol_path(name: str) -> Path:
+    """Where ``paper`` or ``null`` is shipped. Any other name is a file's."""
+    if name.lower() in ("paper", "null"):
+        return _SHIPPED / f"{name.lower()}.toml"
+    return Path(name).expanduser()
+
+
 def load_protocol(name: str) -> Protocol:
-    """``paper``, or the protocol in the file of that name."""
-    path = PAPER if name.lower() == "paper" else Path(name).expanduser()
+    """A shipped protocol, or the one in the file of that name."""
+    path = protocol_path(name)
     try:
         return from_data(Protocol, tomllib.loads(toml_text(path)))
     except (BmciError, OSError, ValueError, RecursionError) as error:
@@ -65,6 +73,7 @@ def load_plan(
 
 
 def save_plan(profile_name: str, plan: Plan, *, simulated: bool) -> None:
+    """Keep where the person has got to. A damaged file is first copied aside."""
     path = _path(profile_name, simulated)
     try:
         try:

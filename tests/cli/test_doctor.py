@@ -13,6 +13,16 @@ def test_it_measures_this_computer_and_tells_nothing_of_the_person(bmci, microph
         assert private not in str(doctor.lines)
 
 
+def test_it_says_whether_a_call_would_work(bmci, microphone):
+    bmci("profile", "set", "input.source", "mic")  # whose input is dead silent
+    microphone.ask("set-sink-mute", "mic", "1")
+    with Program("doctor", env=microphone.env) as doctor:
+        health = doctor.wait("health")
+    assert not health["ready"]
+    assert [concern["headline"] for concern in health["concerns"]] == ["No signal", "Sound: muted"]
+    assert bmci("recordings", "--json").events("recording") == []
+
+
 def test_a_slow_or_busy_computer_is_told_so_plainly():
     assert verdict(0.05, 10) == (True, "This computer is fast enough.")
     assert "just fast enough" in verdict(0.2, 10)[1]

@@ -86,3 +86,24 @@ def test_cued_practice_ends_with_its_score(bmci):
     (score,) = outcome.events("practice")
     assert (score["recognition_rate"], score["false_positives"]) == (1, 0)
     assert score["kind_accuracy"] > 0.9
+
+
+def test_a_file_says_that_it_will_work_the_real_television_before_it_starts(bmci, tmp_path):
+    write_wav(path := tmp_path / "a.wav", contractions([(0.3, 0)]), 4000)
+    bmci("profile", "set", "outputs.bridge.port", tmp_path / "port")
+    run = ("run", "--source", path, "--mode", "scan", "--quiet", "--json")
+    assert bmci(*run).events()[0]["topic"] == "file-sends"
+    assert "file-sends" not in bmci(*run, "--output", "none").out
+
+
+@pytest.mark.parametrize(("answer", "records"), [("Yes", True), ("", False)])
+def test_the_first_run_at_a_terminal_asks_whether_to_record(bmci, monkeypatch, answer, records):
+    far, near = pty.openpty()
+    os.write(far, f"{answer}\n".encode())
+    run = ("run", "--source", "serial:/no/such/port", "--quiet")
+    with os.fdopen(near) as terminal:
+        monkeypatch.setattr("sys.stdin", terminal)
+        assert "Keep recordings?" in bmci(*run).out
+        assert "Keep recordings?" not in bmci(*run).out
+    os.close(far)
+    assert load_profile().recording.enabled == records

@@ -1,61 +1,26 @@
 """What comes out of a real PulseAudio sink."""
 
-import shutil
-import subprocess
+import sys
 
 import numpy as np
 import pytest
 
+from bmci.control.spoken import Speech
 from bmci.events import Cue, Help, Tone
 from bmci.outputs import tones
-from tests.rigs.microphone import VirtualMicrophone
+from bmci.outputs.alerts import Call, CallSounded, Chime, HealthReport
+from bmci.outputs.volume import VolumeControl, list_speakers
+from tests.rigs.listener import RATE_HZ, listening
 from tests.rigs.outputs import Watched
 from tests.rigs.waiting import wait_for
 
-RATE_HZ = tones.RATE_HZ
-BLOCK = RATE_HZ // 50
-
-
-class Room:
-    def __init__(self, server, path):
-        self.server, self.path = server, path
-
-    def listen(self):
-        command = f"parec -d mic.monitor --raw --channels=1 --rate={RATE_HZ} --latency-msec=20"
-        with self.path.open("wb") as file:
-            self.recorder = subprocess.Popen(command.split(), env=self.server.env, stdout=file)
-        wait_for(lambda: self.blocks().size)
-
-    def blocks(self):
-        data = self.path.read_bytes()
-        return np.frombuffer(data, "<i2", len(data) // 2 // BLOCK * BLOCK).reshape(-1, BLOCK)
-
-    def notes(self):
-        """The pitch of each note so far, to the nearest 50 Hz."""
-        blocks = self.blocks()
-        level = blocks.std(axis=1)
-        loud = blocks[level > max(100, level.max() / 2)]
-        pitches = np.abs(np.fft.rfft(loud)).argmax(axis=1) * 50
-        return pitches[np.diff(pitches, prepend=0) != 0].tolist()
-
-    def until_quiet(self):
-        wait_for(lambda: len(self.blocks()) > 25 and not self.blocks()[-25:].any())
+HEARD = [tune for name, tune in tones.SHIPPED.items() if name != "silence"]
 
 
 @pytest.fixture
 def room(tmp_path, monkeypatch):
-    programs = tmp_path / "bin"  # with no other player, which could reach a real loudspeaker
-    programs.mkdir()
-    for name in ("paplay", "pactl", "espeak-ng"):
-        (programs / name).symlink_to(shutil.which(name))
-    with VirtualMicrophone(RATE_HZ) as server:
-        room = Room(server, tmp_path / "heard")
-        room.listen()
-        for name, value in (server.env | {"PATH": str(programs)}).items():
-            monkeypatch.setenv(name, value)
-        yield room
-        room.recorder.kill()
-        room.recorder.wait()
+    with listening(tmp_path, monkeypatch) as listener:
+        yield listener
 
 
 def test_a_fresh_cue_sounds_at_the_set_volume_and_a_stale_one_does_not(room):
@@ -87,22 +52,102 @@ def test_the_call_for_help_resumes_when_the_sound_server_comes_back(room):
         room.recorder.wait()
         outputs.tell(Help(0, True))
         assert "call for help would be silent" in outputs.until_down()
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("PATH", room.server.env["PATH"])
-            room.server.start()
-            room.listen()
+        room.server.start()
+        room.listen()
         wait_for(lambda: 2500 in room.notes())
         assert [t for t in outputs.topics if "sound" in t][:2] == ["sound-down", "sound-up"]
 
 
-def test_a_muted_computer_shows_in_the_status(room, monkeypatch):
+def sounded(outputs):
+    return [(e.call, e.played) for e in outputs.events if isinstance(e, CallSounded)]
+
+
+def test_mute_volume_0_and_a_dummy_output_each_show_in_the_status(room, monkeypatch):
     monkeypatch.setattr("bmci.outputs.alarm._CHECK_EVERY_S", 0.2)
     with Watched(audible=True) as outputs:
-        outputs.until_up()  # so that only a later check can find it
-        room.server.ask("set-sink-mute", "mic", "1")
-        assert "Unmute" in outputs.until_down()
-        room.server.ask("set-sink-mute", "mic", "0")
-        outputs.until_up()
+
+        def shows(text, *command):
+            room.server.ask(*command)
+            wait_for(lambda: outputs.statuses()[0].text == f"Sound: {text}")
+
+        outputs.until_up()  # so that only a later check can find them
+        shows("muted", "set-sink-mute", "mic", "1")
+        shows("ready", "set-sink-mute", "mic", "0")
+        shows("turned down", "set-sink-volume", "mic", "0")
+        room.server.ask("load-module", "module-always-sink")
+        shows("no loudspeaker", "unload-module", "module-null-sink")
+        outputs.tell(Help(0, True))
+        assert wait_for(lambda: sounded(outputs)) == [(Call.HELP, False)]
+
+
+def test_a_call_unmutes_and_turns_up_the_chosen_loudspeaker_and_then_puts_it_back(room):
+    ask = room.server.ask
+    ask("load-module", "module-null-sink", "sink_name=hall", "norewinds=1")
+    ask("set-sink-volume", "hall", "20%", "5%")
+    ask("set-sink-mute", "hall", "1")
+    before = ask("get-sink-volume", "hall"), ask("get-sink-mute", "hall")
+    assert list(list_speakers()) == ["mic", "hall"]
+    room.stop()
+    room.listen("hall")
+    with Watched(audible=True, sound={"speaker": "hall"}) as outputs:
+        outputs.tell(Help(0, True))
+        assert wait_for(lambda: sounded(outputs)) == [(Call.HELP, True)]
+        assert room.blocks().max() > 25000
+        outputs.tell(Help(5, False))
+        wait_for(lambda: (ask("get-sink-volume", "hall"), ask("get-sink-mute", "hall")) == before)
+
+
+def test_when_the_chosen_loudspeaker_is_gone_the_default_calls_and_the_status_says_so(room):
+    with Watched(audible=True, sound={"speaker": "hall"}) as outputs:
+        outputs.tell(Help(0, True))
+        wait_for(lambda: 2500 in room.notes())
+        assert outputs.statuses()[0].text == "Sound: loudspeaker missing"
+
+
+def test_with_no_sound_server_to_ask_the_volume_is_set_through_amixer(room, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pulsectl", None)
+    assert VolumeControl("").inspect() is None
+    monkeypatch.setenv("PATH", room.server.env["PATH"])
+    with room.server.alsa.open("a") as file:
+        file.write(f'ctl.!default {{ type pulse server "{room.server.socket}" }}\n')
+    room.server.ask("set-sink-volume", "mic", "30%")
+    room.server.ask("set-sink-mute", "mic", "1")
+    mixer = VolumeControl("")
+    assert mixer.inspect()[1:3] == (True, (0.3,))
+    mixer.turn_up(1.0)
+    assert "100%" in room.server.ask("get-sink-volume", "mic")
+    assert "no" in room.server.ask("get-sink-mute", "mic")
+    mixer.restore()
+    assert mixer.inspect()[1:3] == (True, (0.3,))
+
+
+def test_a_chime_and_attention_are_heard_with_tones_off_and_the_computer_muted(room):
+    room.server.ask("set-sink-mute", "mic", "1")
+    with Watched(audible=True, sound={"tones": False, "volume": 0}) as outputs:
+        outputs.tell(Chime(0, Tone.FAULT, "No signal"), age_s=-20)
+        wait_for(lambda: 900 in room.notes())
+        outputs.tell(HealthReport(0, attention="fault"))
+        wait_for(lambda: {1300, 1050} <= set(room.notes()))
+
+
+def test_a_prompt_is_heard_alone_in_the_middle_of_a_call(room, monkeypatch):
+    monkeypatch.setattr("bmci.outputs.alarm._INSIST_S", 0)
+    with Watched(audible=True, sound={"volume": 0.8}) as outputs:
+        outputs.tell(Help(0, True))
+        wait_for(lambda: sounded(outputs))
+        outputs.tell(Cue(0, Tone.PROMPT), age_s=-5)
+        wait_for(lambda: 1550 in room.notes())
+        wait_for(lambda: room.notes()[::-1].index(1550) > 3)  # and the call goes on
+
+
+def test_a_sentence_is_said_however_late_and_one_that_cannot_be_is_told_without_its_words(room):
+    with Watched(audible=True, sound={"tones": False}) as outputs:
+        outputs.tell(Speech(0, "I would like some water"), age_s=60)
+        wait_for(lambda: (room.blocks().std(axis=1) > 300).sum() > 30)
+    with Watched(audible=True, sound={"volume": 0}) as outputs:
+        outputs.tell(Speech(0, "water"))
+        wait_for(lambda: "speech-failed" in outputs.topics)
+        assert "water" not in str(outputs.events)
 
 
 def test_a_frozen_player_shows_in_the_status(room, monkeypatch):
@@ -135,8 +180,8 @@ def test_no_player_at_all_shows_in_the_status(tmp_path, monkeypatch):
 
 
 def test_every_tone_is_distinct_and_none_reaches_the_muscles_band():
-    sounds = {tones.synthesise(tune, 1) for tune in (*map(tones.TUNES.get, Tone), tones.ALARM)}
-    assert len(sounds) == len(Tone) + 1
+    sounds = {tones.synthesise(tune, 1) for tune in (*map(tones.TUNES.get, Tone), *HEARD)}
+    assert len(sounds) == len(Tone) + len(HEARD)
     for wav in sounds:
         power = np.abs(np.fft.rfft(np.frombuffer(wav[44:], "<i2"), 2 * RATE_HZ)) ** 2
         assert power[:1000].sum() < 1e-5 * power.sum()  # up to 500 Hz

@@ -19,6 +19,7 @@ from bmci.sources.source import Block, Fault, Source
 from bmci.store.archive import Archive
 from bmci.store.profiles import Profile
 from bmci.store.recordings import list_recordings
+from bmci.system.log import flush_log
 from tests.rigs import room
 from tests.rigs.scripts import contractions, performance
 from tests.rigs.waiting import wait_for
@@ -163,12 +164,12 @@ def test_a_source_that_falls_silent_is_noticed_and_sounded(monkeypatch):
 def test_a_fault_of_our_own_is_reported_and_does_not_end_a_call_for_help(monkeypatch):
     with running(SCAN) as engine:
         engine.request(Choose(Action.HELP))
-        rest = contractions([(1, 0)], rate_hz=RATE_HZ)
+
         with monkeypatch.context() as patch:
             patch.setattr(Session, "process", lambda *_: 1 / 0)
-            engine.source.play(rest[:800])
+            engine.source.play(rest(0.1))
         assert "ZeroDivisionError" in engine.snapshot.fault
-        engine.source.play(rest)
+        engine.source.play(rest(1))
         assert (engine.snapshot.fault, engine.snapshot.view.control.calling) == (None, True)
 
 
@@ -202,9 +203,8 @@ def test_recordings_replay_to_the_same_events_through_requests_and_renewals(monk
 
 def test_no_room_sound_is_kept_and_what_follows_still_replays():
     speech = room.speech(RATE_HZ)[: 6 * RATE_HZ]
-    rest = contractions([(6, 0)], rate_hz=RATE_HZ)
     with running(SCAN) as engine:
-        engine.source.play(np.r_[rest, speech, rest, performance(SCAN, ["mute"])[0]])
+        engine.source.play(np.r_[rest(6), speech, rest(6), performance(SCAN, ["mute"])[0]])
     kept = np.concatenate(list(list_recordings()[0].blocks()))
     assert not kept[6 * 4000 : 12 * 4000].any()
     live, again = (
@@ -234,3 +234,96 @@ def test_percentiles_are_within_a_bin_and_never_flatter():
         true_ms = 1000 * np.quantile(latencies, share, method="inverted_cdf")
         assert true_ms - 0.001 <= timing.latency_ms[name] <= true_ms * 1.05
     assert timing.deadline_misses == (latencies > 0.02).sum()
+
+
+def rest(seconds):
+    return contractions([(seconds, 0)], rate_hz=RATE_HZ)
+
+
+def headlines(engine):
+    return [concern.headline for concern in engine.health.report.concerns]
+
+
+def test_setting_the_clock_is_no_suspend(monkeypatch):
+    with running(SCAN) as engine:
+        engine.source.play(rest(1))
+        engine.poll()
+        wall = time.time
+        monkeypatch.setattr(time, "time", lambda: wall() + 3600)
+        engine.source.play(rest(1))
+        assert "suspended" not in str(engine.poll())
+
+
+def test_a_repeating_fault_makes_one_recording_and_recording_resumes_after_it(monkeypatch, home):
+    with running(SCAN) as engine:
+        engine.source.play(rest(1))
+        with monkeypatch.context() as patch:
+            patch.setattr(Session, "process", lambda *_: 1 / 0)
+            engine.source.play(rest(10))
+            wait_for(lambda: "No signal" in headlines(engine))
+        assert topics(engine.poll()).count("input-lost") <= 2
+        assert not engine.recorder.status.recording
+        monkeypatch.setattr(rotation, "_AFTER_FAULT_S", 0)
+        engine.source.play(rest(2))
+        assert engine.recorder.status.recording
+    flush_log()
+    assert len(list_recordings()) <= 3
+    assert (home / "bmci.log").read_text().count("Traceback") == 1
+
+
+def test_a_fault_in_the_recovery_itself_is_told_and_does_not_kill_the_engine(monkeypatch):
+    with running(SCAN) as engine:
+        with monkeypatch.context() as patch:
+            for name in ("process", "__init__"):
+                patch.setattr(Session, name, lambda *_, **__: 1 / 0)
+            engine.source.play(rest(1))
+            wait_for(lambda: "ZeroDivisionError" in str(engine.health.report))
+        engine.source.play(rest(1))
+        assert engine.snapshot.view.t > 0.5
+
+
+def test_an_engine_that_is_stuck_is_told_of_and_chimed_for(monkeypatch):
+    monkeypatch.setattr("bmci.runtime.engine._STOPPED_S", 0.5)
+    monkeypatch.setattr(health, "_CHIME_AFTER_S", 0.5)
+    stuck = threading.Event()
+    with running(SCAN) as engine:
+        engine.listen(lambda event: stuck.wait(30))
+        engine.request(Choose(Action.MENU))
+        wait_for(lambda: any(getattr(e, "words", "") == "bmci has stopped" for e in engine.poll()))
+        stuck.set()
+
+
+def test_nothing_can_be_chosen_behind_a_frozen_window(mute, monkeypatch):
+    with running(SCAN) as engine:
+        engine.request(Choose(Action.RESUME))
+        engine.source.play(rest(1))
+        assert engine.snapshot.view.control.state == "scan"
+        monkeypatch.setattr("bmci.runtime.engine._WINDOW_FROZEN_S", 0)
+        engine.drawn()
+        engine.source.play(rest(0.2))
+        assert engine.snapshot.view.control.state == "asleep"
+        wait_for(lambda: "The screen has frozen" in headlines(engine))
+    with running(PAPER) as engine:
+        engine.drawn()
+        engine.source.play(mute)
+        assert commands(engine.poll()) == []
+
+
+def test_a_recording_left_on_an_exercise_rotates_and_the_exercise_goes_on(monkeypatch):
+    monkeypatch.setattr(rotation, "_LONGEST_EXERCISE_S", 4)
+    with running(SCAN) as engine:
+        engine.request(Begin(Activity.PRACTICE))
+        engine.source.play(rest(10))
+        assert engine.snapshot.view.activity is Activity.PRACTICE
+        assert engine.snapshot.view.exercise
+    assert len(list_recordings()) == 3
+
+
+def test_a_call_that_outlasts_a_recording_goes_on(monkeypatch):
+    monkeypatch.setattr(rotation, "_LONGEST_S", 2)
+    with running(SCAN) as engine:
+        engine.request(Choose(Action.HELP))
+        engine.source.play(rest(3))
+        assert engine.snapshot.view.control.calling
+        assert all(event.calling for event in engine.poll() if event.name == "help")
+    assert len(list_recordings()) == 2

@@ -32,7 +32,7 @@ class Loudness(NamedTuple):
     on_headphones: bool = False  # a plug has switched the built-in loudspeaker off
 
 
-class Mixer:
+class VolumeControl:
     """``speaker`` is one of ``list_speakers``, or empty for the system's default. Never raises."""
 
     def __init__(self, speaker: str) -> None:
@@ -125,7 +125,7 @@ def _ask_pulse(question: Callable[[Any], T]) -> T | None:
         except Exception:  # pulsectl's errors share no base
             answer.set_result(None)
 
-    threading.Thread(target=ask, name="bmci-mixer", daemon=True).start()
+    threading.Thread(target=ask, name="bmci-volume", daemon=True).start()
     with suppress(TimeoutError):
         return answer.result(_ANSWER_S)
     return None

@@ -1,0 +1,62 @@
+"""An ear on a real PulseAudio sink."""
+
+import shutil
+import subprocess
+from contextlib import contextmanager
+
+import numpy as np
+
+from bmci.outputs import tones
+from tests.rigs.microphone import VirtualMicrophone
+from tests.rigs.waiting import wait_for
+
+RATE_HZ = tones.RATE_HZ
+BLOCK = RATE_HZ // 50
+
+
+class Listener:
+    def __init__(self, server, path):
+        self.server, self.path = server, path
+
+    def listen(self, sink="mic"):
+        command = f"parec -d {sink}.monitor --raw --channels=1 --rate={RATE_HZ} --latency-msec=20"
+        with self.path.open("wb") as file:
+            self.recorder = subprocess.Popen(command.split(), env=self.server.env, stdout=file)
+        wait_for(lambda: self.blocks().size)
+
+    def stop(self):
+        self.recorder.kill()
+        self.recorder.wait()
+
+    def blocks(self):
+        data = self.path.read_bytes()
+        return np.frombuffer(data, "<i2", len(data) // 2 // BLOCK * BLOCK).reshape(-1, BLOCK)
+
+    def notes(self):
+        """The pitch of each note so far, to the nearest 50 Hz."""
+        blocks = self.blocks()
+        level = blocks.std(axis=1)
+        loud = blocks[level > max(100, level.max() / 2)]
+        pitches = np.abs(np.fft.rfft(loud)).argmax(axis=1) * 50
+        return pitches[np.diff(pitches, prepend=0) != 0].tolist()
+
+    def until_quiet(self):
+        wait_for(lambda: len(self.blocks()) > 25 and not self.blocks()[-25:].any())
+
+
+@contextmanager
+def listening(tmp_path, monkeypatch):
+    """There is no pactl on the path, since bmci must do without."""
+    programs = tmp_path / "bin"  # with no other player, which could reach a real loudspeaker
+    programs.mkdir()
+    for name in ("paplay", "espeak-ng"):
+        (programs / name).symlink_to(shutil.which(name))
+    with VirtualMicrophone(RATE_HZ) as server:
+        room = Listener(server, tmp_path / "heard")
+        room.listen()
+        for name, value in (server.env | {"PATH": str(programs)}).items():
+            monkeypatch.setenv(name, value)
+        try:
+            yield room
+        finally:
+            room.stop()

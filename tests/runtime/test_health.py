@@ -1,0 +1,167 @@
+"""Health's rules, on a clock that runs as fast as it is asked."""
+
+from dataclasses import replace
+
+import pytest
+
+from bmci.control.settings import ControlSettings, Mode, Preset
+from bmci.events import Attention, Command, Help
+from bmci.outputs import Status
+from bmci.outputs.alerts import Chime, Gravity
+from bmci.runtime.concerns import Facts, offers_help
+from bmci.runtime.health import Health
+from bmci.sense.quality import Problem
+from bmci.store.recorder import RecordingStatus
+
+STEP_S = 0.5
+NO_SPEAKER = Status("sound", False, "Sound: no loudspeaker", "Connect one.")
+MUTED = Status("sound", False, "Sound: muted", "Unmute.", minor=True)
+NO_BRIDGE = Status("bridge", False, "IR bridge: not connected", "Plug it in.")
+UNPLUGGED = {"good": False, "input_fault": "Plug it in."}
+
+
+class Day:
+    def __init__(self, can_be_answered=True):
+        self.health, self.now, self.trusted_s = Health(can_be_answered), 0.0, 0.0
+        self.events = []
+
+    def live(self, seconds, good=True, **facts):
+        for _ in range(round(seconds / STEP_S)):
+            self.now += STEP_S
+            self.trusted_s += STEP_S * good
+            self.events += self.health.step(self.now, self.now, Facts(self.trusted_s, **facts))
+        return self.health.report
+
+    def times(self, kind):
+        return [event.t for event in self.events if isinstance(event, kind)]
+
+
+def test_a_good_day_says_nothing_though_it_has_hum_and_a_click_every_4_s():
+    day = Day()
+    for _ in range(100):
+        day.live(3.5, problems=(Problem.HUM,), battery_percent=60)
+        day.live(0.5, good=False)
+    assert (day.events, day.health.report.ready) == ([], True)
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [
+        UNPLUGGED,
+        {"good": False, "problems": (Problem.SILENT,)},
+        {"good": False},
+        {"good": False, "engine_stopped": True},
+        {"good": False, "window_frozen": True},
+        {"outputs": (NO_SPEAKER,)},
+        {"battery_percent": 10},
+    ],
+)
+def test_a_grave_fault_shows_then_chimes_then_calls_until_it_is_mended(facts):
+    day = Day()
+    day.live(10)
+    (concern,) = day.live(3, **facts).concerns
+    assert day.live(57, **facts).attention == "fault"
+    chimes, (called,) = day.times(Chime), day.times(Attention)
+    assert 17 < chimes[0] < 22 and 39 < called < 44 and len(chimes) == 4
+    assert {e.words for e in day.events if isinstance(e, Chime)} == {concern.headline}
+    report = day.live(6)
+    assert (report.concerns, report.attention) == ((), "")
+
+
+@pytest.mark.parametrize(("bad_s", "good_s"), [(0.5, 1), (2, 3), (5, 10), (10, 20)])
+def test_a_fault_that_comes_and_goes_is_escalated_by_its_share_of_the_time(bad_s, good_s):
+    day = Day()
+    while day.now < 90:
+        day.live(bad_s, good=False)
+        day.live(good_s)
+    assert day.times(Chime)[0] < 45
+    assert bad_s > 2 or day.times(Attention)[0] < 70
+
+
+def test_faults_are_ranked_and_none_hides_another():
+    full = RecordingStatus(False, False, "Not recording", "Free some space.", 0, 0)
+    facts = {"outputs": (NO_BRIDGE, NO_SPEAKER), "recording": full, "battery_percent": 5}
+    report = Day().live(1, **UNPLUGGED, **facts, offers_help=False)
+    topics = [concern.topic for concern in report.concerns]
+    assert topics == ["signal", "sound", "battery", "no-help", "bridge", "recording"]
+    assert report.as_json()["concerns"][1]["gravity"] == "unheard"
+
+
+@pytest.mark.parametrize(
+    ("facts", "gravity"),
+    [
+        ({"simulated": True}, Gravity.CHOSEN),
+        ({"plays_file": True}, Gravity.CHOSEN),
+        ({"offers_help": False}, Gravity.CHOSEN),
+        ({"has_sound": False}, Gravity.CHOSEN),
+        ({"outputs": (MUTED,)}, Gravity.MINOR),
+        ({"battery_percent": 25}, Gravity.MINOR),
+        ({"problems": (Problem.LEVEL_CHANGED,)}, Gravity.MINOR),
+    ],
+)
+def test_what_was_chosen_or_is_minor_keeps_being_said_and_fetches_nobody(facts, gravity):
+    day = Day()
+    report = day.live(600, **facts)
+    assert [concern.gravity for concern in report.concerns] == [gravity]
+    assert (report.ready, len(day.events)) == (gravity is Gravity.MINOR, 1)
+
+
+def test_the_paper_preset_offers_no_sure_help_in_any_mode():
+    for mode in Mode:
+        assert offers_help(ControlSettings(mode))
+        assert not offers_help(replace(Preset.PAPER.applied(ControlSettings()), mode=mode))
+
+
+def test_an_answer_buys_ten_minutes_but_not_for_a_new_fault():
+    day = Day()
+    day.live(40, **UNPLUGGED)
+    day.health.answer()
+    assert not day.live(590, **UNPLUGGED).attention
+    assert day.times(Chime)[-1] < 40
+    assert day.live(50, **UNPLUGGED).attention
+    day.health.answer()
+    assert day.live(40, **UNPLUGGED, battery_percent=5).attention
+
+
+def test_a_sensor_taken_off_for_the_night_stays_quiet_until_it_has_been_back():
+    day = Day()
+    day.live(40, **UNPLUGGED)
+    day.health.answer(for_good=True)
+    report = day.live(3600, **UNPLUGGED)
+    assert (report.attention, report.ready, len(day.times(Attention))) == ("", False, 1)
+    day.live(70)
+    assert day.live(40, **UNPLUGGED).attention
+
+
+def test_someone_who_is_working_the_screen_is_not_fetched():
+    day = Day()
+    for _ in range(10):
+        day.live(20, **UNPLUGGED)
+        day.health.attend()
+    assert day.times(Attention) == []
+
+
+@pytest.mark.parametrize(
+    ("reason", "has_screen", "left"),
+    [("struggle", True, ""), ("asked", True, "asked"), ("asked", False, "")],
+)
+def test_attention_ends_when_the_person_gets_through_unless_they_asked(reason, has_screen, left):
+    day = Day(has_screen)
+    day.health.hear(Attention(0, reason))
+    assert day.live(300).attention == reason
+    day.health.hear(Command(0, "mute"))
+    assert day.live(1).attention == left
+    day.health.answer()
+    assert not day.live(1).attention
+
+
+def test_a_test_of_the_call_ends_by_itself_and_a_real_call_replaces_it_and_all_chimes():
+    day = Day()
+    day.live(1)
+    day.health.test(True)
+    assert (day.live(25).testing, day.live(10).testing) == (True, False)
+    day.health.test(True)
+    day.health.hear(Attention(0, "struggle"))
+    day.health.hear(Help(0, True))
+    report = day.live(20, **UNPLUGGED)
+    assert (report.testing, report.attention, day.times(Chime)) == (False, "", [])
