@@ -31,6 +31,8 @@ from tests.rigs.scripts import contractions, performance
 from tests.rigs.window import Window
 
 BMCI, WINDOW = [sys.executable, "-m", "bmci"], [sys.executable, "-m", "bmci_gui"]
+MOST_MEMORY, MOST_START_UP = 2.0, 3.0  # times bare Tk and numpy
+MOST_HEADLESS_CPU, MOST_WINDOW_CPU = 0.03, 0.12
 MIC = ["--source", "mic"]
 BARE = (
     "import numpy, tkinter as tk; r = tk.Tk(); r.update(); print('shown', flush=True); r.mainloop()"
@@ -73,13 +75,29 @@ def process(command, env, stdout=subprocess.DEVNULL):
             p.kill()
 
 
+def family(pid):
+    """A process, and the window that it supervises."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [pid, *(c for c in children if "bmci_gui.app" in Path(f"/proc/{c}/cmdline").read_text())]
+
+
 def cpu_s(pid):
-    tasks = Path(f"/proc/{pid}/task").iterdir()
+    tasks = [task for one in family(pid) for task in Path(f"/proc/{one}/task").iterdir()]
     return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
 
-def memory_mb(pid="self", key="VmRSS"):
-    return int(Path(f"/proc/{pid}/status").read_text().split(f"{key}:")[1].split()[0]) / 1024
+def memory_mb(pid):
+    """Resident memory. The supervisor adds only its own pages, since it shares Python's."""
+    *supervisor, main = family(pid)
+
+    def field_mb(one, key):
+        return int(Path(f"/proc/{one}/status").read_text().split(f"{key}:")[1].split()[0]) / 1024
+
+    return field_mb(main, "VmRSS") + sum(field_mb(one, "RssAnon") for one in supervisor)
+
+
+def against(value, limit):
+    return "" if value <= limit else " OVER THE LIMIT"
 
 
 def steady(seconds=30):
@@ -104,7 +122,9 @@ def steady(seconds=30):
                 time.sleep(seconds)
                 share, mb = (cpu_s(running.pid) - before) / seconds, memory_mb(running.pid)
             bare_mb = bare_mb or mb
-            print(f"| {name} | {share:.1%} | {mb:.0f} | {mb / bare_mb:.2f} |", flush=True)
+            cpu = against(share, MOST_WINDOW_CPU if "Window" in name else MOST_HEADLESS_CPU)
+            times = f"{mb / bare_mb:.2f}{against(mb / bare_mb, MOST_MEMORY)}"
+            print(f"| {name} | {share:.1%}{cpu} | {mb:.0f} | {times} |", flush=True)
 
 
 def setting_up():
@@ -119,7 +139,11 @@ def setting_up():
                 window.go("Right", screen)
             time.sleep(5)
             mb = memory_mb(window.process.pid)
-    print(f"After every screen of setting up: {mb:.1f} MB, {mb / bare_mb:.2f} times the bare one")
+    print(
+        f"After every screen of setting up: {mb:.1f} MB, {mb / bare_mb:.2f} times the bare one",
+        end="",
+    )
+    print(against(mb / bare_mb, MOST_MEMORY))
 
 
 def start_up(rounds=21):
@@ -133,7 +157,8 @@ def start_up(rounds=21):
     with rig(60) as env:
         times = [[seconds(command, env) for command in commands] for _ in range(rounds)]
     bare, ours = map(statistics.median, zip(*times, strict=True))
-    print(f"Launch to a drawn window: {ours:.2f} s, {ours / bare:.2f} times the bare {bare:.2f} s")
+    times = f"{ours / bare:.2f} times the bare {bare:.2f} s{against(ours / bare, MOST_START_UP)}"
+    print(f"Launch to a drawn window: {ours:.2f} s, {times}")
 
 
 def all_day(hours=8):
@@ -157,7 +182,7 @@ def all_day(hours=8):
             time.sleep(0.02)
             engine.poll()
             if engine.snapshot.view.t >= 3600 * (len(marks) + 1):
-                marks.append(f"{memory_mb():.1f} MB ({sys.getallocatedblocks()})")
+                marks.append(f"{memory_mb(os.getpid()):.1f} MB ({sys.getallocatedblocks()})")
         engine.stop()
     print("Memory (and Python's blocks) after each hour of signal:", ", ".join(marks))
 

@@ -62,8 +62,9 @@ class Mqtt(Link):
         if self._settings.discovery:
             for path, config in self._discoveries():
                 topic = f"{self._settings.discovery}/{path}/config"
-                self._broker.publish(topic, json.dumps(config) if config else "", retain=True)
-        self._probe()
+                payload = json.dumps(config) if config else ""
+                self._broker.client.publish(topic, payload, qos=1, retain=True)
+        self._probe()  # which waits for all of them, since a broker answers in order
 
     def _discoveries(self) -> Iterator[tuple[str, dict[str, Any] | None]]:
         """What Home Assistant should have, and None for what it should not.

@@ -70,7 +70,8 @@ def _of_equipment(facts: Facts) -> Iterator[Concern]:
     if "sound" in failing and not failing["sound"].minor:
         sound = failing.pop("sound")
         failing.pop("cues", None)  # the same loudspeaker
-        yield Concern(Gravity.UNHEARD, sound.name, sound.text, sound.advice)
+        gravity = Gravity.MINOR if facts.simulated else Gravity.UNHEARD
+        yield Concern(gravity, sound.name, sound.text, sound.advice)
     for status in failing.values():
         yield Concern(Gravity.MINOR, status.name, status.text, status.advice)
     if (percent := facts.battery_percent) is not None and percent <= _EMPTY_BATTERY:

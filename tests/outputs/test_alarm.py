@@ -71,7 +71,8 @@ class Stage:
         self._tick()
         if self.broken:
             raise OSError("no server")
-        while (whole := not cut_short()) and self.now < start + length_s(path) - TICK_S / 2:
+        end = start + length_s(path) - TICK_S / 2
+        while (whole := not cut_short()) and self.now < end:
             self._tick()
         self.sounds.append((path.stem, start, self.now))
         return whole
