@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from bmci.runtime.engine import Scope, Snapshot
-from bmci.sense.quality import advice
+from bmci.sense.quality import BLOCKING, advice
 from bmci.sense.settings import Band
 
 from .screen import Button, CheckScreen
@@ -19,6 +19,7 @@ class SignalScreen(CheckScreen):
 
     def set_up(self) -> None:
         self._peak = self._top_db = -math.inf
+        self._since_t: float | None = None  # only a contraction after this proves the signal
 
     def scene(self, snapshot: Snapshot) -> object:
         return snapshot.quality, snapshot.fault, snapshot.scope is None
@@ -29,15 +30,8 @@ class SignalScreen(CheckScreen):
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours = self.sketch, self.look.colours
-        good = False
-        if snapshot.fault or snapshot.quality is None:
-            headline, remedy = "Waiting for the signal", ""
-        else:
-            headline, remedy = advice(snapshot.quality.problems)
-            good = not snapshot.quality.problems
-        colour = colours.good if good else colours.bad
-        sketch.text(box.part(bottom=0.17), f"{'✓' if good else '⚠'} {headline}", 28, colour, True)
-        remedy = "Squeeze the muscle: the trace should jump." if good else remedy
+        headline, remedy, colour = self._verdict(snapshot)
+        sketch.text(box.part(bottom=0.17), headline, 28, colour, True)
         sketch.text(box.part(top=0.17, bottom=0.36), remedy, 15)
         left, right = box.part(0, 0.38, 0.49, 0.85), box.part(0.51, 0.38, 1, 0.85)
         timing = self.window.live.engine.timing
@@ -56,6 +50,21 @@ class SignalScreen(CheckScreen):
         sketch.rectangle(right, edge=colours.muted)
         if snapshot.scope and not snapshot.fault:
             self._plot(snapshot.scope, left, right)
+
+    def _verdict(self, snapshot: Snapshot) -> tuple[str, str, str]:
+        """The headline, the remedy and their colour."""
+        quality, colours = snapshot.quality, self.look.colours
+        if self._since_t is None or (quality and BLOCKING.intersection(quality.problems)):
+            self._since_t = snapshot.view.t
+        if snapshot.fault or quality is None:
+            return "⚠ Waiting for the signal", "", colours.bad
+        contracted = (quality.contracted_t or 0.0) > self._since_t
+        headline, remedy = advice(quality.problems, contracted)
+        if quality.problems:
+            return f"⚠ {headline}", remedy, colours.bad
+        if contracted:
+            return f"✓ {headline}", remedy, colours.good
+        return headline, remedy, colours.accent
 
     def _draw_bands(self, box: Box, bands: tuple[Band, Band]) -> None:
         for n, (low, high) in enumerate(bands, 1):

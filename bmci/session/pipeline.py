@@ -1,17 +1,30 @@
 """From a source's samples to events: resampler, the signal guard and the session, with no I/O."""
 
+from dataclasses import replace
 from typing import Any, Protocol
 
 from bmci.control.settings import ControlSettings
+from bmci.control.spoken import Speech
 from bmci.dsp import RATE_HZ
-from bmci.events import Event
+from bmci.events import Cue, Event
 from bmci.sense.calibration import Calibration
-from bmci.sense.quality import Monitor, Problem, Quality, Trust
+from bmci.sense.quality import HOP, Monitor, Problem, Quality, Trust
 from bmci.sense.resampling import Samples, SourceResampler
-from bmci.session.request_kinds import Begin, Configure, Guard, Interrupt, Request, request_to_data
+from bmci.session.request_kinds import (
+    Activity,
+    Begin,
+    Configure,
+    Guard,
+    Interrupt,
+    Request,
+    request_to_data,
+)
 from bmci.session.session import Session
 
 _SPOILING = (Problem.ROOM_SOUND, Problem.SILENT, Problem.CLIPPING, Problem.HEARTBEAT)
+_LEARNING = (Activity.CALIBRATE,)
+_BRIGHTEST = 0.4  # of the power above 800 Hz: more is a whisper, whoever is being measured
+_SLOW_WPM = 120.0  # for speech whose pace the settings do not give
 
 
 class Journal(Protocol):
@@ -23,6 +36,8 @@ class Journal(Protocol):
 
 
 class Pipeline:
+    """Any split of the signal gives the same events. ``full_scale`` may be unknown."""
+
     def __init__(
         self,
         settings: ControlSettings,
@@ -44,10 +59,11 @@ class Pipeline:
         self._resampler = SourceResampler(rate_hz, centre=signal.remove_hum)
         self.monitor = Monitor(rate_hz, full_scale, signal.bands)
         self.quality: Quality | None = None
-        self._told: tuple[Problem, ...] | None = None
+        self._told: tuple[tuple[Problem, ...], Trust] | None = None
         self._expected: Calibration | None = None
 
     def process(self, raw: Samples) -> list[Event]:
+        """The events of the source's next samples."""
         return self._run(raw, self._resampler.process(raw))
 
     def flush(self) -> list[Event]:
@@ -56,20 +72,26 @@ class Pipeline:
         return self._run(tail[:0], tail)
 
     def apply(self, request: Request) -> list[Event]:
+        """Give the session a request, and record it."""
         if self._journal:
             sample = self.session.sample
             line = {"event": "request", "t": sample / RATE_HZ, "sample": sample}
             self._journal.event(line | request_to_data(request))
         signal = self.session.settings.signal
-        events = self.session.apply(request)
+        events = self._overhear(self.session.apply(request))
         if isinstance(request, Configure) and request.settings.signal != signal:
             self._listen(self._full_scale)
         return events
 
     def reconnect(self, source_rate_hz: float, full_scale: float | None) -> list[Event]:
+        """The signal broke off, and what follows is a new stream."""
         events = self.apply(Interrupt(source_rate_hz))
         self._listen(full_scale)
         return events
+
+    def overhear(self, words: str) -> None:
+        """Something outside the session is about to speak these words aloud."""
+        self._overhear([Speech(self.session.sample / RATE_HZ, words)])
 
     def hold(self, held: bool) -> list[Event]:
         """While held, nothing counts, whatever the preset: the signal is late or has a hole."""
@@ -92,42 +114,62 @@ class Pipeline:
         return self.apply(Begin(old.activity)) + self._guard()
 
     def _run(self, raw: Samples, samples: Samples) -> list[Event]:
-        if (calibration := self.session.calibration) is not self._expected and calibration:
-            self._expected = calibration
-            self.monitor.expect(calibration.rest_rms, calibration.peak_rms)
+        self.monitor.add(raw, samples)
         events: list[Event] = []
-        for quality in self.monitor.process(raw, samples):
-            old, self.quality = self.quality, quality
-            if old and quality.problems == self._told and quality.trust is old.trust:
-                continue
-            # One sample early, so that the verdict on a tick is in force when that tick is judged.
-            end = self._origin + round(quality.t * RATE_HZ)
+        while self.monitor.ready:
+            # The session goes first, so that the guard knows what it has said. It stops one sample
+            # early, so that the verdict on a tick is in force when that tick is judged.
+            end = self._origin + round(self.monitor.t * RATE_HZ) + HOP
             cut = end - 1 - self.session.sample
             events += self._give(samples[:cut])
             samples = samples[cut:]
-            if quality.problems != self._told:
-                self._told = quality.problems
-                events.append(
-                    Quality(end / RATE_HZ, quality.problems, quality.mains_hz, quality.trust)
-                )
-            events += self._guard()
+            events += self._judge()
         return events + self._give(samples)
+
+    def _judge(self) -> list[Event]:
+        session, monitor = self.session, self.monitor
+        if (calibration := session.calibration) is not self._expected and calibration:
+            self._expected = calibration
+            monitor.expect(calibration.rest_rms, calibration.peak_rms)
+        # While a muscle is being measured, nobody knows yet how bright it is.
+        learning = session.activity in _LEARNING
+        monitor.listener.brightness = _BRIGHTEST if learning else session.settings.signal.brightness
+        quality, origin_t = monitor.judge(late=self._held), self._origin / RATE_HZ
+        contracted_t = quality.contracted_t and origin_t + quality.contracted_t
+        self.quality = replace(quality, t=origin_t + quality.t, contracted_t=contracted_t)
+        if self._journal:
+            self._journal.withhold(monitor.hears_voice)
+        told, self._told = self._told, (quality.problems, quality.trust)
+        news: list[Event] = [] if told == self._told else [self.quality]
+        return news + self._guard()
 
     def _give(self, samples: Samples) -> list[Event]:
         if self._journal:
             self._journal.signal(samples)
-        return self.session.process(samples)
+        return self._overhear(self.session.process(samples))
+
+    def _overhear(self, events: list[Event]) -> list[Event]:
+        """Tell the guard of the words that these events will have spoken."""
+        own_speech, wpm = self.monitor.own_speech, self.session.settings.scan.spoken_wpm
+        for event in events:
+            t = event.t - self._origin / RATE_HZ
+            if isinstance(event, Speech):
+                own_speech.expect(t, event.text, wpm or _SLOW_WPM)
+            elif isinstance(event, Cue) and event.words and wpm:
+                own_speech.expect(t, event.words, wpm)
+        return events
 
     def _guard(self) -> list[Event]:
-        quality, trust = self.quality, Trust.ALL
-        if self._held:
-            trust = Trust.NONE
-        elif quality and self.session.settings.signal.guards:
-            trust = quality.trust
+        quality, monitor = self.quality, self.monitor
+        trust, leak = Trust.ALL, 0.0
+        if quality and self.session.settings.signal.guards:
+            trust, leak = quality.trust, monitor.own_speech.leak(monitor.t)
         problems = quality.problems if quality else ()
-        guard = Guard(trust, next((p for p in problems if p in _SPOILING), None))
-        if guard == self.session.guard:
-            return []
-        if self._journal:
-            self._journal.withhold(guard.room_sound)
-        return self.apply(guard)
+        guard = Guard(
+            trust=Trust.NONE if self._held else trust,
+            fault=next((problem for problem in problems if problem in _SPOILING), None),
+            step=monitor.step,
+            envelope=monitor.envelope,
+            leak=leak,
+        )
+        return [] if guard == self.session.guard else self.apply(guard)

@@ -69,6 +69,42 @@ def test_a_rate_too_low_for_the_bands_is_judged_and_explained(bmci, tmp_path):
     assert verdict(bmci, path, "--bands", "20-40,60-80")["problems"] == []
 
 
+def test_hiss_is_not_called_good(bmci, tmp_path):
+    path = room.write_wav(
+        tmp_path / "hiss.wav", np.random.default_rng(0).normal(0, 0.01, 9**5), 8000
+    )
+    quality = verdict(bmci, path)
+    assert (quality["contracted"], quality["headline"]) == (False, "No twitch seen yet")
+
+
+def test_a_bright_muscle_is_good_and_wholly_trusted(bmci, data):
+    quality = verdict(bmci, data / "emg-more/derived/wake_calf.wav")
+    assert (quality["headline"], quality["untrusted_s"]) == ("Signal is good", 0)
+
+
+def test_much_distrust_has_a_name_in_a_file_too_short_for_it_to_last(bmci, tmp_path):
+    samples = np.random.default_rng(0).normal(0, 0.01, (3, 8000))
+    samples[1:, 900:1100] = samples[1:, 4900:5100] = 0
+    quality = verdict(bmci, room.write_wav(tmp_path / "holes.wav", samples.ravel(), 8000))
+    assert quality["problems"] == ["dropouts"]
+
+
+@pytest.mark.parametrize("rate_hz", [20, 500])
+def test_an_envelope_is_named_however_late_its_first_twitch(bmci, tmp_path, rate_hz):
+    t = np.arange(20 * rate_hz) / rate_hz
+    np.savetxt(tmp_path / "myoware.txt", 400 * np.exp(-(((t - 18) / 0.2) ** 2)), "%d")
+    quality = verdict(bmci, tmp_path / "myoware.txt", "--rate", rate_hz)
+    assert (quality["problems"], quality["untrusted_s"]) == (["envelope"], 0)
+    assert "cannot steer" in quality["remedy"]
+
+
+def test_a_file_that_is_mostly_bridged_is_not_good(bmci, tmp_path):
+    samples = np.random.default_rng(0).normal(0, np.repeat([1, 20, 1], 2000))
+    samples[np.arange(6000) % 5 > 1] = np.nan
+    np.savetxt(tmp_path / "holes.txt", samples, "%.3f")
+    assert verdict(bmci, tmp_path / "holes.txt", "--rate", 1000)["problems"] == ["bridged"]
+
+
 def test_a_file_too_short_to_judge_is_refused(bmci, tmp_path):
     outcome = bmci("check", room.write_wav(tmp_path / "blip.wav", np.ones(4000) / 9, 8000))
     assert outcome.status == 1

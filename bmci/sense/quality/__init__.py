@@ -1,7 +1,20 @@
 """Whether the signal is a muscle's and may be acted on, and what to do when it is not."""
 
+from bmci.sense.quality.hop import HOP
 from bmci.sense.quality.monitor import Monitor
-from bmci.sense.quality.problems import Problem, Quality, Trust, advice
+from bmci.sense.quality.problems import BLOCKING, Problem, Quality, Trust, advice
+from bmci.sense.quality.spectra import brightness
 from bmci.sense.quality.verdict import Verdict, judge
 
-__all__ = ["Monitor", "Problem", "Quality", "Trust", "Verdict", "advice", "judge"]
+__all__ = [
+    "BLOCKING",
+    "HOP",
+    "Monitor",
+    "Problem",
+    "Quality",
+    "Trust",
+    "Verdict",
+    "advice",
+    "brightness",
+    "judge",
+]

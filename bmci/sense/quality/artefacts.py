@@ -5,8 +5,8 @@ from collections import deque
 from itertools import pairwise
 
 from bmci.dsp import RATE_HZ
-from bmci.sense.quality.converter import Converter
-from bmci.sense.quality.hop import HOP_HZ, RAISED, Hop, Powers
+from bmci.sense.quality.converter import HOP_HZ
+from bmci.sense.quality.hop import RAISED, Hop, Powers
 
 # Every ratio here is of powers.
 _CYCLES = RATE_HZ // 50, round(RATE_HZ / 60)  # samples
@@ -18,6 +18,11 @@ _SWING_TO_MUSCLE = 20
 _MUSCLE_MOVED = 4  # times rest in the muscle's band: enough to pass for a twitch
 _SWING_EXCESS = 25  # times rest, if the muscle's band moved with it
 _LONE_SWING_EXCESS = 200  # times rest, if not: only then does it spill into the gestures' band
+
+# A jump is one step that holds this share of the steps' power, less what rest accounts for.
+_JUMP_SHARE = 0.98
+_REST_ALLOWANCE = 1.3  # rest is the least of recent hops, so a typical one has this much more
+_LEAST_JUMP_SHARE = 0.2  # the largest step of plain noise stays under this
 
 # A lone motor unit is as brief as a pop, but it is smaller, and has less under 60 Hz than a step.
 _STEP_TO_MUSCLE = 1.6  # 20-450 Hz over 60-450 Hz
@@ -46,23 +51,34 @@ def is_mains(hop: Hop) -> bool:
     return max(map(hop.likeness, _CYCLES)) > _REPEATING
 
 
-def is_leak(hop: Hop) -> bool:
+def is_stray_hum(hop: Hop) -> bool:
     """Whether what stands out of rest is hum that the canceller misses, or has just caught."""
+    if not (hop.can_hum and hop.reading.step_power):
+        return False
     caught = hop.hum_change**2 > _CAUGHT_SHARE * max(hop.now.wide, hop.echo)
     return hop.now.wide > RAISED * hop.rest.wide and (caught or is_mains(hop))
 
 
-def is_knock(hop: Hop, converter: Converter) -> bool:
-    """Whether what stands out of rest is a jump, a pop, or a swing below the muscle's band."""
+def is_swing(hop: Hop) -> bool:
+    """Whether what stands out of rest is a slow swing, below the muscle's band."""
     now, rest = hop.now, hop.rest
-    excess = now.wide / rest.wide
-    if excess < RAISED:
-        return False
     muscle_moved = now.muscle > _MUSCLE_MOVED * rest.muscle
     least_excess = _SWING_EXCESS if muscle_moved else _LONE_SWING_EXCESS
-    swing = now.slow > _SWING_TO_MUSCLE * now.muscle and excess > least_excess
-    fresh = now.wide > hop.echo and (swing or converter.jumped(rest.slope / now.slope))
-    return fresh or _is_pop(hop, excess)
+    large = now.wide > max(least_excess * rest.wide, hop.echo)
+    return large and now.slow > _SWING_TO_MUSCLE * now.muscle
+
+
+def is_click(hop: Hop) -> bool:
+    """Whether what stands out of rest is one jump or pop, which is too brief to be a twitch."""
+    excess = hop.now.wide / hop.rest.wide
+    return excess > RAISED and (_is_jump(hop) or _is_pop(hop, excess))
+
+
+def _is_jump(hop: Hop) -> bool:
+    """Whether one step is all that the hop adds to rest. A fast source shows no muscle so quick."""
+    at_rest = _REST_ALLOWANCE * hop.rest.steps / hop.now.steps
+    alone = hop.reading.largest_share > max(_LEAST_JUMP_SHARE, _JUMP_SHARE - at_rest)
+    return alone and hop.source_rate_hz >= RATE_HZ and hop.now.wide > hop.echo
 
 
 def _is_pop(hop: Hop, excess: float) -> bool:

@@ -1,4 +1,4 @@
-"""Faults that only the source's own samples show: clipping, dropouts and jumps."""
+"""What only the source's own samples show: clipping, dropouts, jumps and the size of one count."""
 
 import math
 from collections import deque
@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.dsp import RATE_HZ
-from bmci.sense.quality.hop import HOP_HZ, Backlog, Samples
+from bmci.sense.quality.backlog import Backlog, Samples
+
+HOP_HZ = 8  # the signal is judged a hop at a time
 
 # A converter has stalled when it repeats one value for this long, and for this many samples.
 _STALL_S = 0.005
 _STALL_SAMPLES = 24
+_FLAT_HOPS = HOP_HZ  # a sound card's noise always moves it within this time
 
 _RAIL = 0.95  # of full scale: a sound card's own filter leaves a clipped top a little under it
 _PEAK_HOPS = 10 * HOP_HZ  # a rail below full scale is the highest value of this long
@@ -25,92 +28,99 @@ _LEAST_PILE = 3  # samples
 _LEAST_VISITS = 2
 _LEAST_COUNTS = 200
 
-# A jump is one step that holds this share of the steps' power, less what rest accounts for.
-_JUMP_SHARE = 0.98
-_REST_ALLOWANCE = 1.3  # rest is the least of recent hops, so a typical one has this much more
-_LEAST_JUMP_SHARE = 0.2  # the largest step of plain noise stays under this
+_REPEATS = 0.1  # of a hop's steps: if so many are nothing, the converter's counts matter
+_COUNT_HOPS = 4 * HOP_HZ
+_RECOUNT = 1.5  # an estimate of the count within this factor of the last one is no news
 
 
-class Steps(NamedTuple):
-    """What one hop's steps, from each of the source's samples to the next, showed."""
+class Reading(NamedTuple):
+    """One hop of the source's samples. A step leads from each sample to the next."""
 
-    mean_square: float = 0.0
+    samples: Samples
+    step_power: float = 0.0  # their mean square
     largest_share: float = 0.0  # of their power, in one of them
     clipped: bool = False
+    flat: bool = False  # nothing has moved for a second
     dead_above: float = math.inf  # the hop is a dropout if rest has more power than this
+    step: float = 0.0  # the converter's least step; 0 until it has shown itself to be coarse
 
 
 class Converter:
-    """``add`` the source's samples as they come. Call ``take`` once a hop, then read what it found.
+    """``add`` the source's samples as they come, and ``take`` a reading once a hop.
 
     The resampler holds samples back, so a hop is measured here a little before it is taken.
     """
 
     def __init__(self, rate_hz: float, full_scale: float | None) -> None:
-        self.mean_step = 0.0  # the mean square from one sample to the next
-        self.clipped = self.dropout = False
         self._rate_hz = rate_hz
         self._rail = _RAIL * full_scale if full_scale else math.inf
         self._stall_samples = max(_STALL_SAMPLES, round(_STALL_S * rate_hz))
         self._backlog = Backlog()
-        self._measured: deque[Steps] = deque()
+        self._readings: deque[Reading] = deque()
         self._tops: deque[float] = deque(maxlen=_PEAK_HOPS)
         self._depths: deque[float] = deque(maxlen=_PEAK_HOPS)
         self._last: Samples = np.zeros(0)  # the sample before the hop, to show the step into it
         self._hops = 0
-        self._flat_hops = HOP_HZ
-        self._count = math.inf  # the least step of the last hop that did not stall
-        self._largest_share = 0.0
+        self._flat_hops = _FLAT_HOPS
+        self._least_step = math.inf  # of the last hop that did not stall
+        self._least_steps: deque[float] = deque(maxlen=_COUNT_HOPS)  # of each hop that moved
+        self._coarse = False
+        self._count = 0.0
 
     def add(self, samples: ArrayLike) -> None:
         """Take the source's next samples."""
         self._backlog.add(samples)
         while self._backlog.size >= self._wanted():
-            self._measured.append(self._measure())
+            self._readings.append(self._measure())
 
-    def take(self, rest_power: float) -> None:
-        """Move on to the next hop. At the end of a file, that is whatever is left."""
-        steps = self._measured.popleft() if self._measured else self._measure()
-        self.mean_step, self._largest_share = steps.mean_square, steps.largest_share
-        self.clipped, self.dropout = steps.clipped, rest_power > steps.dead_above
-
-    def jumped(self, usual_share: float) -> bool:
-        """Whether one step is all that the hop adds to the ``usual_share`` of its steps' power.
-
-        No muscle is so quick, if the rate can show it.
-        """
-        least_share = max(_LEAST_JUMP_SHARE, _JUMP_SHARE - _REST_ALLOWANCE * usual_share)
-        return self._rate_hz >= RATE_HZ and self._largest_share > least_share
+    def take(self) -> Reading:
+        """The next hop. At the end of a file, that is whatever is left."""
+        return self._readings.popleft() if self._readings else self._measure()
 
     def _wanted(self) -> int:
         return math.ceil((self._hops + 1) * self._rate_hz / HOP_HZ) - self._backlog.taken
 
-    def _measure(self) -> Steps:
-        raw = np.concatenate((self._last, self._backlog.take(self._wanted())))
+    def _measure(self) -> Reading:
+        samples = self._backlog.take(self._wanted())
+        raw = np.concatenate((self._last, samples))
         self._last = raw[-1:]
         self._hops += 1
         sizes = np.abs(raw[1:] - raw[:-1])
-        power = float(sizes @ sizes)
-        # A coarse converter repeats itself at rest; one that was resolving the noise has stopped.
-        if not power:
-            self._flat_hops += 1
-            return Steps(dead_above=-math.inf if self._flat_hops >= HOP_HZ else self._count**2)
-        self._flat_hops = 0
         moves = sizes[sizes > 0]
-        stalled = len(sizes) - len(moves) >= self._stall_samples and self._stalls(sizes)
+        repeats = len(sizes) - len(moves)
+        self._coarse = self._coarse or repeats > _REPEATS * len(sizes)
+        # A coarse converter repeats itself at rest; one that was resolving the noise has stopped.
+        if not (power := float(sizes @ sizes)):
+            self._flat_hops += 1
+            flat = self._flat_hops >= _FLAT_HOPS
+            dead_above = -math.inf if flat and self._rate_hz >= RATE_HZ else self._least_step**2
+            return Reading(samples, flat=flat, dead_above=dead_above, step=self._count)
+        self._flat_hops = 0
+        self._learn_count(float(moves.min()))
+        stalled = repeats >= self._stall_samples and self._stalls(sizes)
         if not stalled:
-            self._count = float(moves.min())
+            self._least_step = self._least_steps[-1]
         top, bottom = float(raw.max()), float(raw.min())
         self._tops.append(top)
         self._depths.append(-bottom)
         span = top - bottom
-        return Steps(
-            mean_square=power / len(sizes),
+        clipped = self._is_piled(raw, self._tops, span) or self._is_piled(-raw, self._depths, span)
+        return Reading(
+            samples,
+            step_power=power / len(sizes),
             largest_share=float(moves.max()) ** 2 / power,
-            clipped=self._is_piled(raw, self._tops, span)
-            or self._is_piled(-raw, self._depths, span),
-            dead_above=self._count**2 if stalled else math.inf,
+            clipped=clipped,
+            dead_above=self._least_step**2 if stalled and not clipped else math.inf,
+            step=self._count,
         )
+
+    def _learn_count(self, least_step: float) -> None:
+        """The lower quartile, because a bridged gap has finer steps, and a twitch coarser ones."""
+        self._least_steps.append(least_step)
+        if self._coarse:
+            count = sorted(self._least_steps)[len(self._least_steps) // 4]
+            if not count / _RECOUNT < self._count < count * _RECOUNT:
+                self._count = count
 
     def _stalls(self, sizes: Samples) -> bool:
         moved_at = np.concatenate(([-1], np.flatnonzero(sizes), [len(sizes)]))
@@ -127,4 +137,4 @@ class Converter:
         if pile < _LEAST_PILE or 2 * pile <= np.count_nonzero(raw >= top - _SHOULDER * span):
             return False
         visits = np.count_nonzero(on_top[1:] & ~on_top[:-1])
-        return at_rail or bool(visits >= _LEAST_VISITS and span >= _LEAST_COUNTS * self._count)
+        return at_rail or bool(visits >= _LEAST_VISITS and span >= _LEAST_COUNTS * self._least_step)

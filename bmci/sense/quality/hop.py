@@ -5,100 +5,69 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from bmci.dsp import RATE_HZ, FilterBank, HumCanceller, Spectra, design
+from bmci.sense.quality.backlog import Samples
+from bmci.sense.quality.converter import HOP_HZ, Reading
+from bmci.sense.quality.spectra import TINY, Octaves, octaves
 
-Samples = NDArray[np.float64]
-
-HOP = 500  # samples at 4 kHz
+HOP = RATE_HZ // HOP_HZ  # samples
 FRAME = 2 * HOP
-HOP_HZ = RATE_HZ // HOP
 BIN_HZ = RATE_HZ // FRAME
 WINDOW = np.hanning(FRAME)
 SURVEY_HOPS = 4
-TINY = 1e-60  # keeps ratios finite in digital silence, at any gain
 RAISED = 3  # times rest's power: more than noise at rest reaches by chance
 
 _REST_HOPS = 3 * HOP_HZ
 _TRACE_HOPS = 2 * HOP_HZ
 _ECHO_KEPT = 0.4  # of a hop's power: the most that skin and filters ring on into the next hop
+_STEPS_RAISED = 1.5  # times rest: so many steps are averaged that chance moves them little
 _DRIFT_HZ = 20
-_TOO_LARGE = 2.0**128  # for a float32, and so for the core's filters
+_LEAST_HUM_RATE_HZ = 100  # under this, what looks like hum is a trace of the resampling
+_UNDER_TONES = design.lowpass(RATE_HZ, 550, 16)  # takes 80 dB from bmci's lowest tone
 _PASS_ALL = (1, 0, 0, 1, 0, 0)
+_ROUNDING = 1 / 12  # of a count squared: the noise that rounding adds, which no rest is under
 
 
 class Powers(NamedTuple):
-    """Mean squares, with the hum removed."""
+    """Mean squares, with the hum and any pure tone above 800 Hz left out."""
 
     wide: float = 0.0  # 20-450 Hz
     slow: float = 0.0  # 10-40 Hz: the cable and the heart
     muscle: float = 0.0  # 60-450 Hz
-    upper: float = 0.0  # 700-1900 Hz, where a surface electrode finds little
-    full: float = 0.0  # 20-1900 Hz
     level: float = 0.0  # 20-450 Hz through the calibration's gentler filter, which lets drift in
-    slope: float = 0.0  # of the source's own samples, each frequency weighted by its square in Hz
+    steps: float = 0.0  # from each of the source's own samples to the next, tones and all
 
 
-_BANDS_HZ = {
-    "wide": (20, 450),
-    "slow": (10, 40),
-    "muscle": (60, 450),
-    "upper": (700, 1900),
-    "full": (20, 1900),
-}
-_WIDE, _MUSCLE, _FULL = map(Powers._fields.index, ("wide", "muscle", "full"))
-
-
-class Backlog:
-    """Samples that came in blocks of any size, and wait to be taken a hop at a time."""
-
-    def __init__(self) -> None:
-        self.size = self.taken = 0
-        self._blocks: list[Samples] = [np.zeros(0)]
-        self._last = 0.0
-
-    def add(self, samples: ArrayLike) -> None:
-        """Keep a copy of ``samples``."""
-        block = np.array(samples, np.float64).ravel()
-        self._blocks.append(block)
-        self.size += len(block)
-
-    def take(self, count: int) -> Samples:
-        """At most ``count`` samples. As in the filters, a non-number repeats the sample before."""
-        waiting = np.concatenate(self._blocks) if len(self._blocks) > 1 else self._blocks[0]
-        samples, self._blocks = waiting[:count], [waiting[count:]]
-        self.size -= len(samples)
-        self.taken += len(samples)
-        usable = np.abs(samples) < _TOO_LARGE
-        if not usable.all():
-            latest = np.maximum.accumulate(usable * np.arange(1, len(samples) + 1))
-            samples = np.concatenate(([self._last], samples))[latest]
-        if len(samples):
-            self._last = float(samples[-1])
-        return samples
+_BANDS_HZ = {"wide": (20, 450), "slow": (10, 40), "muscle": (60, 450)}
+_WIDE, _MUSCLE, _LEVEL = map(Powers._fields.index, ("wide", "muscle", "level"))
 
 
 class Hop:
     """The latest hop of a stream. A frame is the hop before and this one.
 
     A frame no louder than rest can fake no command, so only every ``SURVEY_HOPS``-th of those has
-    a spectrum. That spares most of the work for most of the day.
+    a spectrum. That spares much of the work for most of the day.
     """
 
     def __init__(self, source_rate_hz: float) -> None:
+        self.source_rate_hz = source_rate_hz
+        self.can_hum = source_rate_hz >= _LEAST_HUM_RATE_HZ
         self.number = 0
+        self.reading = Reading(np.zeros(0))
+        self.raw: Samples = np.zeros(0)  # the frame, in the source's own samples
         self.now = self.before = Powers()
         self.rest = Powers()  # the least of each in the last 3 s
         self.echo = 0.0  # under this, 20-450 Hz may be skin and filters ringing after a twitch
+        self.octaves = Octaves()  # of the last frame with a spectrum, if this is a sound input
         self.spectrum: Samples | None = None  # the frame's power in bins of BIN_HZ, hum and all
         self.mains_hz: float | None = None
         self.hum_power = 0.0
         self.hum_change = 0.0  # how far its RMS has moved in two hops
 
-        self._slope_scale = (source_rate_hz / math.tau) ** 2
         # The same canceller as the controller's, so that it lets the same hum through.
         self._canceller = HumCanceller(RATE_HZ)
+        self._under_tones = FilterBank([_UNDER_TONES])
         steep = [design.bandpass(RATE_HZ, *band, order=8) for band in _BANDS_HZ.values()]
         gentle = [*design.bandpass(RATE_HZ, *_BANDS_HZ["wide"]), _PASS_ALL, _PASS_ALL]
         self._bank = FilterBank(np.array([*steep, gentle]))
@@ -114,33 +83,38 @@ class Hop:
         self._was_dead = False
         self._busy_until = HOP_HZ
 
-    def measure(self, samples: Samples, mean_step: float, dead: bool) -> None:
-        """Take the next ``HOP`` samples at 4 kHz.
-
-        ``mean_step`` is the mean square between source samples. A ``dead`` hop is not rest.
-        """
+    def measure(self, samples: Samples, reading: Reading, dead: bool) -> None:
+        """Take the next ``HOP`` samples at 4 kHz, and the source's. A ``dead`` hop is not rest."""
         if not self.number:
             self._offset = samples[0]  # which would hit the filters as a step
         self.number += 1
+        self.raw = np.concatenate((self.reading.samples, reading.samples))
+        self.reading = reading
         samples = samples - self._offset
         self._tape.append(samples)
         self._undrifted.append(self._drift.process(samples).ravel())
-        bands = self._bank.process(self._canceller.process(samples)).reshape(HOP, -1)
+        low = self._under_tones.process(self._canceller.process(samples)).ravel()
+        bands = self._bank.process(low).reshape(HOP, -1)
         self._bands.append(bands)
-        sums = (bands.T @ bands).diagonal().tolist()
-        powers = [*(total / HOP for total in sums), mean_step * self._slope_scale]
+        powers = [*((bands.T @ bands).diagonal() / HOP).tolist(), reading.step_power]
         self.echo = _ECHO_KEPT * max(self.now.wide, self.echo)
         self.before, self.now = self.now, Powers(*(power + TINY for power in powers))
         self._learn_rest(dead)
         self._find_spectrum()
-        self.mains_hz, self.hum_power = self._canceller.mains_hz, self._canceller.hum_power
+        if self.can_hum:
+            self.mains_hz, self.hum_power = self._canceller.mains_hz, self._canceller.hum_power
         self._hums.append(math.sqrt(self.hum_power))
         self.hum_change = max(self._hums) - min(self._hums)
 
     @property
-    def full(self) -> Samples:
-        """The frame in 20-1900 Hz."""
-        return self._frame(_FULL)
+    def level_frame(self) -> Samples:
+        """The frame in 20-450 Hz, through the gentler filter."""
+        return self._frame(_LEVEL)
+
+    def kurtosis(self) -> float:
+        """Of the hop: 3 for noise, and far more for spikes."""
+        squares = np.square(self._undrifted[-1])
+        return float(squares @ squares) * HOP / (float(squares.sum()) ** 2 + TINY)
 
     def likeness(self, lag: int) -> float:
         """The hop's correlation, in 20-450 Hz, with what came ``lag`` samples earlier."""
@@ -167,11 +141,15 @@ class Hop:
             self._alive_hops += 1
         self._was_dead = dead
         self.rest = Powers(*self._recent.min(axis=0).tolist()) if self._alive_hops else self.now
+        if self.source_rate_hz < RATE_HZ:
+            self.rest = Powers(*(max(p, _ROUNDING * self.reading.step**2) for p in self.rest))
 
     def _find_spectrum(self) -> None:
         now, rest = self.now, self.rest
-        if max(now.muscle / rest.muscle, now.upper / rest.upper, now.slope / rest.slope) > RAISED:
+        if now.muscle > RAISED * rest.muscle or now.steps > _STEPS_RAISED * rest.steps:
             self._busy_until = max(self._busy_until, self.number + 1)
         self.spectrum = None
         if self.number <= self._busy_until or self.number % SURVEY_HOPS == 0:
             self.spectrum = self._spectra.process(np.concatenate(self._undrifted))[0]
+            if self.source_rate_hz >= RATE_HZ and len(self.raw) >= HOP:
+                self.octaves = octaves(self.raw, self.source_rate_hz)

@@ -3,12 +3,14 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from statistics import median
+from statistics import correlation, median
 
 import numpy as np
 
 from bmci.dsp import RATE_HZ
-from bmci.sense.quality.hop import BIN_HZ, FRAME, HOP_HZ, TINY, Hop
+from bmci.sense.quality.converter import HOP_HZ
+from bmci.sense.quality.hop import BIN_HZ, FRAME, Hop
+from bmci.sense.quality.spectra import TINY
 
 # These are ratios of amplitudes.
 _MATCHED = 1.5  # rest within this factor of the calibration's is as it was
@@ -20,6 +22,11 @@ _LEAST_HISS = 1e-3  # of rest's power: anything fainter is what the filters let 
 _SETTLED_HOPS = 3 * HOP_HZ
 _LONGEST_HOLD_HOPS = 60 * HOP_HZ
 _LONGEST_FIRST_HOLD_HOPS = 15 * HOP_HZ  # before any rest was seen: nobody begins with a long hold
+
+_DROP_DB, _DROP_HOPS = 10, 2
+_CLIMB_DB = 8
+_SHORTEST_CLIMB_HOPS, _LONGEST_CLIMB_HOPS = HOP_HZ, 10 * HOP_HZ
+_STRAIGHT = 0.95  # the correlation of a climb's decibels with time
 
 _KEPT = 0.8  # of the average spectrum, from hop to hop
 _BOTH_CUT = 10  # times less power than above them, in both bands
@@ -48,7 +55,7 @@ class Gain:
 
     def has_moved(self, hop: Hop) -> bool:
         self._levels.append(hop.now.level)
-        self._hisses.append(hop.now.upper)
+        self._hisses.append(hop.octaves.hiss + TINY)
         level, hiss = median(self._levels), median(self._hisses)
         gain = math.sqrt(level / self.rest_power)
         self._matched_hops = self._matched_hops + 1 if _within(gain, _MATCHED) else 0
@@ -73,6 +80,34 @@ class Gain:
         return self._moved
 
 
+class AutomaticGain:
+    """Finds an input that turns itself down in a contraction, and slowly up again after it.
+
+    The signal then drops as the muscle lets go, and at once climbs by so many decibels a second.
+    A muscle that tenses again waits first, and is less steady.
+    """
+
+    def __init__(self) -> None:
+        self._recent: deque[float] = deque(maxlen=_DROP_HOPS + 1)  # in dB
+        self._climb: list[float] = []  # each hop since the last drop
+
+    def has_climbed(self, hop: Hop) -> bool:
+        """Take the next hop. True once for each climb."""
+        if hop.source_rate_hz < RATE_HZ:  # only sound inputs have it
+            return False
+        level, climb = 10 * math.log10(hop.now.muscle), self._climb
+        self._recent.append(level)
+        if level < self._recent[0] - _DROP_DB:
+            self._climb = [level]
+        elif 0 < len(climb) < _LONGEST_CLIMB_HOPS:
+            climb.append(level)
+            risen = len(climb) >= _SHORTEST_CLIMB_HOPS and level > climb[0] + _CLIMB_DB
+            if risen and correlation(range(len(climb)), climb) > _STRAIGHT:
+                self._climb = []
+                return True
+        return False
+
+
 class Passband:
     """A muscle is about as strong in the bands as above them, or stronger; so is plain noise."""
 
@@ -86,7 +121,8 @@ class Passband:
         self._average, self._cut = np.zeros(FRAME // 2 + 1), False
 
     def is_cut(self, hop: Hop) -> bool:
-        if hop.spectrum is not None and not self._too_slow:
+        drowned = hop.octaves.skirt > hop.octaves.low  # by a loud tone's start and end
+        if hop.spectrum is not None and not (drowned or self._too_slow):
             kept = _KEPT ** (hop.number - self._number)
             self._average = kept * self._average + hop.spectrum + TINY
             self._number = hop.number

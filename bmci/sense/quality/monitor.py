@@ -1,90 +1,147 @@
 """The monitor: cuts the signal into hops, judges each, and names the problems that last."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.dsp import RATE_HZ, Spectra
-from bmci.sense.quality.artefacts import Heart, is_knock, is_leak, is_mains
-from bmci.sense.quality.converter import Converter
-from bmci.sense.quality.hop import BIN_HZ, FRAME, HOP, HOP_HZ, WINDOW, Backlog, Hop, Samples
-from bmci.sense.quality.levels import Gain, Passband
-from bmci.sense.quality.problems import Problem, Quality, Trust
-from bmci.sense.quality.room import Heard, Listener
+from bmci.sense.quality.artefacts import Heart, is_click, is_mains, is_stray_hum, is_swing
+from bmci.sense.quality.backlog import Backlog, Samples
+from bmci.sense.quality.contractions import LEAST_RATE_HZ, Contractions
+from bmci.sense.quality.converter import HOP_HZ, Converter
+from bmci.sense.quality.hop import BIN_HZ, FRAME, HOP, RAISED, WINDOW, Hop
+from bmci.sense.quality.levels import AutomaticGain, Gain, Passband
+from bmci.sense.quality.naming import Namer
+from bmci.sense.quality.own_speech import OwnSpeech
+from bmci.sense.quality.problems import NO_CURSOR, Problem, Quality, Trust
+from bmci.sense.quality.room import AUDIBLE, Heard, Listener
 
-# A problem is named when so many hops show it within so many seconds, and stays until none has
-# shown it for so many seconds.
-_NAMING = {
-    Problem.ROOM_SOUND: (4, 5, 3),
-    Problem.SILENT: (6, 2, 1),
-    Problem.CLIPPING: (1, 1, 3),
-    Problem.HEARTBEAT: (1, 1, 1),
-    Problem.MOVEMENT: (5, 6, 3),
-    Problem.LEVEL_CHANGED: (8, 2, 2),
-    Problem.NO_LOW_BAND: (3, 1, 2),
-    Problem.HUM: (2, 1, 2),
-}
-_LEAST_RATE_HZ = 200  # under this a twitch is as slow as a knock
 _SILENCE = 1.5e-5  # of full scale, in 20-450 Hz: half a count of 16 bits
-_SILENT_SHARE = 0.1  # of the calibrated rest's power: silence is under this too
-_AUDIBLE = 2  # times rest's power: anything less can fake no twitch
+_SILENT_SHARE = 0.1  # of the rest that a working muscle has shown: silence is under this too
 _OVER_BEAT = 2  # times a heartbeat's power: anything less is one more beat, and harmless
 _HUM_SHARE = 0.5  # of the power that is left at rest
 _WARY_S = 2  # after a sound, nothing louder than rest is trusted for this long
 _WARY_OF_BRIGHT_S = 4
+_CUT_KEPT_S = 60  # hiss at rest can hide that the input has no low band
+_PRIVATE_S = 2  # after a sound, the softer words that follow it are not recorded either
 _SHOWN_HZ = 500
 
 
-class _Latch:
-    def __init__(self, count: int, within_s: int, hold_s: int) -> None:
-        self._shown: deque[float] = deque([-math.inf] * count, maxlen=count)
-        self._within_s, self._hold_s = within_s, hold_s
-        self.named = False
-
-    def update(self, t: float, shown: bool) -> bool:
-        if shown:
-            self._shown.append(t)
-            self.named = self.named or t - self._shown[0] < self._within_s
-        elif t - self._shown[-1] >= self._hold_s:
-            self.named = False
-        return self.named
-
-
 class Monitor:
-    """Judges a stream every 0.125 s, with the same result however it is split into blocks."""
+    """Judges a stream every 0.125 s, with the same result however it is split into blocks.
+
+    Call ``process``; or ``add``, and then ``judge`` for as long as it is ``ready``.
+    """
 
     def __init__(
         self, source_rate_hz: float, full_scale: float | None, bands: Sequence[Sequence[float]]
     ) -> None:
-        self._rate_hz = source_rate_hz
+        self.listener, self.own_speech = Listener(), OwnSpeech()
+        self.cause: Problem | None = None  # of the last hop's distrust
         self._silence = (_SILENCE * (full_scale or 0)) ** 2
         self._converter = Converter(source_rate_hz, full_scale)
         self._backlog = Backlog()
         self._hop = Hop(source_rate_hz)
-        # Nothing slower than this is a sound input, and it could not show a voice if it were.
-        self._listener = Listener() if source_rate_hz >= RATE_HZ else None
+        self._contractions = Contractions()
         self._passband = Passband(source_rate_hz, bands)
         self._heart = Heart()
         self._gain: Gain | None = None
-        self._latches = {problem: _Latch(*rule) for problem, rule in _NAMING.items()}
+        self._automatic_gain = AutomaticGain()
+        self._namer = Namer()
         self._spectra = Spectra(WINDOW, FRAME, FRAME)
         self._knocked = False
-        self._heard_t = -math.inf
+        self._heard_t = self._private_t = self._cut_t = -math.inf
         self._mains_hz: int | None = None
+
+    @property
+    def t(self) -> float:
+        """When the last hop ended."""
+        return self._hop.number / HOP_HZ
+
+    @property
+    def ready(self) -> bool:
+        """Whether a whole hop waits to be judged."""
+        return self._backlog.size >= HOP
+
+    @property
+    def step(self) -> float:
+        """One count of the source's converter; 0 unless it has shown itself to be coarse."""
+        return self._hop.reading.step
+
+    @property
+    def envelope(self) -> bool:
+        """Whether the sensor gives the muscle's envelope."""
+        return self._contractions.envelope
+
+    @property
+    def hears_voice(self) -> bool:
+        """Whether the signal may hold words, which must not be recorded."""
+        return self.t < self._private_t or self._namer.is_named(Problem.ROOM_SOUND)
 
     def expect(self, rest_rms: float | None, peak_rms: float | None) -> None:
         """Give the calibration's levels in 20-450 Hz, free of hum; None clears them."""
         self._gain = Gain(rest_rms, peak_rms) if rest_rms and peak_rms else None
-        self._latches[Problem.LEVEL_CHANGED] = _Latch(*_NAMING[Problem.LEVEL_CHANGED])
+        self._namer.forget(Problem.LEVEL_CHANGED)
 
-    def process(self, raw: ArrayLike, resampled: ArrayLike) -> list[Quality]:
+    def add(self, raw: ArrayLike, resampled: ArrayLike) -> None:
         """Take a block at the source's rate, and what the resampler gave for it."""
         self._converter.add(raw)
         self._backlog.add(resampled)
-        return [self._judge(self._backlog.take(HOP)) for _ in range(self._backlog.size // HOP)]
+
+    def process(self, raw: ArrayLike, resampled: ArrayLike) -> list[Quality]:
+        """``add`` a block, and judge the hops that it completes."""
+        self.add(raw, resampled)
+        return [self.judge() for _ in range(self._backlog.size // HOP)]
+
+    def judge(self, late: bool = False) -> Quality:
+        """Judge the next hop. It is ``late`` if the source was late or lost samples in it."""
+        hop, contractions, reading = self._hop, self._contractions, self._converter.take()
+        # An envelope stands still whenever it rests, and when it reaches the top of its range.
+        is_envelope = contractions.envelope or contractions.rising
+        dead = hop.rest.wide > reading.dead_above and not is_envelope
+        hop.measure(self._backlog.take(HOP), reading, dead)
+        contractions.follow(hop)
+        shown: set[Problem] = set()
+        if contractions.envelope or contractions.rising:
+            dead, click, cause = False, False, None
+        else:
+            click, swing = self._feel(shown)
+            sound = self.listener.hear(hop, self.own_speech.may_sound(self.t))
+            click = click or sound is Heard.CLICK
+            foreign = self._weigh(sound, shown)
+            causes = {
+                Problem.DROPOUTS: dead,
+                Problem.UNSTEADY_HUM: is_stray_hum(hop),
+                Problem.INTERFERENCE: foreign,
+                Problem.HEARTBEAT if Problem.HEARTBEAT in shown else Problem.MOVEMENT: swing,
+            }
+            cause = next((problem for problem, found in causes.items() if found), None)
+        contractions.count(hop, trusted=not (cause or click or Problem.OWN_SPEECH in shown))
+        if contractions.envelope:
+            if not self._namer.is_named(Problem.ENVELOPE):
+                self._namer = Namer()  # what was named so far was judged as if it were raw EMG
+            shown.add(Problem.ENVELOPE)
+        else:
+            self._measure_levels(shown, dead)
+        self.cause = Problem.DROPOUTS if late else cause
+        problems = self._namer.name(self.t, shown, self.cause)
+
+        in_room = Problem.ROOM_SOUND in problems
+        if self.cause or in_room:
+            trust = Trust.NONE
+        elif click or reading.clipped or self.own_speech.leak(self.t) or NO_CURSOR & {*problems}:
+            trust = Trust.GESTURES
+        else:
+            trust = Trust.ALL
+        # The canceller can mistake a bass note.
+        if hop.mains_hz and not (in_room or cause is Problem.INTERFERENCE):
+            self._mains_hz = round(hop.mains_hz / 10) * 10
+        elif Problem.HUM not in problems:
+            self._mains_hz = None
+        contracted_t = contractions.ended_at and contractions.ended_at / HOP_HZ
+        return Quality(self.t, problems, self._mains_hz, trust, contracted_t)
 
     def trace(self) -> Samples:
         """The last 2 s at 4 kHz, with its hum and without its offset."""
@@ -99,68 +156,70 @@ class Monitor:
         hz = np.arange(0, _SHOWN_HZ + 1, BIN_HZ, dtype=np.float64)
         return hz, power * 2 / (RATE_HZ * (WINDOW**2).sum())
 
-    def _judge(self, samples: Samples) -> Quality:
-        hop, converter, gain = self._hop, self._converter, self._gain
-        converter.take(hop.rest.wide)
-        hop.measure(samples, converter.mean_step, converter.dropout)
-        t, power = hop.number / HOP_HZ, hop.now.wide
+    def _feel(self, shown: set[Problem]) -> tuple[bool, bool]:
+        """Whether the hop holds a click, and whether it holds a swing."""
+        hop, heart = self._hop, self._heart
+        if hop.source_rate_hz < LEAST_RATE_HZ:  # a twitch is then as slow as a knock
+            return False, False
+        heart.feel(hop)
+        only_heart = heart.is_alone(hop, self._gain.peak_power if self._gain else 0)
+        matters = only_heart or hop.now.wide > _OVER_BEAT * heart.beat
+        click, swing = matters and is_click(hop), matters and is_swing(hop)
+        if only_heart:
+            shown.add(Problem.HEARTBEAT)
+        elif (click or swing) and not self._knocked:
+            shown.add(Problem.MOVEMENT)
+        self._knocked = click or swing
+        return click, swing
 
-        only_heart = knock = False
-        if self._rate_hz >= _LEAST_RATE_HZ:
-            self._heart.feel(hop)
-            only_heart = self._heart.is_alone(hop, gain.peak_power if gain else 0)
-            knock = (only_heart or power > _OVER_BEAT * self._heart.beat) and is_knock(
-                hop, converter
-            )
-        sound = self._listener.hear(hop, converter.clipped) if self._listener else Heard.NONE
-        room = sound in (Heard.TONES, Heard.VOICE) and power > hop.hum_power and not is_mains(hop)
-        if room and hop.now.full > _AUDIBLE * hop.rest.full:
-            self._heard_t = t
-        silence = min(self._silence, _SILENT_SHARE * gain.rest_power) if gain else self._silence
-        shown = {
-            Problem.ROOM_SOUND: room,
-            # A signal that stands still at the rail is too strong, not gone.
-            Problem.SILENT: (converter.dropout or power < silence) and not converter.clipped,
-            Problem.CLIPPING: converter.clipped,
-            Problem.HEARTBEAT: only_heart,
-            Problem.MOVEMENT: knock and not (self._knocked or only_heart),
-            Problem.LEVEL_CHANGED: gain is not None and gain.has_moved(hop),
-            Problem.NO_LOW_BAND: self._passband.is_cut(hop) and not room,
-            Problem.HUM: hop.hum_power > _HUM_SHARE * hop.rest.wide,
-        }
-        self._knocked = knock
-        problems = [
-            problem
-            for problem, latch in self._latches.items()
-            if (shown[problem] or latch.named) and latch.update(t, shown[problem])
-        ]
-        if Problem.ROOM_SOUND in problems:
-            problems = [Problem.ROOM_SOUND]  # the others would describe the sound, not the sensor
-        if room or Problem.ROOM_SOUND in problems:
-            self._passband.forget()
-
-        foreign = self._is_foreign(hop, sound, problems)
-        if foreign or converter.dropout or converter.clipped or knock or is_leak(hop):
-            trust = Trust.NONE
-        elif Problem.NO_LOW_BAND in problems or Problem.LEVEL_CHANGED in problems:
-            trust = Trust.GESTURES
-        else:
-            trust = Trust.ALL
-        if hop.mains_hz and not foreign:  # the canceller can mistake a bass note
-            self._mains_hz = round(hop.mains_hz / 10) * 10
-        elif Problem.HUM not in problems:
-            self._mains_hz = None
-        return Quality(t, tuple(problems), self._mains_hz, trust)
-
-    def _is_foreign(self, hop: Hop, sound: Heard, problems: list[Problem]) -> bool:
+    def _weigh(self, sound: Heard, shown: set[Problem]) -> bool:
         """Whether this hop may hold a sound that passes for a twitch."""
-        if Problem.ROOM_SOUND in problems or sound is Heard.TONES:
-            return True
-        if hop.now.wide < _AUDIBLE * hop.rest.wide:
-            return False
-        quiet_s = hop.number / HOP_HZ - self._heard_t
-        if sound is Heard.BRIGHT and quiet_s > _WARY_OF_BRIGHT_S:
-            # Through an input with no low band, that is how a twitch looks.
-            return Problem.NO_LOW_BAND not in problems and hop.now.wide > hop.echo
+        hop, t = self._hop, self.t
+        quiet_s = t - self._heard_t
+        # Through an input with no low band, that is how a twitch looks.
+        if self._namer.is_named(Problem.NO_LOW_BAND):
+            self._cut_t = t
+        cut = t - self._cut_t < _CUT_KEPT_S and quiet_s > _WARY_OF_BRIGHT_S
+        if sound is Heard.CLICK or (sound is Heard.BRIGHT and cut):
+            sound = Heard.NONE
+        audible = hop.now.wide > AUDIBLE * hop.rest.wide
+        risen = audible or sound is Heard.VOICE  # as a consonant is, alone
+        voiced = sound is not Heard.NONE and hop.now.wide > hop.hum_power and not is_mains(hop)
+        if voiced and risen:
+            self._private_t = t + _PRIVATE_S
+        if self.own_speech.may_sound(t) and sound is not Heard.NONE:
+            if audible:
+                self.own_speech.heard(hop.now.muscle)
+                shown.add(Problem.OWN_SPEECH)
+            sound = Heard.NONE
+        elif voiced and sound in (Heard.TONES, Heard.VOICE):
+            shown.add(Problem.ROOM_SOUND)
+            if risen:
+                self._heard_t = t
         # A bass drum has a muscle's spectrum, so only the sounds just before it give it away.
-        return sound is not Heard.NONE or quiet_s < _WARY_S
+        drum = quiet_s < _WARY_S and hop.now.wide > RAISED * hop.rest.wide
+        return drum or sound is Heard.TONES or (audible and sound is not Heard.NONE)
+
+    def _measure_levels(self, shown: set[Problem], dead: bool) -> None:
+        hop, gain, contractions = self._hop, self._gain, self._contractions
+        rest_power = min(gain.rest_power if gain else math.inf, contractions.rest_power)
+        silence = min(self._silence, _SILENT_SHARE * rest_power)
+        # A coarse board may rest on one value, but only a contraction shows that it is alive.
+        still = hop.reading.flat or hop.now.wide < silence
+        if hop.source_rate_hz < RATE_HZ and contractions.ended_at:
+            still = False
+        sounding = {Problem.ROOM_SOUND, Problem.OWN_SPEECH} & shown
+        if sounding or self.t - self._heard_t < _WARY_S:
+            self._passband.forget()
+        cut = self._passband.is_cut(hop) and not sounding
+        climbed = self._automatic_gain.has_climbed(hop)
+        moved = gain is not None and gain.has_moved(hop)
+        found = {
+            Problem.SILENT: dead or still,
+            Problem.CLIPPING: hop.reading.clipped,
+            Problem.HUM: hop.hum_power > _HUM_SHARE * hop.rest.wide,
+            Problem.AUTOMATIC_GAIN: climbed,
+            Problem.LEVEL_CHANGED: moved and not self._namer.is_named(Problem.AUTOMATIC_GAIN),
+            Problem.NO_LOW_BAND: cut,
+        }
+        shown.update(problem for problem, present in found.items() if present)

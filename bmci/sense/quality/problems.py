@@ -12,12 +12,36 @@ class Problem(StrEnum):
 
     ROOM_SOUND = "room-sound"
     SILENT = "silent"
-    CLIPPING = "clipping"
+    BRIDGED = "bridged"  # only of a file
     HEARTBEAT = "heartbeat"
+    DROPOUTS = "dropouts"
+    INTERFERENCE = "interference"
+    UNSTEADY_HUM = "unsteady-hum"
+    CLIPPING = "clipping"
     MOVEMENT = "movement"
+    AUTOMATIC_GAIN = "automatic-gain"
+    OWN_SPEECH = "own-speech"
     LEVEL_CHANGED = "level-changed"
+    ENVELOPE = "envelope"
     NO_LOW_BAND = "no-low-band"
     HUM = "hum"
+
+
+# While one of these is named, twitches are being lost.
+BLOCKING = frozenset(
+    {
+        Problem.ROOM_SOUND,
+        Problem.SILENT,
+        Problem.HEARTBEAT,
+        Problem.DROPOUTS,
+        Problem.INTERFERENCE,
+        Problem.UNSTEADY_HUM,
+        Problem.MOVEMENT,
+    }
+)
+NO_CURSOR = frozenset(
+    {Problem.AUTOMATIC_GAIN, Problem.LEVEL_CHANGED, Problem.ENVELOPE, Problem.NO_LOW_BAND}
+)
 
 
 class Trust(StrEnum):
@@ -34,9 +58,14 @@ class Quality(Event):
     problems: tuple[Problem, ...]
     mains_hz: int | None
     trust: Trust
+    contracted_t: float | None = None  # when the last contraction ended
 
 
 _GOOD = ("Signal is good", "There is nothing to change.")
+_UNPROVEN = (
+    "No twitch seen yet",
+    "Squeeze the muscle and let go, to show that the sensor is on it.",
+)
 _ADVICE = {
     Problem.SILENT: (
         "No signal",
@@ -48,7 +77,42 @@ _ADVICE = {
     ),
     Problem.CLIPPING: (
         "Signal is too strong",
-        "Turn the input's volume or the sensor's gain down, then calibrate again.",
+        "Twitches still count. Turn the input's volume or the sensor's gain down, "
+        "then calibrate again.",
+    ),
+    Problem.BRIDGED: (
+        "Much signal is missing",
+        "The file's gaps were filled with made-up samples. Check its times, give --rate, "
+        "or record it again.",
+    ),
+    Problem.DROPOUTS: (
+        "The signal breaks up",
+        "Twitches are being lost. Check the sensor's plug and cable, and close other programs.",
+    ),
+    Problem.INTERFERENCE: (
+        "Noise in the signal",
+        "Twitches are being lost. Push the plug fully in and move phones away. "
+        "If it comes only with twitches, fit bmci to the muscle again.",
+    ),
+    Problem.UNSTEADY_HUM: (
+        "Hum comes and goes",
+        "Twitches are being lost. Press the sensor firmly on the skin, "
+        "and unplug the laptop's charger.",
+    ),
+    Problem.AUTOMATIC_GAIN: (
+        "Automatic gain is on",
+        "The input turns itself down at each twitch, so some are lost. Turn off automatic gain "
+        "(AGC) in the sound settings, or try a USB sound card.",
+    ),
+    Problem.OWN_SPEECH: (
+        "Hearing its own voice",
+        "Weak twitches are lost while bmci speaks. Turn the volume down, "
+        "or move the loudspeaker's lead away from the sensor's.",
+    ),
+    Problem.ENVELOPE: (
+        "Envelope sensor",
+        "Twitches work, but an envelope cannot steer the cursor. Use scanning, "
+        "or the sensor's raw output.",
     ),
     Problem.HEARTBEAT: (
         "Only a heartbeat",
@@ -75,11 +139,16 @@ _ADVICE = {
 
 
 def worst_first(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    """Each of ``problems`` once, in the order of ``Problem``."""
     present = set(problems)
     return tuple(problem for problem in Problem if problem in present)
 
 
-def advice(problems: Iterable[Problem]) -> tuple[str, str]:
-    """A headline of at most 22 characters and a remedy, for the worst of ``problems``."""
-    ranked = worst_first(problems)
-    return _ADVICE[ranked[0]] if ranked else _GOOD
+def advice(problems: Iterable[Problem], contracted: bool = True) -> tuple[str, str]:
+    """A headline of at most 22 characters and a remedy, for the worst of ``problems``.
+
+    Plain hiss has no problems either, so a signal is good only once a muscle has ``contracted``.
+    """
+    if ranked := worst_first(problems):
+        return _ADVICE[ranked[0]]
+    return _GOOD if contracted else _UNPROVEN

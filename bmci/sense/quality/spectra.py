@@ -1,22 +1,33 @@
-"""What is measured on a frame's spectrum: its narrow lines, and how strong a pitch it has."""
+"""What is measured on a frame's spectrum: its lines, its pitch and its high octaves."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bmci.dsp import Spectra
-from bmci.sense.quality.hop import TINY, Samples
+from bmci.dsp import RATE_HZ, Spectra
+from bmci.sense.quality.backlog import Samples
 
+TINY = 1e-60  # keeps ratios finite in digital silence, at any gain
 SURVEYS = 8  # how many surveyed frames, 4 s of them, make the background
+UPPER_HZ = 800  # most of a muscle lies under this, and all of bmci's own tones above it
+
+_LOWEST_HZ = 20
+_OCTAVES_HZ = (UPPER_HZ, 2 * UPPER_HZ, 4 * UPPER_HZ)  # where each begins
+_PASSED = 0.47  # of the rate: a converter's own filter takes what is higher
+_SKIRT = 0.01  # of a tone's power: the most that its start and end spread over an octave
 
 # A voice holds its pitch for about 60 ms, so it is sought in four short frames a hop.
 _SHORT = 250  # samples, padded to twice that, which gives bins of 8 Hz
 _SHORT_HOP = 125
 _SHORTS_SPAN = _SHORT + 3 * _SHORT_HOP
 _TAPER = np.hanning(_SHORT)
-_VOICE_BINS = np.arange(15, 140)  # 120-1120 Hz
+_VOICE_BINS = np.arange(14, 85)  # 112-672 Hz
 _REACH = 13  # bins: an envelope is the mean within 100 Hz
 _REACHED_BINS = np.arange(_VOICE_BINS[0] - _REACH, _VOICE_BINS[-1] + _REACH + 1)
 _LAGS = np.arange(10, 66)  # samples: pitches of 62-400 Hz
-_FAINT = 1e-4  # of the strongest bin: too little to matter
 
 
 def _autocorrelation() -> Samples:
@@ -29,6 +40,60 @@ def _autocorrelation() -> Samples:
 
 _TO_LAGS = _autocorrelation()
 _TO_ENVELOPE = (abs(_REACHED_BINS[:, None] - _VOICE_BINS) <= _REACH) / (2 * _REACH + 1)
+
+
+@lru_cache(maxsize=4)
+def _window(size: int) -> Samples:
+    """Scaled so that the bins of a spectrum, over their number, add up to the mean square."""
+    window: Samples = np.hanning(size)
+    return window / math.sqrt(window @ window)
+
+
+class Octaves(NamedTuple):
+    """Mean squares. An octave is measured by its median bin, so that pure tones add little."""
+
+    low: float = 0.0  # 20-800 Hz
+    upper: float = 0.0  # 800-1600 Hz, which a thin muscle reaches
+    air: float = 0.0  # 1600-6400 Hz, which consonants reach
+    hiss: float = 0.0  # the highest octave of those: the amplifier's own noise
+    skirt: float = 0.0  # this much of an octave may be only the start and end of such tones
+
+    @property
+    def total(self) -> float:
+        """All but the tones."""
+        return self.low + self.upper + self.air + TINY
+
+
+def octaves(samples: Samples, rate_hz: float) -> Octaves:
+    """Measure samples at 4 kHz or more."""
+    size = 1 << (len(samples) - 1).bit_length()
+    bins = np.fft.rfft((samples - samples.mean()) * _window(len(samples)), size)
+
+    def between(low_hz: float, high_hz: float) -> Samples:
+        top_hz = min(high_hz, _PASSED * rate_hz)
+        part = bins[math.ceil(low_hz * size / rate_hz) : math.ceil(top_hz * size / rate_hz)]
+        powers: Samples = np.square(np.abs(part)) * (2 / size)
+        return powers
+
+    spans = [span for hz in _OCTAVES_HZ if len(span := between(hz, 2 * hz))]
+    upper, *air = map(_noise_power, spans)
+    skirt = _SKIRT * sum(float(span.sum()) for span in spans)
+    return Octaves(float(between(_LOWEST_HZ, UPPER_HZ).sum()), upper, sum(air), air[-1], skirt)
+
+
+def _noise_power(bins: Samples) -> float:
+    """The median of noise's bins is ln 2 of their mean."""
+    middle = len(bins) // 2
+    return float(np.partition(bins, middle)[middle]) / math.log(2) * len(bins)
+
+
+def brightness(samples: ArrayLike) -> float:
+    """The share of a muscle's power that lies above 800 Hz, from its contractions at 4 kHz."""
+    signal = np.asarray(samples, np.float64)
+    if len(signal) < _SHORT:
+        return 0.0
+    measured = octaves(signal, RATE_HZ)
+    return (measured.upper + measured.air) / measured.total
 
 
 def lines(spectrum: Samples, near: int, far: int, first: int, last: int, ratio: float) -> list[int]:
@@ -50,10 +115,11 @@ class Pitch:
         self._spectra = Spectra(_TAPER, _SHORT_HOP, 2 * _SHORT)
         self._backgrounds = np.full((SURVEYS, len(_VOICE_BINS)), np.inf)
 
-    def measure(self, frame: Samples, survey: int | None) -> float:
+    def measure(self, frame: Samples, survey: int | None, faint: float) -> float:
         """The autocorrelation of the levelled spectrum that two short frames in a row reach.
 
-        Unless ``survey`` is None, the frame also becomes the background of that number.
+        Unless ``survey`` is None, the frame also becomes the background of that number. What
+        has under ``faint`` times the strongest bin's power is left out too.
         """
         spectra = self._spectra.process(frame[-_SHORTS_SPAN:])
         reached = spectra[:, _REACHED_BINS[0] : _REACHED_BINS[-1] + 1]
@@ -61,7 +127,7 @@ class Pitch:
         total = envelopes.sum(axis=0)
         if survey is not None:
             self._backgrounds[survey % SURVEYS] = total
-        floor = np.minimum(total, self._backgrounds.min(axis=0)) + (_FAINT * reached.max() + TINY)
+        floor = np.minimum(total, self._backgrounds.min(axis=0)) + (faint * reached.max() + TINY)
         levelled = (reached[:, _REACH:-_REACH] + floor) / (envelopes + floor)
         correlations = levelled @ _TO_LAGS / levelled.sum(axis=1, keepdims=True)
         return float((correlations[1:] + correlations[:-1]).max()) / 2

@@ -1,18 +1,19 @@
 """One verdict for a whole recording."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from numpy.typing import ArrayLike
-
 from bmci.errors import BmciError
-from bmci.sense.quality.hop import HOP_HZ, Samples
+from bmci.sense.quality.backlog import Samples
+from bmci.sense.quality.converter import HOP_HZ
 from bmci.sense.quality.monitor import Monitor
-from bmci.sense.quality.problems import Problem, Trust, worst_first
+from bmci.sense.quality.problems import BLOCKING, Problem, Quality, Trust, worst_first
 from bmci.sense.resampling import SourceResampler
 
-_ONCE_IS_ENOUGH = (Problem.ROOM_SOUND, Problem.CLIPPING)
+_ONCE_IS_ENOUGH = (Problem.ROOM_SOUND, Problem.CLIPPING, Problem.AUTOMATIC_GAIN)
+_LASTING = 1 / 3  # of the time
+_MUCH_DISTRUST = 0.15  # of the time: it has a name, even in a file too short for one to last
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Verdict:
     mains_hz: int | None
     named_s: dict[Problem, float]
     untrusted_s: float
+    contracted: bool  # whether any contraction stood out from rest
 
 
 def judge(
@@ -33,27 +35,41 @@ def judge(
     bands: Sequence[Sequence[float]],
 ) -> Verdict:
     """Run a monitor over ``blocks``. A problem counts if it is named for a third of the time."""
-    resampler, monitor = SourceResampler(rate_hz), Monitor(rate_hz, full_scale, bands)
+    monitor = Monitor(rate_hz, full_scale, bands)
     named: Counter[Problem] = Counter()
+    causes: Counter[Problem] = Counter()
     mains: Counter[int] = Counter()
-    trust: Counter[Trust] = Counter()
-
-    def count(raw: ArrayLike, resampled: ArrayLike) -> None:
-        for quality in monitor.process(raw, resampled):
-            named.update(quality.problems)
-            mains.update([quality.mains_hz] if quality.mains_hz else [])
-            trust[quality.trust] += 1
-
-    for block in blocks:
-        count(block, resampler.process(block))
-    count((), resampler.flush())
-    hops = trust.total()
+    hops, contracted = 0, False
+    for quality in _hops(monitor, blocks, rate_hz):
+        hops, contracted = hops + 1, quality.contracted_t is not None
+        named.update(quality.problems)
+        mains.update([quality.mains_hz] if quality.mains_hz else [])
+        if quality.trust is Trust.NONE:
+            accounted = [p for p in quality.problems if p in (Problem.ROOM_SOUND, Problem.SILENT)]
+            causes.update(accounted or filter(None, [monitor.cause]))
     if hops < HOP_HZ:
         raise BmciError("The recording is shorter than 1 s, too short to judge. Record for longer.")
+    problems = {p for p in named if p in _ONCE_IS_ENOUGH or named[p] >= _LASTING * hops}
+    if causes.total() >= max(_MUCH_DISTRUST * hops, HOP_HZ / 2) and not problems & BLOCKING:
+        problems.add(causes.most_common(1)[0][0])
+    if monitor.envelope:  # until its first twitch, it could only be misjudged
+        problems = problems - {Problem.SILENT, Problem.NO_LOW_BAND} | {Problem.ENVELOPE}
     return Verdict(
         seconds=hops / HOP_HZ,
-        problems=worst_first(p for p in named if p in _ONCE_IS_ENOUGH or 3 * named[p] >= hops),
-        mains_hz=mains.most_common(1)[0][0] if 3 * mains.total() >= hops else None,
+        problems=worst_first(problems),
+        mains_hz=mains.most_common(1)[0][0] if mains.total() >= _LASTING * hops else None,
         named_s={problem: named[problem] / HOP_HZ for problem in worst_first(named)},
-        untrusted_s=trust[Trust.NONE] / HOP_HZ,
+        untrusted_s=causes.total() / HOP_HZ,
+        contracted=contracted,
     )
+
+
+def _hops(monitor: Monitor, blocks: Iterable[Samples], rate_hz: float) -> Iterator[Quality]:
+    resampler = SourceResampler(rate_hz)
+    for block in blocks:
+        monitor.add(block, resampler.process(block))
+        while monitor.ready:
+            yield monitor.judge()
+    monitor.add((), resampler.flush())
+    while monitor.ready:
+        yield monitor.judge()

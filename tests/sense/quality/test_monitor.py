@@ -77,7 +77,7 @@ def test_a_dropout_of_10_ms_loses_that_hop(watch, muscle):
 def test_clipping_is_found_at_any_rail_and_heals(watch, muscle, rail, full_scale):
     hops = watch(np.clip(muscle(7, [(2, 3)], rms=0.8), -rail, rail), 8000, full_scale)
     assert hops.between(2, 3).always(Problem.CLIPPING)
-    assert hops.between(2, 3).trusts == {Trust.NONE}
+    assert hops.between(2, 3).trusts == {Trust.GESTURES}
     assert hops.between(6).is_good
 
 
@@ -114,10 +114,12 @@ KNOCKS = {
 
 
 @pytest.mark.parametrize("kind", KNOCKS)
-def test_a_knock_loses_trust_in_its_own_hop(watch, muscle, kind):
+def test_a_knock_stops_the_cursor_and_only_a_swing_could_be_a_twitch(watch, muscle, kind):
     samples = muscle(4)
     hops = watch(samples + KNOCKS[kind](clock(samples, 2.03)))
-    assert hops.between(2, 2.125).trusts == {Trust.NONE}
+    assert hops.between(2, 2.25).trusts != {Trust.ALL}
+    assert (Trust.NONE in hops.between(2, 2.125).trusts) == (kind == "swing")
+    assert kind == "swing" or Trust.NONE not in hops.trusts
     assert hops.between(2.5).is_good
 
 
@@ -176,6 +178,77 @@ def test_a_tense_rest_or_a_long_hold_is_not_a_moved_gain(watch, muscle, rms):
     assert watch(muscle(34, [(3, 33)], rms=rms), expected=(0.001, 0.1)).is_good
 
 
+def with_automatic_gain(samples, release_s, rate_hz=8000):
+    """Divides by a peak follower of the level, which rises at once and falls slowly."""
+    levels, level = np.sqrt((samples.reshape(-1, rate_hz // 100) ** 2).mean(axis=1)), 0.0
+    for n, now in enumerate(levels):
+        levels[n] = level = max(now, level * np.exp(-0.01 / release_s))
+    return 0.05 * samples / np.repeat(levels, rate_hz // 100)
+
+
+@pytest.mark.parametrize(("release_s", "gap_s"), [(0.4, 2), (1, 3), (3, 9)])
+def test_automatic_gain_is_named_by_the_third_twitch(watch, muscle, release_s, gap_s):
+    samples = muscle(2 + 4 * gap_s, [(2 + n * gap_s, 2.3 + n * gap_s) for n in range(4)], rms=0.02)
+    hops = watch(with_automatic_gain(samples, release_s))
+    assert hops.between(2 + 3 * gap_s).always(Problem.AUTOMATIC_GAIN)
+    assert hops.problems == {Problem.AUTOMATIC_GAIN}
+    assert watch(samples).is_good
+
+
+def test_hiss_and_a_raised_gain_are_no_contraction_but_a_weak_twitch_is(watch, muscle):
+    samples = muscle(20, [(16, 16.3)], rms=0.012)
+    samples[4 * 8000 :] *= 4
+    samples[16 * 8000 : round(16.3 * 8000)] /= 4
+    hops = watch(samples)
+    assert {hop.contracted_t for hop in hops.between(0, 16)} == {None}
+    assert hops[-1].contracted_t == pytest.approx(16.5, abs=0.2)
+
+
+LASTING = {
+    Problem.DROPOUTS: lambda x, t: x * (t % 2.5 > 0.02),
+    Problem.UNSTEADY_HUM: lambda x, t: x + hum(t, 50) * (t % 2.5 < 0.2),
+    Problem.MOVEMENT: lambda x, t: x + KNOCKS["swing"](t % 2.5),
+    Problem.INTERFERENCE: lambda x, t: x + 0.05 * np.sin(2 * np.pi * 440 * t) * (t % 6 < 0.2),
+}
+
+
+@pytest.mark.parametrize("problem", LASTING)
+def test_distrust_that_keeps_coming_is_named_for_its_cause(watch, muscle, problem):
+    samples = muscle(25)
+    hops = watch(LASTING[problem](samples, clock(samples) + 1.46))
+    distrusted = [hop for hop in hops.between(17) if hop.trust is Trust.NONE]
+    assert distrusted and all(problem in hop.problems for hop in distrusted)
+
+
+def envelope(rate_hz, rest, noise, height):
+    """Counts of a 10-bit board, with twitches at 3, 4, 5, 6 and 7 s."""
+    t = np.arange(10 * rate_hz) / rate_hz
+    twitches = sum(np.exp(-(((t - at) / 0.15) ** 4)) for at in range(3, 8))
+    rng = np.random.default_rng(0)
+    return np.clip(np.round(rest + height * twitches + rng.normal(0, noise, len(t))), 0, 1023)
+
+
+@pytest.mark.parametrize("rate_hz", [15, 20, 100, 500, 2000, 8000])
+@pytest.mark.parametrize(
+    ("rest", "noise", "height"), [(40, 2, 450), (0, 0, 300), (300, 3, 60), (80, 4, 2500)]
+)
+def test_an_envelope_is_named_at_its_first_twitch_and_never_distrusted(
+    watch, rate_hz, rest, noise, height
+):
+    hops = watch(envelope(rate_hz, rest, noise, height), rate_hz, None)
+    # At a sound card's rate, a constant is a muted input until it first moves.
+    assert Trust.NONE not in hops.between(0 if noise or rate_hz < 4000 else 2.75).trusts
+    assert {(hop.problems, hop.trust) for hop in hops.between(3.3)} == {
+        ((Problem.ENVELOPE,), Trust.GESTURES)
+    }
+
+
+@pytest.mark.parametrize("rate_hz", [250, 1000])
+def test_an_electrode_that_moves_on_a_raw_sensor_is_no_envelope(watch, muscle, rate_hz):
+    raw = 5000 * muscle(10, [(1, 1.3)], rate_hz=1000)[:: 1000 // rate_hz]
+    assert Problem.ENVELOPE not in watch(raw + envelope(rate_hz, 512, 0, 400), rate_hz).problems
+
+
 def test_clearing_the_calibration_clears_its_problem(muscle):
     monitor, samples = Monitor(4000, 1.0, BANDS), muscle(3, rate_hz=4000)
     monitor.expect(0.1, 0.5)
@@ -200,6 +273,7 @@ def test_advice_is_short_distinct_and_about_the_worst_problem():
     headlines = [advice(problems)[0] for problems in [[], *([problem] for problem in Problem)]]
     assert len(set(headlines)) == len(Problem) + 1
     assert max(map(len, headlines)) <= 22
+    assert advice([], contracted=False)[0] not in headlines
     assert advice([Problem.HUM, Problem.CLIPPING]) == advice([Problem.CLIPPING])
 
 

@@ -36,7 +36,6 @@ def test_speech_is_room_sound(watch, voice, pitch, rate_hz, far):
     [
         ("piano", "chords melody bass drums"),
         ("sine", "chords"),
-        ("strings", "melody"),
         ("piano", "bass"),
         ("piano", "drums"),
     ],
@@ -44,6 +43,12 @@ def test_speech_is_room_sound(watch, voice, pitch, rate_hz, far):
 def test_music_is_room_sound(watch, timbre, parts, far):
     tune = room.music(16000, 5, seed=4, timbre=timbre, parts=parts)
     assert_shut_out(watch(after_a_pause(tune, 16000, far), 16000))
+
+
+@pytest.mark.parametrize("far", [False, True])
+def test_a_melody_that_opens_as_high_as_bmci_s_tones_is_room_sound_once_it_comes_down(watch, far):
+    tune = room.music(16000, 5, seed=4, timbre="strings", parts="melody")
+    assert watch(after_a_pause(tune, 16000, far), 16000).between(3.5).always(Problem.ROOM_SOUND)
 
 
 @pytest.mark.parametrize("word", ["yes", "no", "moon", "stop", "who", "up"])
@@ -57,7 +62,7 @@ def test_a_thud_just_after_a_note_is_not_trusted_but_a_later_twitch_is(watch, mu
     samples[16000:17000] += 0.05 * np.sin(2 * np.pi * 440 * np.arange(1000) / 8000)
     hops = watch(samples)
     assert hops.between(3, 3.25).trusts == {Trust.NONE}
-    assert hops.between(3.5).is_good
+    assert hops.between(3.5).trusts == {Trust.ALL}
 
 
 def test_a_chord_held_from_the_start_is_room_sound(watch):

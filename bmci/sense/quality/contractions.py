@@ -1,0 +1,151 @@
+"""Notices contractions, and from their shape whether the sensor gives raw EMG or its envelope.
+
+Raw EMG swings quickly to both sides. An envelope climbs smoothly to one side and comes back. So
+can a moving electrode, but only a sensor that has shown no raw EMG lately gets the benefit of that
+doubt. At rest the two kinds of sensor can look the same.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from statistics import median
+
+from bmci.dsp import RATE_HZ
+from bmci.sense.quality.converter import HOP_HZ
+from bmci.sense.quality.hop import Hop
+
+LEAST_RATE_HZ = 200  # under this, the muscle's own band cannot be seen
+
+# Raw EMG.
+_CONTRACTED = 3.5  # times the median frame's power of late: nearly twice the amplitude
+_QUICK_SHARE = 0.2  # of all that the hop strays from the baseline; a heartbeat has less
+_TWO_SIDED = 0.3  # raw EMG swings at least this far down, of how far it swings up
+_RAW_HOPS = 600 * HOP_HZ
+
+# An envelope. These are ratios of amplitude.
+_BASELINE_HOPS = 4 * HOP_HZ
+_SETTLED_HOPS = 3
+_STRAYED = 6  # times the noise at rest
+_UNDERSHOOT = 0.15  # of the height
+_RIPPLE = 0.2  # of the height: the most that is left in the muscle's band
+_JUMP = 0.6  # of the height: an electrode pops further than this in a moment
+_MOMENT_S = 0.005
+_LEAST_WIDTH_S = 0.08  # area over height; a heartbeat's spike is narrower
+_LONGEST_HOPS = 10 * HOP_HZ  # a rise that stays for longer is a new baseline
+_OVERSHADOWED_HOPS = 3 * HOP_HZ  # a heartbeat's slow wave follows its larger spike within this
+
+
+@dataclass
+class _Squeeze:
+    """A contraction in raw EMG that has yet to end."""
+
+    rest: float
+    until: int  # the hop after which it is a new level instead
+    peak: float = 0.0
+    two_sided: bool = False
+
+
+@dataclass
+class _Rise:
+    """A stretch in which the signal is away from its baseline."""
+
+    hops: int = 0
+    height: float = 0.0
+    depth: float = 0.0
+    area: float = 0.0  # in units of the signal times seconds
+    ripple: float = 0.0
+    jump: float = 0.0
+
+    def is_smooth(self, noise: float) -> bool:
+        chance = _STRAYED * noise
+        return (
+            self.depth <= max(_UNDERSHOOT * self.height, chance) < self.height
+            and self.ripple <= _RIPPLE * self.height + noise
+            and self.jump <= _JUMP * self.height + chance
+        )
+
+
+class Contractions:
+    """Call ``follow`` once a hop. A contraction counts when it ends: a raised gain never does."""
+
+    def __init__(self) -> None:
+        self.ended_at: int | None = None  # the hop in which the last one ended
+        self.rest_power = math.inf  # in 20-450 Hz, when it did
+        self.envelope = False
+        self.rising = False  # whether this hop may be part of an envelope's rise
+        self._powers: deque[float] = deque(maxlen=_BASELINE_HOPS)
+        self._squeeze: _Squeeze | None = None
+        self._raw_until = 0
+        self._rests: deque[tuple[float, float]] = deque(maxlen=_BASELINE_HOPS)  # mean, deviation
+        self._baseline = self._noise = 0.0
+        self._rise: _Rise | None = None
+        self._shadow = 0.0  # the size of the last rise that was not smooth
+        self._shadow_until = 0
+
+    def follow(self, hop: Hop) -> None:
+        """Watch for an envelope's rise and fall."""
+        samples = hop.reading.samples
+        if not len(samples):
+            return
+        mean, low, high = float(samples.mean()), float(samples.min()), float(samples.max())
+        strayed = max(high - self._baseline, self._baseline - low) > _STRAYED * self._noise
+        ongoing = self._rise is None or self._rise.hops < _LONGEST_HOPS
+        if strayed and ongoing and len(self._rests) >= _SETTLED_HOPS:
+            self._extend(hop, mean, low, high)
+            return
+        if not ongoing:
+            self._rests.clear()
+        self._rise, self.rising = None, False
+        self._rests.append((mean, float(samples.std())))
+        means, deviations = zip(*self._rests, strict=True)
+        self._baseline = median(means)
+        wander = median(abs(each - self._baseline) for each in means)
+        self._noise = max(median(deviations) + wander, hop.reading.step / 2)
+
+    def count(self, hop: Hop, trusted: bool) -> None:
+        """Watch for raw EMG, now that the hop has been judged."""
+        if hop.source_rate_hz >= LEAST_RATE_HZ:
+            power = (hop.before.muscle + hop.now.muscle) / 2
+        else:
+            power = (hop.before.wide + hop.now.wide) / 2
+        self._powers.append(max(power, hop.rest.muscle))
+        squeeze = self._squeeze
+        if not trusted or self.rising or (squeeze and hop.number > squeeze.until):
+            self._squeeze = None
+        elif squeeze and power**2 < squeeze.peak * squeeze.rest:  # over half way down, in decibels
+            self._squeeze = None
+            if squeeze.two_sided:
+                self._raw_until, self.envelope = hop.number + _RAW_HOPS, False
+            if not self.envelope:
+                self.ended_at, self.rest_power = hop.number, hop.rest.wide
+        elif power > _CONTRACTED * (rest := median(self._powers)) and self._is_quick(hop, power):
+            squeeze = self._squeeze = squeeze or _Squeeze(rest, hop.number + _LONGEST_HOPS)
+            squeeze.peak = max(squeeze.peak, power)
+            if rise := self._rise:
+                squeeze.two_sided |= rise.depth > _TWO_SIDED * rise.height
+
+    def _is_quick(self, hop: Hop, power: float) -> bool:
+        away = hop.reading.samples - self._baseline
+        return power * len(away) > _QUICK_SHARE * float(away @ away)
+
+    def _extend(self, hop: Hop, mean: float, low: float, high: float) -> None:
+        rise = self._rise = self._rise or _Rise()
+        rise.hops += 1
+        rise.height = max(rise.height, high - self._baseline)
+        rise.depth = max(rise.depth, self._baseline - low)
+        rise.area += (mean - self._baseline) / HOP_HZ
+        if hop.source_rate_hz >= LEAST_RATE_HZ:
+            lag = round(_MOMENT_S * hop.source_rate_hz)
+            rise.jump = max(rise.jump, float((hop.raw[lag:] - hop.raw[:-lag]).max()))
+            rise.ripple = max(rise.ripple, math.sqrt(hop.now.muscle))
+        # A sound card's signal is centred on zero, and an envelope never goes under it.
+        centred = hop.source_rate_hz >= RATE_HZ and self._baseline < self._noise
+        smooth = rise.is_smooth(self._noise)
+        self.rising = smooth and hop.number > self._raw_until and not centred
+        fallen = hop.reading.samples[-1] - self._baseline < rise.height / 2
+        if not smooth or (fallen and rise.area < _LEAST_WIDTH_S * rise.height):
+            self._shadow = max(rise.height, rise.depth)
+            self._shadow_until = hop.number + _OVERSHADOWED_HOPS
+        overshadowed = hop.number <= self._shadow_until and rise.height <= self._shadow
+        if self.rising and fallen and not overshadowed:
+            self.envelope, self.ended_at = True, hop.number
