@@ -18,5 +18,6 @@ class RingWriter:
 
 class Callback:
     heard_at: float
+    muted: bool
     def __init__(self, writer: RingWriter, channels: int, channel: int = 0) -> None: ...
     def __call__(self, data: bytes, frames: int, time: object, status: int) -> tuple[None, int]: ...

@@ -38,6 +38,7 @@ cdef class Callback:
     """PyAudio's, for a stream of int16. It keeps the one ``channel``, counted from 0."""
 
     cdef public double heard_at
+    cdef public bint muted  # while nobody is sure that the input is the sensor
     cdef RingWriter writer
     cdef int channels, channel
 
@@ -47,6 +48,8 @@ cdef class Callback:
     def __call__(self, data, long long frames, _time, unsigned long status):
         try:
             self.heard_at = monotonic()
+            if self.muted:
+                return None, CONTINUE
             if self.channels > 1:
                 data = np.frombuffer(data, np.int16)[self.channel::self.channels].copy()
             # PortAudio does not say how much an overflow lost; one block is the least.

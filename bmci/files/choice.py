@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from bmci.errors import BmciError
-from bmci.files.open_file import Note
+from bmci.files.open_file import Block, Note
 
 MAX_LISTED = 64
 _PADDING = "."  # PhysioNet fills its names out with it, as in "C3.."
@@ -20,6 +20,12 @@ class Pick:
     name: str
     plus: int
     minus: int | None = None
+
+    def take(self, rows: Block) -> Block:
+        """Its samples, from rows that hold every channel."""
+        if self.minus is None:
+            return rows[:, self.plus]
+        return rows[:, self.plus] - rows[:, self.minus]
 
 
 def pick_one(names: Sequence[str], asked: str, note: Note) -> Pick:

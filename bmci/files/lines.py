@@ -165,7 +165,7 @@ class RowReader:
         self._waiting: dict[LineForm, tuple[float, ...]] = {}
         self._previous: LineForm | None = None
         self.odd_count = 0  # the lines, other than mere words, that were no sample
-        self.first_odd = ""
+        self.last_odd = ""
 
     def read(self, lines: Iterable[PrintedLine]) -> list[tuple[float, ...]]:
         """The rows that these lines complete."""
@@ -180,7 +180,7 @@ class RowReader:
                     rows.append(self._finish_row())
             elif not line.is_words:
                 self.odd_count += 1
-                self.first_odd = self.first_odd or line.text
+                self.last_odd = line.text
                 if len(self._forms) == 1 and self._is_damaged(line):
                     rows.append(self._finish_row())
         return rows

@@ -55,5 +55,4 @@ def log_text(path: Path, layout: LineLayout, note: Note) -> Iterator[str]:
         rows = reader.read(map(parse_line, lines))
         yield "".join(SEPARATOR.join(map(repr, row)) + "\n" for row in rows)
     if reader.odd_count:
-        first = reader.first_odd[:40]
-        note(f"Lines that are not samples: {reader.odd_count}, the first {first!r}.")
+        note(f"Lines that are not samples: {reader.odd_count}, the last {reader.last_odd[:40]!r}.")

@@ -6,12 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from bmci.errors import BmciError
-from bmci.sources.microphone import Microphone, SoundInput, list_inputs
+from bmci.sources.microphone import Microphone, list_inputs
 from bmci.sources.settings import InputSettings
+from bmci.sources.sound_inputs import SoundInput
 from bmci.sources.source import Connected, SampleSink
 
 _READING_S = 0.1
 _READINGS = 50  # between looks for new devices, for which every stream must be closed
+_IDLE_READINGS = 10  # the same, while there is no input
 
 
 @dataclass
@@ -40,7 +42,7 @@ def watch_inputs() -> Iterator[dict[SoundInput, float | None]]:
         try:
             for microphone, meter in zip(microphones, meters.values(), strict=True):
                 microphone.start(SampleSink(meter.post))
-            for _ in range(_READINGS if meters else 10):
+            for _ in range(_READINGS if meters else _IDLE_READINGS):
                 time.sleep(_READING_S)
                 yield {found: meter.read() for found, meter in meters.items()}
         finally:

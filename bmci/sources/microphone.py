@@ -1,177 +1,116 @@
 """A sensor on a sound input, through a PyAudio callback stream."""
 
-import os
-import re
-import sys
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from typing import Any
 
 from bmci.dsp.audio_callback import Callback
 from bmci.errors import BmciError
 from bmci.sources.settings import InputSettings
+from bmci.sources.sound_inputs import (
+    SoundInput,
+    calling,
+    choose_input,
+    find_inputs,
+    load_pyaudio,
+    open_audio,
+)
+from bmci.sources.sound_server import SoundServer, asking_for
 from bmci.sources.source import BLOCK_S, SampleSink, Source
 
 _RATES_HZ = (48000, 44100, 16000, 8000)
 _LOOK_S = 0.5
 _SILENT_S = 1.5  # with no callback for this long, the stream is opened again
-# ALSA lists its converters as if they were inputs.
-_CONVERTERS = ("lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix")
-_NO_INPUT = "No sound input was found. Plug the sensor in, or start the computer's sound service."
-# PortAudio is not thread-safe, and it looks for new devices only when nothing else has it open.
-_portaudio = threading.RLock()
-
-
-@dataclass(frozen=True)
-class SoundInput:
-    name: str
-    index: int  # valid only for the PyAudio instance that listed it
-    rate_hz: int
-    default: bool
-
-    @property
-    def label(self) -> str:
-        return "The computer's usual input" if self.name == "default" else self.name
-
-
-def _pyaudio() -> Any:
-    try:
-        import pyaudio
-    except ImportError:
-        raise BmciError(
-            "A sound input needs PyAudio. Start bmci with ./run, or install PortAudio"
-            ' (portaudio19-dev) and then run: pip install ".[mic]"'
-        ) from None
-    return pyaudio
-
-
-@contextmanager
-def _calling() -> Iterator[None]:
-    """Hold PortAudio alone, and hide the chatter that it, ALSA and JACK write to descriptor 2."""
-    if not _portaudio.acquire(timeout=3):
-        raise BmciError("The computer's sound service does not answer. Restart it or the computer.")
-    try:
-        if sys.stderr is None or sys.stderr is not sys.__stderr__:
-            yield
-            return
-        # Python's own messages go on, through a copy: this call may never return.
-        with os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace") as real:
-            sys.stderr, nowhere = real, os.open(os.devnull, os.O_WRONLY)
-            os.dup2(nowhere, 2)
-            os.close(nowhere)
-            try:
-                yield
-            finally:
-                os.dup2(real.fileno(), 2)
-                sys.stderr = sys.__stderr__
-    finally:
-        _portaudio.release()
-
-
-@contextmanager
-def _audio() -> Iterator[Any]:
-    with _calling():
-        audio = _pyaudio().PyAudio()
-    try:
-        yield audio
-    finally:
-        with _calling(), suppress(OSError):
-            audio.terminate()
-
-
-def _inputs(audio: Any) -> list[SoundInput]:
-    try:
-        default = audio.get_default_input_device_info()["index"]
-    except OSError:
-        default = None
-    found: dict[str, SoundInput] = {}
-    for index in range(audio.get_device_count()):
-        info = audio.get_device_info_by_index(index)
-        if info["maxInputChannels"] > 0 and info["name"] not in _CONVERTERS:
-            # ALSA's card number changes with the order of plugging in, so it is no part of a name.
-            name = re.sub(r" \(hw:\d+,(\d+)\)", r" #\1", info["name"]).removesuffix(" #0")
-            if name in found:
-                name += f" [{audio.get_host_api_info_by_index(info['hostApi'])['name']}]"
-            found[name] = SoundInput(
-                name, index, round(info["defaultSampleRate"]), index == default
-            )
-    return sorted(found.values(), key=lambda one: not one.default)
+_SIDES = {"": None, "left": 0, "1": 0, "right": 1, "2": 1}
 
 
 def list_inputs() -> list[SoundInput]:
-    with _audio() as audio:
-        return _inputs(audio)
-
-
-def choose_input(inputs: list[SoundInput], name: str) -> SoundInput:
-    """The input of that name, or the only one that contains it; with no name, the default."""
-    if not inputs:
-        raise BmciError(f"The input {name!r} is missing. {_NO_INPUT}" if name else _NO_INPUT)
-    if not name:
-        return inputs[0]
-    matches = [found for found in inputs if found.name.casefold() == name.casefold()]
-    matches = matches or [found for found in inputs if name.casefold() in found.name.casefold()]
-    if len(matches) == 1:
-        return matches[0]
-    choices = ", ".join(repr(found.name) for found in matches or inputs)
-    if matches:
-        raise BmciError(f"Several inputs match {name!r}. Choose one of: {choices}.")
-    raise BmciError(f"The input {name!r} is missing. Plug it in, or choose one of: {choices}.")
+    """The inputs to offer: those of ``find_inputs``, but for what the loudspeakers play."""
+    with SoundServer() as server, open_audio() as audio:
+        inputs = find_inputs(audio, server)
+    return [found for found in inputs if not found.name.endswith(".monitor")]
 
 
 class Microphone(Source):
-    """Never falls back to another device than the one named: that might hear the television."""
+    """``mic`` or ``mic:NAME``. It keeps to the first input that it hears.
+
+    Any other, such as the laptop's own microphone, might hear the television.
+    """
 
     headless_block_s = 3 * BLOCK_S
 
     def __init__(self, settings: InputSettings) -> None:
         super().__init__()
-        _pyaudio()
+        load_pyaudio()
+        if settings.channel.casefold() not in _SIDES:
+            raise BmciError(
+                f"A sound input has no channel {settings.channel!r}. Choose left or right."
+            )
         self.label, self._name = settings.source, settings.name
+        self._side = _SIDES[settings.channel.casefold()]
+        self._heard: str | None = None  # the sound server's name for the input
         self._asked_hz = round(settings.rate_hz or _RATES_HZ[0])
 
     def _stream(self, sink: SampleSink) -> None:
-        with _audio() as audio:
-            device = choose_input(_inputs(audio), self._name)
-            with _calling():
-                stream, callback = self._open(audio, device, sink)
-            callback.heard_at = time.monotonic()
-            while not self._stop.wait(_LOOK_S):
-                if not stream.is_active() or time.monotonic() - callback.heard_at > _SILENT_S:
-                    message = f"The input {device.name!r} has stopped. Check its plug."
-                    # Closing blocks for as long as the audio server is frozen; the engine's own
-                    # watchdog speaks up meanwhile.
-                    raise BmciError(message)
+        with SoundServer() as server, open_audio() as audio:
+            device = choose_input(find_inputs(audio, server), self._name, bool(self.lasting))
+            wanted = device.name if device.description else self._heard
+            with calling(), asking_for(wanted), server.adopting(expected=device.follows_server):
+                stream, callback, rate_hz = self._open(audio, device, sink)
+            heard = server.heard()
+            if wanted and heard != wanted:
+                raise BmciError(
+                    f"The sound service offers another input in place of {device.label!r}. Plug"
+                    " the sensor in, or choose it again."
+                )
+            self._heard = heard
+            self._name = heard if heard and device.follows_server else device.name
+            self.lasting = f"mic:{self._name}"
+            if rate_hz != self._asked_hz:
+                text = f"The input refused {self._asked_hz} Hz, so it runs at {rate_hz} Hz."
+                sink.notice("sample-rate", text)
+            sink.connect(rate_hz, full_scale=1.0, scale=1 / 32768)
+            callback.muted, callback.heard_at = False, time.monotonic()
+            while self._is_unmoved(server) and stream.is_active():
+                if self._stop.is_set():
+                    return
+                if time.monotonic() - callback.heard_at > _SILENT_S:
+                    break
+            # Closing takes a while, and blocks for as long as the server is frozen. The engine's
+            # own watchdog speaks up meanwhile.
+            callback.muted = True
+            raise BmciError(f"The input {device.label!r} has stopped. Check its plug.")
 
-    def _open(self, audio: Any, device: SoundInput, sink: SampleSink) -> tuple[Any, Callback]:
+    def _is_unmoved(self, server: SoundServer) -> bool:
+        """Wait a moment, but no longer than the server takes to move the stream elsewhere."""
+        if not self._heard:
+            self._stop.wait(_LOOK_S)
+            return True
+        return not server.changes_within(_LOOK_S) or server.heard() == self._heard
+
+    def _open(self, audio: Any, device: SoundInput, sink: SampleSink) -> tuple[Any, Callback, int]:
+        """A running stream, its callback, which is muted, and its rate."""
+        # Asked for one channel, a sound server mixes the two sides, and a bare card gives the left.
+        widths = {None: (1, 2), 0: (2, 1), 1: (2,)}[self._side]
         refusal: Exception | None = None
         for rate_hz in dict.fromkeys((self._asked_hz, *_RATES_HZ, device.rate_hz)):
-            for channels in (1, 2):
-                callback = Callback(sink, channels)
+            for channels in widths:
+                callback = Callback(sink, channels, self._side or 0)
+                callback.muted = True
                 try:
                     stream = audio.open(
                         rate=rate_hz,
                         channels=channels,
-                        format=_pyaudio().paInt16,
+                        format=load_pyaudio().paInt16,
                         input=True,
                         input_device_index=device.index,
                         frames_per_buffer=max(round(rate_hz * sink.block_s), 1),
                         stream_callback=callback,
-                        start=False,
                     )
-                    sink.connect(rate_hz, full_scale=1.0, scale=1 / 32768)
-                    stream.start_stream()
                 except (OSError, OverflowError) as error:
                     refusal = error
-                    continue
-                if rate_hz != self._asked_hz:
-                    text = f"The input refused {self._asked_hz} Hz, so it runs at {rate_hz} Hz."
-                    sink.notice("sample-rate", text)
-                return stream, callback
+                else:
+                    return stream, callback, rate_hz
         raise BmciError(
-            f"The input {device.name!r} cannot be opened ({refusal}). Close other programs that use"
-            " it, or plug it in again."
+            f"The input {device.label!r} cannot be opened ({refusal}). Close other programs that"
+            " use it, or plug it in again."
         )

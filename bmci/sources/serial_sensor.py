@@ -1,49 +1,47 @@
-"""A sensor board that prints one sample a line, such as an Arduino with a MyoWare or BioAmp."""
+"""A sensor board that prints its samples as lines, such as an Arduino with a MyoWare or BioAmp.
 
-import re
+Opening the port restarts many boards, so it stays open through every trouble that could pass.
+"""
+
 import time
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import serial
 
+from bmci.dsp import LOWEST_HZ
 from bmci.errors import BmciError
+from bmci.files.lines import LineLayout, PrintedLine, find_layout
+from bmci.files.open_file import Block
+from bmci.sources.losses import Mender
+from bmci.sources.rate_meter import RateMeter
+from bmci.sources.serial_lines import SHOWN_CHARS, LineChannel, LineSplitter, why_unreadable
 from bmci.sources.settings import InputSettings
-from bmci.sources.source import SampleSink, Source
+from bmci.sources.source import Fault, SampleSink, Source
+from bmci.system.ports import address_of, device_at
 
-_FIELD = re.compile(rb"(?:([A-Za-z_]\w*) ?[:=] ?)?([-+]?\d{1,10}(?:\.\d*)?(?:[eE][-+]?\d)?)")
-_LINE = re.compile(rb"[>\s]*%s(?:[,;\s]+%s)*[,;\s]*" % (_FIELD.pattern, _FIELD.pattern))
-_LONGEST_LINE = 256
-_BOOT_S = 4.0  # opening the port resets an Arduino
+_BOOT_S = 15.0  # a board may calibrate itself, or look for its network, before it sends
+_REOPEN_S = 30.0  # with no sample for so long, a restart is worth trying
 _SILENT_S = 1.0
-_SETTLE_LINES = 20
+_LOOK_S = 3.0  # for a layout, before saying why there is none
+_SETTLE_LINES = 24
+_NAME_LINES = 5  # kept from one look to the next, since they may hold the columns' names
+_MOST_NOTICES = 5  # a talkative board must not fill the log
 _MEASURE_S = 2.0
-_USUAL_RATES_HZ = (80, 100, 125, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048, 4000)
+# A rate that is known is checked briefly, then fully if it seems wrong, and then for ever.
+_BRIEF_CHECK_S, _BRIEF_ERROR = 0.5, 0.08
+_RECHECK_S, _RATE_ERROR = 5.0, 0.04
+_BACKLOG_S = 1.0  # of the samples that came while the rate was measured, the newest are used
 
-Line = list[tuple[bytes, bytes]]  # each field's label and number; empty if the line is damaged
-
-
-class LineSplitter:
-    """Bytes to lines. The first may have lost its start, so it is dropped."""
-
-    def __init__(self) -> None:
-        self._rest, self._whole = b"", False
-
-    def split(self, data: bytes) -> list[Line]:
-        *lines, self._rest = re.split(rb"[\r\n]+", self._rest + data)
-        if lines and not self._whole:
-            lines, self._whole = lines[1:], True
-        if len(self._rest) > _LONGEST_LINE:
-            self._rest, self._whole = b"", False
-        return [_parse(line) for line in lines if line]
-
-
-def _parse(line: bytes) -> Line:
-    return _FIELD.findall(line) if len(line) <= _LONGEST_LINE and _LINE.fullmatch(line) else []
+Batches = Iterator[list[PrintedLine]]
 
 
 class SerialSensor(Source):
+    """``serial:PORT``, where the port is a path or a lasting address."""
+
+    opening_s = _BOOT_S + 2 * _LOOK_S
+
     def __init__(self, settings: InputSettings) -> None:
         super().__init__()
         if not settings.name:
@@ -51,97 +49,161 @@ class SerialSensor(Source):
                 "Name the sensor's port, as in serial:/dev/ttyUSB0. See `bmci devices`."
             )
         self.label, self.rate_hz = settings.source, settings.rate_hz or None
-        self._port, self._baud = settings.name, settings.baud
-        self._channel = settings.channel or None
+        self._settings = settings
+        self._address = self._device = settings.name
+        self._heading: Sequence[str] = ()  # a board prints its names only when it starts
+        self._opened_at = self._heard_at = 0.0
+        self._said: set[str] = set()
 
     def _stream(self, sink: SampleSink) -> None:
+        self._device = device_at(self._address, "sensor", "in the window or from `bmci devices`")
+        plug_in = "Plug the sensor in; `bmci devices` lists the ports."
         try:
-            with serial.Serial(self._port, self._baud, timeout=0, exclusive=True) as port:
-                self._read(self._batches(port, sink.block_s), sink)
-        except BmciError:
-            raise
+            port = serial.Serial(self._device, self._settings.baud, timeout=0, exclusive=True)
         except Exception as error:  # pyserial lets termios.error through, which is no OSError
-            cause = getattr(error.__context__, "strerror", None) or "it does not answer"
-            raise BmciError(
-                f"The sensor on {self._port} cannot be read: {cause}. Plug it in; `bmci devices`"
-                " lists the ports."
-            ) from error
+            raise BmciError(f"Cannot open {self._device}: {error}. {plug_in}") from error
+        try:
+            with port:
+                self._listen(self._batches(port, sink.block_s), sink)
+        except OSError as error:
+            raise BmciError(f"The sensor on {self._device} does not answer. {plug_in}") from error
 
-    def _batches(self, port: serial.Serial, block_s: float) -> Iterator[list[Line]]:
-        splitter, due = LineSplitter(), time.monotonic() + _BOOT_S
+    def _batches(self, port: serial.Serial, block_s: float) -> Batches:
+        splitter = LineSplitter()
         while not self._stop.wait(block_s):
-            lines = splitter.split(port.read(65536))
-            if any(lines):
-                due = max(due, time.monotonic() + _SILENT_S)
-                yield lines
-            elif time.monotonic() > due:
-                raise BmciError(
-                    f"The sensor on {self._port} sends no numbers. Check that it prints one sample"
-                    f" a line at {self._baud} baud, or change input.baud in the profile."
-                )
+            yield splitter.split(port.read(65536))
 
-    def _read(self, batches: Iterator[list[Line]], sink: SampleSink) -> None:
-        # The usual line sets the shape; boot messages and half lines differ from it.
-        lines: list[Line] = []
-        while sum(map(bool, lines)) < _SETTLE_LINES:
-            if (batch := next(batches, None)) is None:
-                return
-            lines += batch
-        shapes = Counter(tuple(label for label, _ in line) for line in lines if line)
-        shape = shapes.most_common(1)[0][0]
-        column = self._column(shape)
-        lines = lines[next(n for n, line in enumerate(lines) if _fits(line, shape)) :]
-        if self.rate_hz is None:
-            self.rate_hz, lines = self._measure(batches, sink), lines[:0]
-        sink.connect(self.rate_hz, full_scale=None)
-        value: float | None = None
-        while True:
-            values, damaged = [], 0
-            for line in lines:
-                if _fits(line, shape):
-                    value = float(line[column][1])
-                elif value is not None:
-                    damaged += 1  # the last value stands in, so that time holds
-                if value is not None:
-                    values.append(value)
-            if values:
-                sink.push(np.array(values, np.float32), lost=damaged)
-            if (batch := next(batches, None)) is None:
-                return
-            lines = batch
+    def _listen(self, batches: Batches, sink: SampleSink) -> None:
+        self._opened_at = self._heard_at = time.monotonic()
+        while found := self._learn_layout(batches, sink):
+            layout, lines = found
+            self._heading = layout.heading or self._heading
+            try:
+                channel = LineChannel(layout, self._heading, lines, self._settings.channel)
+            except BmciError as error:
+                self._complain(sink, str(error), lasting=True)
+                continue
+            if channel.was_guessed:
+                self._notice(sink, f"Took the sensor's column {channel.name!r} as the signal.")
+            flow = self._flow(channel, batches, sink)
+            if (backlog := self._settle_rate(channel.read(lines), flow, sink)) is not None:
+                self._follow(backlog, flow, sink)
 
-    def _column(self, shape: tuple[bytes, ...]) -> int:
-        names = [label.decode() or str(n) for n, label in enumerate(shape, 1)]
-        if self._channel is None and len(shape) == 1:
-            return 0
-        for n, name in enumerate(names):
-            if (self._channel or "").casefold() in (name.casefold(), str(n + 1)):
-                return n
-        raise BmciError(
-            f"The sensor on {self._port} sends these columns: {', '.join(names)}. Choose one with"
-            " --channel, or input.channel in the profile."
-        )
-
-    def _measure(self, batches: Iterator[list[Line]], sink: SampleSink) -> float:
-        counts, times = [0], [time.monotonic()]
+    def _learn_layout(
+        self, batches: Batches, sink: SampleSink
+    ) -> tuple[LineLayout, list[PrintedLine]] | None:
+        """Wait for lines that keep to a layout. None if the source was stopped."""
+        lines: list[PrintedLine] = []
+        arrivals: list[float] = []  # of the lines that are not mere words, in this look
+        enough, due = _SETTLE_LINES, time.monotonic() + _LOOK_S
         for batch in batches:
-            counts.append(counts[-1] + len(batch))
-            times.append(time.monotonic())
-            if times[-1] - times[0] >= _MEASURE_S:
-                break
-        measured_hz = (
-            float(np.polyfit(np.array(times) - times[0], counts, 1)[0]) if counts[-1] else 0
-        )
-        if measured_hz < 50:
-            raise BmciError(
-                f"The sensor on {self._port} sends {measured_hz:.0f} samples a second, but bmci"
-                " needs at least 50. Shorten the delay in the board's program."
-            )
-        usual_hz = min(_USUAL_RATES_HZ, key=lambda rate: abs(rate - measured_hz))
-        rate_hz = usual_hz if abs(usual_hz / measured_hz - 1) < 0.01 else round(measured_hz, 1)
-        sink.notice("sample-rate", f"The sensor sends {rate_hz:g} samples a second, as measured.")
-        return rate_hz
+            now = time.monotonic()
+            lines += batch
+            arrivals += [now for line in batch if not line.is_words]
+            if len(arrivals) >= enough:
+                if layout := find_layout(lines):
+                    return layout, lines
+                enough = len(arrivals) * 3 // 2
+            if now > due:
+                # A boot log comes in a burst. What keeps coming is the sensor's way of talking.
+                steady = bool(arrivals) and arrivals[-1] - arrivals[0] > _LOOK_S / 2
+                if steady and len(arrivals) < _SETTLE_LINES and lines[-1].form:
+                    self._complain(sink, _too_slow(len(arrivals) / _LOOK_S))
+                else:
+                    cause = why_unreadable(lines, self._settings.baud)
+                    garbled = len(arrivals) >= _SETTLE_LINES or any(x.is_binary for x in lines)
+                    self._complain(sink, cause, lasting=steady and garbled)
+                lines = [x for x in lines if not (x.form or x.is_binary)][-_NAME_LINES:]
+                arrivals, enough, due = [], _SETTLE_LINES, now + _LOOK_S
+        return None
+
+    def _flow(self, channel: LineChannel, batches: Batches, sink: SampleSink) -> Iterator[Block]:
+        """The samples of each read of the port, until they stop coming."""
+        due = time.monotonic() + _SILENT_S
+        for batch in batches:
+            odd_count = channel.reader.odd_count
+            samples = channel.read(batch)
+            if np.isfinite(samples).any():
+                due = time.monotonic() + _SILENT_S
+            elif time.monotonic() > due:
+                self._complain(sink, "has stopped sending samples. Check its plug.")
+                return
+            if channel.reader.odd_count > odd_count:
+                line = channel.reader.last_odd[:SHOWN_CHARS]
+                self._notice(sink, f"The sensor sent a line that is no sample: {line!r}.")
+            yield samples
+
+    def _settle_rate(self, first: Block, flow: Iterator[Block], sink: SampleSink) -> Block | None:
+        """Measure or check the rate. Returns the samples that came meanwhile, if it will do."""
+        backlog, meter = [first], RateMeter()
+        meter.add(time.monotonic(), 0)
+        for samples in flow:
+            backlog.append(samples)
+            meter.add(time.monotonic(), len(samples))
+            if meter.span_s >= _MEASURE_S:
+                if not self._take_rate(meter.rate_hz(), sink):
+                    return None
+            elif meter.span_s < _BRIEF_CHECK_S or self._differs(meter.rate_hz(), _BRIEF_ERROR):
+                continue
+            return np.concatenate(backlog)
+        return None
+
+    def _follow(self, backlog: Block, flow: Iterator[Block], sink: SampleSink) -> None:
+        """Pass the samples on, until they stop or their rate changes."""
+        assert self.rate_hz
+        if self._address == self._device:
+            self._address = address_of(self._device)
+        self.lasting = f"serial:{self._address}"
+        sink.connect(self.rate_hz, full_scale=None)
+        mender, meter, doubted = Mender(self.rate_hz), RateMeter(), False
+        for samples in chain([backlog[-round(_BACKLOG_S * self.rate_hz) :]], flow):
+            self._heard_at = time.monotonic()
+            whole, lost, bridged = mender.mend(samples)
+            if len(whole) or lost:
+                sink.push(whole[:, 0].astype(np.float32), lost, bridged)
+            meter.add(self._heard_at, len(samples))
+            if meter.span_s >= _RECHECK_S:
+                differs = self._differs(meter.rate_hz(), _RATE_ERROR)
+                if differs and doubted:
+                    self._take_rate(meter.rate_hz(), sink)
+                    return
+                meter, doubted = RateMeter(), differs
+
+    def _differs(self, measured_hz: float, error: float) -> bool:
+        return not self.rate_hz or abs(measured_hz / self.rate_hz - 1) > error
+
+    def _take_rate(self, measured_hz: float, sink: SampleSink) -> bool:
+        """Go by the rate that was measured, unless it is too low."""
+        if measured_hz < LOWEST_HZ:
+            self._complain(sink, _too_slow(measured_hz))
+            return False
+        if self._differs(measured_hz, _RATE_ERROR):
+            said = f"The sensor sends {measured_hz:g} samples a second, as measured"
+            if self.rate_hz and self.rate_hz == self._settings.rate_hz:
+                said += f", and not the {self.rate_hz:g} of --rate or input.rate_hz"
+            sink.notice("sample-rate", f"{said}.")
+            self.rate_hz = measured_hz
+        return True
+
+    def _complain(self, sink: SampleSink, cause: str, lasting: bool = False) -> None:
+        """Say why there is no signal. While the board may be starting, that is not yet a fault."""
+        message, now = f"The sensor on {self._device} {cause}", time.monotonic()
+        if now - self._heard_at > _REOPEN_S:
+            raise BmciError(message)
+        starting = self._heard_at == self._opened_at and now - self._opened_at < _BOOT_S
+        if lasting or not starting:
+            sink.post(Fault(message))
+        else:
+            self._notice(sink, f"{message} bmci waits {_BOOT_S:g} s for a board to start.")
+
+    def _notice(self, sink: SampleSink, message: str) -> None:
+        if message not in self._said and len(self._said) < _MOST_NOTICES:
+            self._said.add(message)
+            sink.notice("serial", message)
 
 
-def _fits(line: Line, shape: tuple[bytes, ...]) -> bool:
-    return tuple(label for label, _ in line) == shape
+def _too_slow(rate_hz: float) -> str:
+    return (
+        f"sends {rate_hz:.0f} samples a second, but bmci needs at least {LOWEST_HZ}. Shorten the"
+        " delay in the board's program: to 50 ms or less for an envelope, or 1 ms for raw EMG."
+    )

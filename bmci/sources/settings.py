@@ -7,9 +7,11 @@ from bmci.schema import setting
 
 @dataclass(frozen=True)
 class InputSettings:
-    source: str = setting("", "mic, mic:NAME or serial:PORT, from `bmci devices`; empty: the demo")
+    """Which sensor to open, and how."""
+
+    source: str = setting("", "mic:NAME, serial:PORT or brainflow:BOARD; empty: the demo")
     rate_hz: float = setting(0.0, "samples a second; 0 finds it out", (0, 1_000_000))
-    channel: str = setting("", "the column, where a serial sensor prints several")
+    channel: str = setting("", "a board's channel, or left or right of a stereo input")
     baud: int = setting(115200, "a serial sensor's speed", (300, 4_000_000))
 
     @property

@@ -5,13 +5,17 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
 
 from bmci.dsp import Ring
 from bmci.dsp.audio_callback import Block as Block
 from bmci.dsp.audio_callback import RingWriter
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
+from bmci.files import Signal
 from bmci.system.log import log
 
 if TYPE_CHECKING:
@@ -41,6 +45,24 @@ class Fault:
 @dataclass(frozen=True)
 class Ended:
     """The source has nothing more to give."""
+
+
+class Mixer(Protocol):
+    """Makes the one signal from several channels, as a saved brain decoder does."""
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """Those wanted from the source, in order: names, or numbers from 1."""
+
+    @property
+    def rate_hz(self) -> float:
+        """Of the signal that it makes."""
+
+    def start(self, rate_hz: float) -> Callable[[NDArray[np.float64]], NDArray[Any]]:
+        """Fresh state for a stream of that rate: (samples, channels) in, and one dimension out."""
+
+    def open(self, path: str, rate_hz: float | None) -> Signal:
+        """What it makes of a file."""
 
 
 class SampleSink(RingWriter):

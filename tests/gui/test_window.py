@@ -96,7 +96,7 @@ def test_a_first_run_on_a_sensor_leads_to_a_command_and_the_next_opens_ready(
         assert [window.wait("command")["command"]] == sent
         window.stop()
     profile = load_profile()
-    assert (profile.input.source, profile.control.mode) == ("mic:default", Mode.SCAN)
+    assert (profile.input.source, profile.control.mode) == ("mic:mic.monitor", Mode.SCAN)
     assert profile.calibration
     with Window(display, "--quiet", env=microphone.env) as window:
         assert window.wait("screen")["screen"] == "control"

@@ -149,7 +149,7 @@ def test_ports_that_share_a_serial_number_keep_their_own_names(monkeypatch):
     found = [plain, usb("COM3", "0001", "1-1"), usb("COM4", "0001", "1-2")]
     monkeypatch.setattr(system, "comports", lambda: found)
     ports = [(port.address, port.likely_arduino) for port in list_ports()]
-    assert ports == [("COM3", True), ("COM4", True), ("COM1", False)]
+    assert ports == [("usb:1a86:7523@1-1", True), ("usb:1a86:7523@1-2", True), ("COM1", False)]
 
 
 def test_a_port_stuck_in_its_driver_stops_neither_send_nor_close(monkeypatch):

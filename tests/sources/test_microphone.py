@@ -4,21 +4,25 @@ import os
 import pty
 import select
 import signal
+import subprocess
 import sys
 import time
 import tty
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import signal as sp
+from scipy.io import wavfile
 
 from bench import recordings
 from bmci import BmciError
 from bmci.control.settings import ControlSettings, Mode, Preset
 from bmci.dsp.audio_callback import Callback
-from bmci.sources.microphone import SoundInput, choose_input
+from bmci.sources.settings import InputSettings
+from bmci.sources.sound_inputs import SoundInput, choose_input
 from bmci.sources.source import Block, SampleSink
-from bmci.store.profiles import load_profile
+from bmci.store.profiles import load_profile, save_profile
 from bmci.store.recordings import list_recordings
 from tests.rigs.program import Program
 from tests.rigs.room import write_wav
@@ -90,7 +94,7 @@ def test_live_calibration_is_saved_with_the_device_by_name(microphone, tmp_path)
         assert run.finish() == 0, run.errors
         player.wait()
     profile = load_profile()
-    assert profile.input.source == "mic:default"
+    assert profile.input.source == "mic:mic.monitor"  # the input that "default" then meant
     assert list(profile.calibration.max_power) == run.events("calibration")[0]["max_power"]
 
 
@@ -183,18 +187,18 @@ def test_an_overflow_is_counted_and_the_callback_never_raises():
     assert [(m.samples, m.lost) for m in posted if isinstance(m, Block)] == [(960, 960)]
 
 
-@pytest.mark.parametrize("channels", [1, 2])
-def test_the_callback_runs_no_python_and_keeps_the_first_channel(channels):
+@pytest.mark.parametrize(("channels", "side"), [(1, 0), (2, 0), (2, 1)])
+def test_the_callback_runs_no_python_and_keeps_one_channel(channels, side):
     feed, calls = SampleSink([].append), []
     feed.connect(RATE_HZ, 1.0, scale=0.5)
-    callback, data = Callback(feed, channels), np.arange(8, dtype=np.int16).tobytes()
+    callback, data = Callback(feed, channels, side), np.arange(8, dtype=np.int16).tobytes()
     sys.setprofile(lambda frame, event, _: event == "call" and calls.append(frame.f_code.co_name))
     try:
         callback(data, 8 // channels, None, 0)
     finally:
         sys.setprofile(None)
     assert calls == []
-    assert feed.ring.read().tolist() == [n / 2 for n in range(0, 8, channels)]
+    assert feed.ring.read().tolist() == [n / 2 for n in range(side, 8, channels)]
 
 
 def test_a_name_must_pick_out_one_input():
@@ -203,3 +207,70 @@ def test_a_name_must_pick_out_one_input():
     for name, cause in ("USB", "Several inputs match"), ("Gone", "is missing"):
         with pytest.raises(BmciError, match=cause):
             choose_input(inputs, name)
+
+
+def test_a_name_is_not_found_inside_another_word_nor_the_usual_input_made_up():
+    inputs = [SoundInput(name, 0, 48000, False) for name in ("sysdefault", "USB Audio #1")]
+    for name, exactly in ("default", False), ("", False), ("USB Audio", True):
+        with pytest.raises(BmciError, match="is missing"):
+            choose_input(inputs, name, exactly)
+
+
+def test_a_card_that_windows_renames_in_another_socket_is_the_same_card():
+    names = ["Microphone (Realtek Audio)", "Microphone (2- USB PnP Sound De"]
+    inputs = [SoundInput(name, index, 48000, False) for index, name in enumerate(names)]
+    inputs.append(SoundInput("Microphone (2- USB PnP Sound Device)", 2, 48000, False, host_api=1))
+    assert choose_input(inputs, "Microphone (USB PnP Sound Devic", exactly=True).index == 1
+
+
+@pytest.fixture
+def plug(microphone):
+    """Plugs a stereo card in beside the rig's input, as the usual one. Returns its module."""
+    microphone.alsa.write_text(f'pcm.!default {{ type pulse server "{microphone.socket}" }}\n')
+
+    def plug():
+        card = f"sink_name=card rate={RATE_HZ} channels=2 norewinds=1"
+        module = microphone.ask("load-module", "module-null-sink", card).strip()
+        microphone.ask("set-default-source", "card.monitor")
+        return module
+
+    return plug
+
+
+def test_no_other_input_is_heard_while_the_sensor_is_unplugged_today_or_tomorrow(
+    microphone, plug, tmp_path
+):
+    bursts = wav(tmp_path / "room.wav", contractions([(1, 0), (0.3, 0.5)] * 2, rate_hz=RATE_HZ))
+    save_profile(replace(load_profile(), input=InputSettings("mic:default")))
+    module = plug()
+    with Program("run", "--mode", "scan", "--quiet", env=microphone.env) as run:
+        run.wait_for_signal()
+        microphone.ask("unload-module", module)
+        lost = run.wait("notice", topic="input-lost")
+        microphone.play(bursts).wait()
+        assert run.stop()["t"] == pytest.approx(lost["t"], abs=0.05)
+    assert load_profile().input.source == "mic:card.monitor"
+
+    with Program("run", "--mode", "scan", "--quiet", env=microphone.env) as run:
+        assert "'card.monitor' is missing" in run.wait("notice", topic="input-lost")["message"]
+        plug()
+        microphone.ask("set-default-source", "mic.monitor")  # it need not be the usual one
+        run.wait("notice", topic="input-back")
+        heard = microphone.ask("list", "short", "source-outputs").split()[1]
+        assert f"{heard}\tcard.monitor" in microphone.ask("list", "short", "sources")
+        run.stop()
+
+
+@pytest.mark.parametrize(("channel", "deviation"), [("left", 0.02), ("right", 0.2)])
+def test_channel_chooses_the_side_of_a_stereo_card(microphone, plug, tmp_path, channel, deviation):
+    plug()
+    tone = np.sqrt(2) * np.sin(2 * np.pi * 90 * np.arange(30 * RATE_HZ) / RATE_HZ)
+    two = tmp_path / "two.wav"
+    wavfile.write(two, RATE_HZ, (np.c_[0.02 * tone, 0.2 * tone] * 2**15).astype("i2"))
+    with subprocess.Popen(["paplay", "-d", "card", two], env=microphone.env) as player:
+        with Program(*LISTEN, "--channel", channel, env=microphone.env) as run:
+            run.wait_for_signal(1.5)
+            run.stop()
+        player.kill()
+    heard = np.concatenate(list(list_recordings()[0].blocks()))
+    assert heard[-2000:].std() == pytest.approx(deviation, rel=0.2)
