@@ -18,6 +18,7 @@ from bmci.store.profiles import Profile
 # The decoder has guards of its own, and its signal is made here, so it has no hum.
 _SIGNAL = SignalSettings(remove_hum=False, guards=False)
 _STRONGEST = 4 * BURST_RMS**2  # each band's power in the calibration
+_LONGEST_S = 2.5  # a decoded movement is smeared, and lasts longer than a twitch
 _BAND_SHARE = 0.25  # of the whole power, on the diagonal
 
 
@@ -45,7 +46,9 @@ def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, D
     if args.mode == Mode.CURSOR:
         raise BmciError("The cursor needs a decoder of two targets. With one, use --mode scan.")
     mode = Mode.SCAN if control.mode is Mode.CURSOR else control.mode
-    return replace(profile, control=replace(control, mode=mode), calibration=None), muscle
+    gestures = replace(control.gestures, longest_s=max(control.gestures.longest_s, _LONGEST_S))
+    control = replace(control, mode=mode, gestures=gestures)
+    return replace(profile, control=control, calibration=None), muscle
 
 
 def _calibration() -> Calibration:

@@ -19,13 +19,15 @@ from bmci.neuro.artefacts import frames_since
 from bmci.neuro.ecog import EcogDecoder
 from bmci.neuro.envelopes import FRAME_HZ, Band, Smoother
 from bmci.neuro.formats import ContinuousFile
-from bmci.neuro.switch import pressed
+from bmci.neuro.switch import Debouncer
 
 RATE_HZ = 1000.0
 REST_RMS, BURST_RMS = 0.002, 0.05
 _NOISE_HZ = ((30.0, 400.0), (220.0, 400.0))  # at rest or with no tones, and clear of the tones
-_LEAVES_REST = 0.25  # of the screen, from the corner: two outputs count as a twitch beyond this
+_LEAVES_REST = 0.4  # of the screen, from the corner: two outputs count as a twitch beyond this
 _FLAT_S = 0.5  # an electrode that holds one value for this long is lost
+_WARY_S = 1.0  # after an artefact, whose last ringing is too small to be seen as one
+_PRESS_S, _LET_GO_S = 0.12, 0.16  # a briefer crossing of the threshold is the output's own noise
 _SILENT_AFTER_S = 3.0  # of artefacts on end; the guard then reports a lost signal
 
 
@@ -83,7 +85,8 @@ class _Conversion:
         self._stream, self._smoother = decoder.stream(rate_hz), Smoother()
         self._flatness = _Flatness(decoder.live_, rate_hz)
         self._frames = self.spoilt_frames = 0
-        self._since_clean, self._on = 0.0, False
+        self._since_clean, self._since_spoilt = 0.0, math.inf
+        self._switch = Debouncer(round(_PRESS_S * FRAME_HZ), round(_LET_GO_S * FRAME_HZ))
         self._random = np.random.default_rng(0)
         sections = np.array([design.bandpass(RATE_HZ, *band) for band in _NOISE_HZ])
         self._noise = FilterBank(sections, 1)
@@ -101,11 +104,12 @@ class _Conversion:
             lows, highs = np.transpose([(each.low, each.high) for each in self._levels])
             places = np.clip((outputs - lows) / (highs - lows), 0, 1)
             strength = np.hypot(*places.T) / _LEAVES_REST
-        settled = frames >= self._muscle.decoder.settling_frames
-        on = pressed(strength * (clean & settled), self._on)
         since_clean = frames_since(clean, self._since_clean)
+        since_spoilt = frames_since(~clean, self._since_spoilt)
+        self._since_clean, self._since_spoilt = since_clean[-1], since_spoilt[-1]
+        settled = frames >= self._muscle.decoder.settling_frames
+        on = self._switch.process(strength * (settled & (since_spoilt > _WARY_S * FRAME_HZ)))
         samples = self._sound(on, places) * _each_sample(since_clean < _SILENT_AFTER_S * FRAME_HZ)
-        self._on, self._since_clean = bool(on[-1]), since_clean[-1]
         self._frames += len(outputs)
         self.spoilt_frames += int(np.sum(~clean))
         return np.asarray(samples)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bmci.neuro.arrays import Array
 
-_RELEASE = 0.75  # of the way from rest to the threshold: a switch turns off below this
+_RELEASE = 0.6  # of the way from rest to the threshold: a switch turns off below this
 _MOVING = 0.35  # of a target's range: beyond this it is a movement
 _OUTLIERS = 0.005  # the share of a target, at either end, that is outside its range
 _SLACK_S = 0.2  # how far a press may lie from its movement
@@ -38,8 +38,8 @@ class Levels(NamedTuple):
 
     def tally(self, t: Array, target: Array, output: Array) -> "SwitchScore":
         """Count the presses that this output makes against the target's movements."""
-        starts, ends = _spans(t, pressed(_effort(target)[2] / _MOVING))
-        downs, ups = _spans(t, pressed(self.strength(output)))
+        starts, ends = _spans(t, Debouncer().process(_effort(target)[2] / _MOVING))
+        downs, ups = _spans(t, Debouncer().process(self.strength(output)))
         nearest = np.searchsorted(ends + _SLACK_S, downs)
         overlaps = np.append(starts, np.inf)[nearest] - _SLACK_S <= ups
         found = len(np.unique(nearest[overlaps]))
@@ -57,11 +57,26 @@ class SwitchScore(NamedTuple):
         return self.movements - self.found + self.false
 
 
-def pressed(strength: Array, before: bool = False) -> Array:
-    """On from where ``strength`` reaches 1 until it has clearly fallen."""
-    decided = np.append(True, (strength >= 1) | (strength < _RELEASE))
-    latest = np.maximum.accumulate(np.arange(len(decided)) * decided)
-    return np.asarray(np.append(before, strength >= 1)[latest][1:])
+class Debouncer:
+    """On once the strength has reached 1 for ``press`` frames, off once it has clearly fallen for
+    ``let_go``. With 1 and 1 it follows at once.
+    """
+
+    def __init__(self, press: int = 1, let_go: int = 1) -> None:
+        self._press, self._let_go = press, let_go
+        self._high = self._on = False
+        self._against = 0  # frames for which ``_high`` has differed from ``_on``
+
+    def process(self, strengths: Array) -> Array:
+        """Whether it is on in each frame."""
+        states = []
+        for strength in strengths.tolist():
+            self._high = strength >= (_RELEASE if self._high else 1)
+            self._against = self._against + 1 if self._high != self._on else 0
+            if self._against >= (self._let_go if self._on else self._press):
+                self._on, self._against = self._high, 0
+            states.append(self._on)
+        return np.array(states, bool)
 
 
 def _effort(target: Array) -> tuple[float, float, Array]:
