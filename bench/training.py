@@ -5,10 +5,12 @@ from itertools import product
 from statistics import fmean
 
 from bmci.control.settings import Preset
-from bmci.simulated.steering import Aimless, Habit, Steering
+from bmci.simulated.steering import Aimless, Habit, Novice, Steering
 from bmci.training.plan import Plan
 from bmci.training.scores import Score
 from tests.rigs.trainee import PAPER, PRE_TEST, Trainee, blind_walks, play, train_on_powers
+
+PRESETS = (Preset.HOME, Preset.PAPER)
 
 
 def _verdicts(label, runs):
@@ -24,7 +26,7 @@ def _verdicts(label, runs):
 
 
 def _users(label, runs, train):
-    for preset in Preset:
+    for preset in PRESETS:
         for habit in (*Habit, None):
             users = ((n, Aimless(habit, n) if habit else Steering()) for n in range(runs))
             _verdicts(f"{preset}, {habit or label}", (train(preset, *user) for user in users))
@@ -46,6 +48,15 @@ def signal(runs=3):
     _users("STEERS", runs, lambda *user: Trainee(*user).train(PRE_TEST))
 
 
+def novice(runs=5):
+    """Whole protocols on simulated band powers, by a user who starts ignorant"""
+    for preset in PRESETS:
+        sittings = [train_on_powers(preset, seed, Novice(), PAPER) for seed in range(runs)]
+        for stage in ("pre-test", "post-test"):
+            tests = [[e for e in events if getattr(e, "stage", "") == stage] for events in sittings]
+            _verdicts(f"{preset}, {stage}", tests)
+
+
 def _sittings(preset, tired, adapt, runs):
     rates, warned, passed = [], 0, 0
     for seed in range(runs):
@@ -64,12 +75,12 @@ def _sittings(preset, tired, adapt, runs):
 
 def fatigue(runs=4):
     """Whole protocols through the whole signal path; tired is amplitude -40 %, spectrum -15 %"""
-    for case in product(Preset, (False, True), (False, True)):
+    for case in product(PRESETS, (False, True), (False, True)):
         _sittings(*case, runs)
 
 
 if __name__ == "__main__":
-    for part in (walks, powers, signal, fatigue):
+    for part in (walks, powers, signal, novice, fatigue):
         if sys.argv[1:2] in ([], [part.__name__]):
             print(f"Simulated. {part.__doc__}:")
             part(*map(int, sys.argv[2:3]))

@@ -6,6 +6,7 @@ A person needs to see the cursor, so for them the window (bmci-gui) is the bette
 
 import argparse
 from dataclasses import replace
+from pathlib import Path
 
 from bmci.console.live import add_live_options, follow, open_live
 from bmci.console.printer import Printer
@@ -13,7 +14,8 @@ from bmci.errors import BmciError
 from bmci.runtime.live import Live
 from bmci.session.request_kinds import Activity, Begin
 from bmci.simulated.demo import Demo
-from bmci.simulated.steering import Aimless, Habit
+from bmci.simulated.steering import Aimless, Habit, Novice
+from bmci.store.edited import code_page_warning
 from bmci.store.profiles import load_profile, save_profile
 from bmci.store.progress import PAPER, load_plan, unadapted
 from bmci.training.plan import Plan
@@ -22,13 +24,18 @@ EXAMPLES = """\
 bmci train --source demo --fast
 bmci train --source demo --fast --aimless sweeps
 bmci train --source mic --adapt --unannounced
+bmci train --source mic --protocol null
 bmci train --show-protocol > mine.toml
 bmci train --source mic --protocol mine.toml"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_live_options(parser)
-    parser.add_argument("--protocol", metavar="FILE", help="or paper (default: the profile's)")
+    parser.add_argument(
+        "--protocol",
+        metavar="FILE",
+        help="or paper, or null for aimless trials (default: the profile's)",
+    )
     parser.add_argument("--fresh", action="store_true", help="start again from the first trial")
     parser.add_argument(
         "--unannounced",
@@ -69,7 +76,7 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
 def _train(args: argparse.Namespace, printer: Printer) -> None:
     live = open_live(args, printer)
     try:
-        plan = _prepare(live, args)
+        plan = _prepare(live, args, printer)
     except BaseException:
         live.stop()
         raise
@@ -82,22 +89,27 @@ def _train(args: argparse.Namespace, printer: Printer) -> None:
         printer.notice("paused", f"Paused after {plan.done} trials. Run it again to go on.")
 
 
-def _prepare(live: Live, args: argparse.Namespace) -> Plan:
+def _prepare(live: Live, args: argparse.Namespace, printer: Printer) -> Plan:
     source, view = live.engine.source, live.engine.snapshot.view
     if not view.can_steer:
         problem = source.rate_hz and view.settings.signal.band_problem(source.rate_hz)
         raise BmciError(problem or "There is no calibration for these bands. Run `bmci calibrate`.")
-    if args.aimless:
-        if not isinstance(source, Demo):
-            raise BmciError("--aimless is for the simulated user. Add --source demo.")
-        source.person.steering = Aimless(Habit(args.aimless), args.seed or 0)
+    if args.aimless and not isinstance(source, Demo):
+        raise BmciError("--aimless is for the simulated user. Add --source demo.")
     flags = {key: getattr(args, key) for key in ("protocol", "unannounced", "adapt")}
     settings = replace(live.profile.training, **{k: v for k, v in flags.items() if v is not None})
+    if warning := code_page_warning(Path(settings.protocol).expanduser()):
+        printer.notice("protocol", warning)
     # One simulated user must not finish another's test.
     fresh = args.fresh or bool(args.aimless)
-    return load_plan(
+    plan = load_plan(
         live.profile.name, settings, simulated=source.simulated, fresh=fresh, seed=args.seed
     )
+    if isinstance(source, Demo) and args.aimless:
+        source.person.steering = Aimless(Habit(args.aimless), args.seed or 0)
+    elif isinstance(source, Demo) and not plan.done:
+        source.person.steering = Novice()
+    return plan
 
 
 def _undo(args: argparse.Namespace, printer: Printer) -> None:

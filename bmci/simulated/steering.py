@@ -6,10 +6,11 @@ from enum import StrEnum
 
 from bmci.sense.settings import Point
 
-_GAIN_PER_S = 0.4
+_MIDDLING = (0.55, 0.55)  # where a plain contraction of middling strength leads
 _SETTLE_S = 1.6  # it waits to see where the remembered contraction leads
 # Its first idea of the drive that takes the cursor to the far corner.
 _CORNER_DRIVE = 0.29
+_OWN, _OTHER = 0.7, 0.3  # the inverse of the cursor's equations: each axis's share of a drive
 
 
 class Steering:
@@ -17,6 +18,8 @@ class Steering:
 
     ``comfort`` is the most that it will hold, as a share of its strongest power.
     """
+
+    gain_per_s = 0.4  # the share of its error that it corrects in a second
 
     def __init__(self, comfort: float = 0.3) -> None:
         self._comfort = comfort
@@ -31,17 +34,33 @@ class Steering:
         if target is None:
             return 0.0, 0.0
         x, y = self._aim(target, seen, step_s)
-        first, second = _CORNER_DRIVE * (0.7 * x + 0.3 * y), _CORNER_DRIVE * (0.3 * x + 0.7 * y)
+        first = _CORNER_DRIVE * (_OWN * x + _OTHER * y)
+        second = _CORNER_DRIVE * (_OTHER * x + _OWN * y)
         return min(max(first, 0.0), self._comfort), min(max(second, 0.0), self._comfort)
 
     def _aim(self, target: Point, seen: Point, step_s: float) -> Point:
-        x, y = self._aims.get(target, target)
+        x, y = self._aims.get(target) or self._first_idea(target)
         if self._held_s > _SETTLE_S:
             most = 2 * self._comfort / _CORNER_DRIVE
-            x = min(max(x + (target[0] - seen[0]) * _GAIN_PER_S * step_s, -most / 2), most)
-            y = min(max(y + (target[1] - seen[1]) * _GAIN_PER_S * step_s, -most / 2), most)
+            x = min(max(x + (target[0] - seen[0]) * self.gain_per_s * step_s, -most / 2), most)
+            y = min(max(y + (target[1] - seen[1]) * self.gain_per_s * step_s, -most / 2), most)
             self._aims[target] = x, y
         return x, y
+
+    def _first_idea(self, target: Point) -> Point:
+        return target
+
+
+class Novice(Steering):
+    """Begins with one plain contraction for every target, and finds the rest slowly, by sight.
+
+    Its pace is our assumption. It shows that the scores can see learning, not that people learn.
+    """
+
+    gain_per_s = 0.015
+
+    def _first_idea(self, target: Point) -> Point:
+        return _MIDDLING
 
 
 class Habit(StrEnum):
@@ -63,7 +82,7 @@ class Aimless(Steering):
     def _aim(self, target: Point, seen: Point, step_s: float) -> Point:
         held_s = self._held_s
         if self._habit is Habit.STEADY:
-            return 0.55, 0.55
+            return _MIDDLING
         if self._habit is Habit.DIAGONAL:
             return 0.3 + held_s / 10, 0.3 + held_s / 10
         if self._habit is Habit.CIRCLES:

@@ -12,10 +12,14 @@ _MISSES = 2  # that are judged together
 _TOLERANCE = 0.08  # of the field; a smaller error is the person's to mend
 _MOST_CHANGE = 1.25  # at one time
 _BOUNDS = (1 / 3, 1.5)  # in all, as multiples of the effort that it started from
+_EFFORTS = (0.01, 1.0)  # that a profile allows
+_NEAR_EDGE = 0.01  # keeps targets on an edge from dividing by zero
 
 
 @dataclass(frozen=True)
 class Adaptation(Event):
+    """The efforts have changed. ``start`` is where they were before any adaptation."""
+
     name = "adaptation"
     before: Point
     effort: Point
@@ -37,6 +41,8 @@ def _reached(miss: Trial) -> Point:
 
 
 class Adapter:
+    """Judges the latest misses together. A hit cancels the oldest of them."""
+
     def __init__(self) -> None:
         self._misses: list[Trial] = []
 
@@ -49,7 +55,10 @@ class Adapter:
         if len(self._misses) < _MISSES:
             return trial.effort
         x, y = (self._effort(axis, trial.effort[axis], start[axis]) for axis in (0, 1))
-        del self._misses[: 1 if (x, y) == trial.effort else None]
+        if (x, y) == trial.effort:
+            del self._misses[0]
+        else:
+            self._misses.clear()  # they were made at efforts that no longer hold
         return x, y
 
     def _effort(self, axis: int, effort: float, start: float) -> float:
@@ -58,5 +67,10 @@ class Adapter:
         errors = [got - aim for got, aim in zip(held, wanted, strict=True)]
         if min(errors) < _TOLERANCE and max(errors) > -_TOLERANCE:
             return effort
-        change = min(max(sum(held) / max(sum(wanted), 0.01), 1 / _MOST_CHANGE), _MOST_CHANGE)
-        return min(max(effort * change, start * _BOUNDS[0], 0.01), start * _BOUNDS[1], 1.0)
+        change = _within(sum(held) / max(sum(wanted), _NEAR_EDGE), 1 / _MOST_CHANGE, _MOST_CHANGE)
+        bounded = _within(effort * change, start * _BOUNDS[0], start * _BOUNDS[1])
+        return _within(bounded, *_EFFORTS)
+
+
+def _within(value: float, least: float, most: float) -> float:
+    return min(max(value, least), most)

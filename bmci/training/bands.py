@@ -16,8 +16,12 @@ from bmci.sense.settings import Band
 
 _WIDTH_HZ = _GAP_HZ = 20  # as in the papers; closer bands would hear each other
 _STEP_HZ = _HUM_MARGIN_HZ = 5
+_WINDOW_HZ = 4
 _LEAST_WINDOWS = 20
-_ACTIVE_RISE = 4.0
+_USABLE_RATE = 0.45  # of the sample rate: a converter's own filter cuts what lies above
+_ACTIVE_RISE = 4.0  # a contraction has this many times the power of rest,
+_ACTIVE_SHARE = 0.01  # and this share of the strong windows' power
+_CLEAR_Z = 2  # standard errors
 # A band that the muscle hardly reaches follows nothing, and would otherwise always win.
 _LEAST_RISE, _LEAST_SHARE = 10.0, 0.1
 
@@ -37,7 +41,7 @@ def suggest(
     blocks: Iterable[Samples], rate_hz: float, mains_hz: int | None, present: tuple[Band, Band]
 ) -> Suggestion:
     """With ``mains_hz`` unknown, both 50 and 60 Hz are avoided, as hum may come later."""
-    top_hz = int(min(WIDE_BAND_HZ[1], 0.45 * rate_hz))
+    top_hz = int(min(WIDE_BAND_HZ[1], _USABLE_RATE * rate_hz))
     bands = [
         (float(low), float(low + _WIDTH_HZ))
         for low in range(int(WIDE_BAND_HZ[0]), top_hz - _WIDTH_HZ + 1, _STEP_HZ)
@@ -59,13 +63,13 @@ def suggest(
     # Logarithms, so that the few strongest windows do not decide alone.
     table = np.corrcoef(np.log(active + 1e-12 * active.max()), rowvar=False).clip(-0.999, 0.999)
     first, second = min(pairs, key=lambda pair: table[pair])
-    best, old = float(table[first, second]), float(table[-3, -2])
-    pair, contraction_s = (bands[first], bands[second]), len(active) / 4
+    best, old = float(table[first, second]), float(table[len(bands), len(bands) + 1])
+    pair, contraction_s = (bands[first], bands[second]), len(active) / _WINDOW_HZ
     if max(high for _, high in present) >= rate_hz / 2:
         return Suggestion(pair, best, None, True, contraction_s)
     # Fisher's z of the difference. Neighbouring windows are alike, so it counts seconds.
     z = (math.atanh(old) - math.atanh(best)) * math.sqrt((contraction_s - 3) / 2)
-    return Suggestion(pair, best, old, z > 2, contraction_s)
+    return Suggestion(pair, best, old, z > _CLEAR_Z, contraction_s)
 
 
 def _clear(low_hz: int, mains_hz: int) -> bool:
@@ -74,11 +78,8 @@ def _clear(low_hz: int, mains_hz: int) -> bool:
 
 
 def _powers(blocks: Iterable[Samples], rate_hz: float, bands: list[Band]) -> NDArray[np.float64]:
-    resampler, hum, meter = (
-        SourceResampler(rate_hz),
-        HumCanceller(RATE_HZ),
-        BandPower(RATE_HZ, bands),
-    )
+    resampler, hum = SourceResampler(rate_hz), HumCanceller(RATE_HZ)
+    meter = BandPower(RATE_HZ, bands, window_s=1 / _WINDOW_HZ)
     return np.concatenate(
         [meter.process(hum.process(resampler.process(block))) for block in blocks]
     )
@@ -89,14 +90,14 @@ def _rest_and_active(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each band's power in the quietest second, and the windows that lie inside a contraction."""
     wide = powers[:, -1]
-    rest = powers[np.argsort(wide)[:4]].mean(axis=0)
-    on = wide > max(_ACTIVE_RISE * rest[-1], np.quantile(wide, 0.95) / 100)
+    rest = powers[np.argsort(wide)[:_WINDOW_HZ]].mean(axis=0)
+    on = wide > max(_ACTIVE_RISE * rest[-1], _ACTIVE_SHARE * np.quantile(wide, 0.95))
     # All bands start and stop together, which says nothing about steering.
     active = powers[1:-1][on[:-2] & on[1:-1] & on[2:]]
     if len(active) < _LEAST_WINDOWS:
         raise BmciError(
-            f"The recording holds {len(active) / 4:g} s of held contraction, but"
-            f" {_LEAST_WINDOWS / 4:g} s is the least that will do. Record a few seconds of rest and"
-            " then a minute of contractions, each made to feel different."
+            f"The recording holds {len(active) / _WINDOW_HZ:g} s of held contraction, but"
+            f" {_LEAST_WINDOWS / _WINDOW_HZ:g} s is the least that will do. Record a few seconds"
+            " of rest and then a minute of contractions, each made to feel different."
         )
     return rest, active

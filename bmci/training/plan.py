@@ -9,6 +9,8 @@ from bmci.sense.settings import Point
 from bmci.training.protocol import Kind, Lesson, Protocol
 from bmci.training.scores import Score, Tally, Trial
 
+_HIDDEN_SHARE = 0.5  # of the trials, while a test is mixed into training
+
 
 @dataclass(frozen=True)
 class Adapted:
@@ -41,6 +43,7 @@ class Plan:
 
     @property
     def finished(self) -> bool:
+        """Whether every lesson is over."""
         return self.lesson == len(self.protocol.lessons)
 
     @property
@@ -57,13 +60,15 @@ class Plan:
         draw = random.Random(f"{self.seed} trial {self.done}").random
         hidden = self._hidden_test()
         # The test's last trial is kept back, so that its score comes in the usual order.
-        if hidden and self.test.trials < hidden.step.trials - 1 and draw() < 0.5:
+        if hidden and self.test.trials < hidden.step.trials - 1 and draw() < _HIDDEN_SHARE:
             lesson = hidden
         if lesson.test:
             draw = random.Random(f"{self.seed} test {lesson.stage.name}").random
             order = sorted(range(lesson.step.trials), key=lambda _: draw())
             return lesson, order[self.test.trials % len(order)] % places
-        return lesson, int(draw() * places) if lesson.place is None else lesson.place
+        if lesson.place is None:
+            return lesson, int(draw() * places)
+        return lesson, lesson.place
 
     def _hidden_test(self) -> Lesson | None:
         """The test that follows this lesson, if its trials are to pass for this lesson's."""
@@ -79,7 +84,7 @@ class Plan:
         plan = replace(self, done=self.done + 1, entered=())
         if trial.test:
             tally = self.test.add(trial.as_json())
-            if stage.kind is not Kind.TEST or tally.trials < step.trials:
+            if not stage.kind.tests or tally.trials < step.trials:
                 return replace(plan, test=tally), None
             plan = replace(plan, lesson=self.lesson + 1, test=Tally())
         else:

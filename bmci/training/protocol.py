@@ -14,18 +14,27 @@ from bmci.sense.settings import Point
 
 class Kind(StrEnum):
     TEST = "test"
+    NULL = "null"  # a test in which the target is never shown
     IN_TURN = "in-turn"
     MIXED = "mixed"
+
+    @property
+    def tests(self) -> bool:
+        """Whether such a stage has a fixed length and no pass mark."""
+        return self in (Kind.TEST, Kind.NULL)
 
 
 @dataclass(frozen=True)
 class Step:
+    """One size of target, and what ends the work on it."""
+
     area: float = required("the target's share of the field", (0.0001, 0.15))
     trials: int = required("the length of a test, or how many recent trials count", (1, 300))
     hits: int = setting(0, "how many of those must be hits; none in a test", (0, 300))
 
     @property
     def radius(self) -> float:
+        """Of the target, in a field of side 1."""
         return math.sqrt(self.area / math.pi)
 
     def needed(self, recent: tuple[bool, ...]) -> int:
@@ -53,7 +62,13 @@ class Lesson(NamedTuple):
 
     @property
     def test(self) -> bool:
-        return self.stage.kind is Kind.TEST
+        """Whether its trials are scored as a test."""
+        return self.stage.kind.tests
+
+    @property
+    def aimless(self) -> bool:
+        """Whether the target is hidden, so that only luck can hit it."""
+        return self.stage.kind is Kind.NULL
 
 
 @dataclass(frozen=True)
@@ -75,20 +90,22 @@ class Protocol:
         for n, stage in enumerate(self.stages, 1):
             if not (stage.name.strip() and stage.name.isprintable()) or names.count(stage.name) > 1:
                 raise BmciError(f"stages[{n}].name is {stage.name!r}. Give it a name of its own.")
-            if not stage.steps or (stage.kind is Kind.TEST and len(stage.steps) > 1):
+            if not stage.steps or (stage.kind.tests and len(stage.steps) > 1):
                 raise BmciError(f"stages[{n}].steps must hold a step, and for a test only one.")
+            if stage.kind is Kind.NULL and len(self.stages) > 1:
+                raise BmciError(f"stages[{n}] is a null test. Give it a protocol of its own.")
             for m, step in enumerate(stage.steps, 1):
                 self._check(step, stage.kind, f"stages[{n}].steps[{m}]")
 
     def _check(self, step: Step, kind: Kind, key: str) -> None:
-        if kind is Kind.TEST and step.hits:
+        if kind.tests and step.hits:
             raise BmciError(f"{key}.hits is {step.hits}, but a test has no pass mark. Remove it.")
-        if kind is Kind.TEST and step.trials % len(self.places):
+        if kind.tests and step.trials % len(self.places):
             raise BmciError(
                 f"{key}.trials is {step.trials}, but must be a multiple of {len(self.places)},"
                 " so that every place is shown equally often."
             )
-        if kind is not Kind.TEST and not 1 <= step.hits <= step.trials:
+        if not kind.tests and not 1 <= step.hits <= step.trials:
             raise BmciError(f"{key}.hits is {step.hits}, but must be from 1 to {step.trials}.")
         # The chance level counts on the cursor being in one place at a time.
         if any(math.dist(*pair) <= 2 * step.radius for pair in combinations(self.places, 2)):
@@ -99,6 +116,7 @@ class Protocol:
 
     @cached_property
     def lessons(self) -> tuple[Lesson, ...]:
+        """Every lesson, in order."""
         return tuple(
             Lesson(stage, step, place)
             for stage in self.stages

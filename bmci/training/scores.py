@@ -36,6 +36,7 @@ class Trial(Event):
 
     ``entered`` is how many of the protocol's ``places`` the cursor entered, the target included.
     ``random`` says that the place was drawn at random. ``path`` has four points a second.
+    ``aimless`` says that the target was hidden, as in a null test.
     """
 
     name = "trial"
@@ -53,8 +54,11 @@ class Trial(Event):
     places: int
     path: tuple[Point, ...]
     effort: Point
+    aimless: bool = False
 
     def describe(self) -> str:
+        if self.aimless:
+            return f"Trial {self.number} is done"  # a hit would tell where the target was
         result = {
             TrialOutcome.HIT: f"hit in {self.duration:.1f} s",
             TrialOutcome.TIMEOUT: "out of time",
@@ -136,7 +140,8 @@ class Tally:
 
     def add(self, trial: Mapping[str, Any]) -> "Tally":
         """With one more trial, given as its line of JSON."""
-        entries = [*self.entries, *[0] * (trial["places"] - len(self.entries))]
+        entries = list(self.entries)
+        entries += [0] * (trial["places"] - len(entries))
         for passed in range(trial["entered"]):
             entries[trial["places"] - passed - 1] += 1
         time_s = trial["time_to_target"] or 0.0
@@ -150,6 +155,7 @@ class Tally:
         )
 
     def score(self, t: float, stage: str, simulated: bool = False) -> Score:
+        """The hit rate so far, against chance."""
         chance, hits = chance_level(self.trials, self.hits, self.entries), self.hits
         squares = max(self.sum_s2 - self.sum_s**2 / max(hits, 1), 0.0)
         return Score(

@@ -23,7 +23,7 @@ def short(tmp_path):
     return "--protocol", path
 
 
-def test_the_simulated_user_completes_the_papers_protocol_above_chance(bmci):
+def test_the_simulated_user_starts_ignorant_and_ends_the_papers_protocol_above_chance(bmci):
     outcome = bmci(*DEMO, "--seed", 1, "--json")
     scores = {score["stage"]: score for score in outcome.events("score")}
     assert list(scores) == ["pre-test", "stage-one", "stage-two", "post-test"]
@@ -32,8 +32,10 @@ def test_the_simulated_user_completes_the_papers_protocol_above_chance(bmci):
         hits = [trial["hit"] for trial in outcome.events("trial") if trial["stage"] == stage]
         score = scores[stage]
         assert (score["trials"], score["hit_rate"]) == (len(hits), sum(hits) / 30)
-        assert 0 < score["chance"] < score["chance_interval"][1] < score["hit_rate"]
-        assert score["above_chance"]
+    before, after = scores["pre-test"], scores["post-test"]
+    assert before["hit_rate"] < 0.6 and not before["above_chance"]
+    assert 0 < after["chance"] < after["chance_interval"][1] < after["hit_rate"]
+    assert after["above_chance"]
 
 
 def test_an_aimless_user_is_said_to_be_simulated_and_not_above_chance(bmci, short):
