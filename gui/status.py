@@ -68,8 +68,9 @@ def _signal(engine: Engine, snapshot: Snapshot) -> tuple[str, bool]:
         return "Simulated user", True
     if snapshot.quality is None:
         return "Starting\u2026", True
-    problems = snapshot.quality.problems
-    return ("\u26a0 " if problems else "\u2713 ") + advice(problems)[0], not problems
+    problems, contracted = snapshot.quality.problems, snapshot.quality.contracted_t is not None
+    mark = "\u26a0 " if problems else "\u2713 " if contracted else ""
+    return mark + advice(problems, contracted)[0], not problems
 
 
 def _links(engine: Engine) -> tuple[str, bool]:

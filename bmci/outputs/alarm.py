@@ -43,7 +43,7 @@ class Alarm(Link):
         self._health = HealthReport(0.0)
         self._call: Call | None = None
         self._played: bool | None = None  # what has been reported of this call
-        self._reaches_room = True  # as far as the system shows
+        self._reaches_room: bool  # as far as the system shows
         self._check_at = self._cue_until = self._insist_until = -math.inf
 
     def send(self, event: Event, made_at: float) -> bool:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from bmci.control.settings import ControlSettings, Mode
 from bmci.outputs import Status
 from bmci.outputs.alerts import Concern, Gravity
-from bmci.sense.quality import Problem, advice
+from bmci.sense.quality import BLOCKING, Problem, advice
 from bmci.store.recorder import RecordingStatus
 
 _LOW_BATTERY, _EMPTY_BATTERY = 25, 10  # per cent
+# Lasting traits of a sensor that works. The status line and the signal test name them.
+_HARMLESS = (Problem.HUM, Problem.ENVELOPE, Problem.NO_LOW_BAND)
 _CHARGE = "Take the sensor off, then charge the computer."
 _STOPPED = "If this message stays, close bmci and start it again."
 _UNSTEADY = "Check the sensor's plug and lead, and that it sits firmly on the skin."
@@ -50,7 +52,7 @@ def concerns_of(facts: Facts, locked_out: bool) -> tuple[Concern, ...]:
 
 
 def _of_signal(facts: Facts, locked_out: bool) -> Iterator[Concern]:
-    problems = [problem for problem in facts.problems if problem is not Problem.HUM]
+    problems = [problem for problem in facts.problems if problem not in _HARMLESS]
     if facts.window_frozen:
         yield Concern(Gravity.CANNOT_CALL, "window", "The screen has frozen", _STOPPED)
     if facts.engine_stopped:
@@ -59,7 +61,9 @@ def _of_signal(facts: Facts, locked_out: bool) -> Iterator[Concern]:
         yield Concern(Gravity.CANNOT_CALL, "signal", "No signal", facts.input_fault)
     else:
         if locked_out and not facts.window_frozen:
-            words = advice([problems.pop(0)]) if problems else ("The signal is unsteady", _UNSTEADY)
+            cause = next((problem for problem in problems if problem in BLOCKING), None)
+            problems = [problem for problem in problems if problem is not cause]
+            words = advice([cause]) if cause else ("The signal is unsteady", _UNSTEADY)
             yield Concern(Gravity.CANNOT_CALL, "signal", *words)
         for problem in problems:
             yield Concern(Gravity.MINOR, problem.value, *advice([problem]))

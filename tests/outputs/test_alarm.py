@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from bmci.events import Cue, Help, Tone
+from bmci.events import Command, Cue, Help, Tone
+from bmci.outputs import Status, tones, volume
 from bmci.outputs import alarm as module
-from bmci.outputs import tones, volume
 from bmci.outputs.alarm import Alarm
 from bmci.outputs.alerts import Call, CallSounded, Chime, HealthReport
 from bmci.outputs.player import length_s
@@ -27,7 +27,7 @@ class Stage:
     def __init__(self, monkeypatch, script, loudness=GOOD, **settings):
         self.now, self.script, self.loudness = 0.0, sorted(script.items()), loudness
         self.sounds, self.levels, self.events, self.statuses = [], [], [], []
-        self.tries = 0
+        self.tries = self.checks = 0
         self.level = self.broken = None
         for name in ("alarm", "link"):
             monkeypatch.setattr(f"bmci.outputs.{name}.time", self)
@@ -78,6 +78,7 @@ class Stage:
         return whole
 
     def inspect(self):
+        self.checks += 1
         return self.loudness
 
     def turn_up(self, least):
@@ -212,6 +213,45 @@ def test_a_player_that_dies_is_found_before_a_call_needs_it_and_is_not_hammered(
     done = stage({20: setting("broken", True), 50: setting("broken", False)}).run(60)
     assert [done.status_at(t).ok for t in (19, 37, 57)] == [True, False, True]
     assert done.tries < 8
+
+
+def test_it_knows_how_it_stands_as_soon_as_it_has_opened(stage):
+    assert stage({}, GOOD._replace(is_dummy=True)).run(1).status_at(0.1).text.endswith("speaker")
+
+
+def test_the_volume_is_asked_for_now_and_then_so_that_muting_a_call_lasts_a_while(stage):
+    assert 4 <= stage({}).run(60).checks <= 6
+    done = stage({1: CALL, 3: setting("level", 0)}).run(30)
+    assert (done.level_at(14), done.level_at(19)) == (0, 1)
+
+
+def test_other_events_make_no_sound_and_no_gap_and_a_chime_does_not_wait_for_a_call_to_end(stage):
+    mute = Command(0, "mute")
+    done = stage({1: PROMPT, 2: mute, 5: CALL, 10: mute, 14.5: Chime(0, Tone.FAULT), 15: ANSWER})
+    done.run(20)
+    assert (done.heard_s("chime"), done.heard_s("alarm", 5.5, 15)) == (0, pytest.approx(9.5))
+
+
+def test_a_call_is_tried_twice_a_second_and_after_it_the_player_is_left_in_peace(stage):
+    broken = {0: setting("broken", True)}
+    assert stage(broken | {1: CALL}).run(21).tries > 30
+    assert stage(broken | {1: CALL, 2: ANSWER}).run(22).tries < 10
+
+
+def test_the_volume_is_put_back_though_the_player_dies_in_a_call(stage):
+    assert stage({1: CALL, 3: setting("broken", True), 6: ANSWER}).run(10).level is None
+
+
+def test_a_server_that_has_gone_is_not_taken_for_an_unknown_volume(stage):
+    gone = {1: setting("loudness", None), 1.1: setting("broken", True), 2: CALL}
+    assert "Sound: volume unknown" not in {s.text for _, s in stage(gone).run(5).statuses}
+
+
+def test_a_system_whose_volume_bmci_never_sees_is_not_nagged_about_it(stage, monkeypatch):
+    monkeypatch.setattr(module, "sys", SimpleNamespace(platform="win32"))
+    unseen, muted = stage({}, None).run(1), stage({}, GOOD._replace(muted=True)).run(1)
+    assert unseen.status_at(1) == Status("sound", True, "Sound: ready, volume not checked")
+    assert muted.status_at(1).text == "Sound: muted"
 
 
 def test_the_built_in_loudspeaker_is_chosen_over_the_socket_that_the_sensor_fills():

@@ -39,7 +39,7 @@ class Day:
 def test_a_good_day_says_nothing_though_it_has_hum_and_a_click_every_4_s():
     day = Day()
     for _ in range(100):
-        day.live(3.5, problems=(Problem.HUM,), battery_percent=60)
+        day.live(3.5, problems=(Problem.ENVELOPE, Problem.HUM), battery_percent=60)
         day.live(0.5, good=False)
     assert (day.events, day.health.report.ready) == ([], True)
 
@@ -76,6 +76,11 @@ def test_a_fault_that_comes_and_goes_is_escalated_by_its_share_of_the_time(bad_s
         day.live(good_s)
     assert day.times(Chime)[0] < 45
     assert bad_s > 2 or day.times(Attention)[0] < 70
+
+
+def test_only_a_problem_that_loses_twitches_is_blamed_for_bad_time():
+    report = Day().live(5, good=False, problems=(Problem.CLIPPING, Problem.MOVEMENT))
+    assert [c.headline for c in report.concerns] == ["The sensor is moving", "Signal is too strong"]
 
 
 def test_faults_are_ranked_and_none_hides_another():
