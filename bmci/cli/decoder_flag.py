@@ -8,16 +8,15 @@ import numpy as np
 
 from bmci.control.settings import Mode
 from bmci.errors import BmciError
-from bmci.neuro.ecog import EcogDecoder
-from bmci.neuro.live import BURST_RMS, REST_RMS, DecodedMuscle
 from bmci.sense.calibration import Calibration
 from bmci.sense.cursor import OTHER_WEIGHT, OWN_WEIGHT
 from bmci.sense.settings import SignalSettings
+from bmci.sources.source import Mixer
 from bmci.store.profiles import Profile
 
 # The decoder has guards of its own, and its signal is made here, so it has no hum.
 _SIGNAL = SignalSettings(remove_hum=False, guards=False)
-_STRONGEST = 4 * BURST_RMS**2  # each band's power in the calibration
+_STRONGEST = 0.01  # each band's power in the calibration
 _LONGEST_S = 2.5  # a decoded movement is smeared, and lasts longer than a twitch
 _BAND_SHARE = 0.25  # of the whole power, on the diagonal
 
@@ -32,8 +31,12 @@ def add_decoder_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, DecodedMuscle]:
+def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, Mixer]:
     """The decoder's signal, and the profile with the mode and calibration that go with it."""
+    # Here, because the decoders would add a third to the start-up of every ordinary run.
+    from bmci.neuro.ecog import EcogDecoder
+    from bmci.neuro.live import REST_RMS, DecodedMuscle
+
     if given := next((flag for flag in ("channel", "mvc", "bands") if getattr(args, flag)), None):
         raise BmciError(f"--{given} is for a muscle. A decoder knows its own; leave it out.")
     decoder, control = EcogDecoder.load(args.decoder), profile.control
@@ -42,7 +45,7 @@ def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, D
     muscle = DecodedMuscle(decoder, _SIGNAL.bands, _STRONGEST * np.linalg.inv(equations) * efforts)
     control = replace(control, signal=_SIGNAL)
     if len(decoder.targets_) == 2:
-        return replace(profile, control=control, calibration=_calibration()), muscle
+        return replace(profile, control=control, calibration=_calibration(REST_RMS)), muscle
     if args.mode == Mode.CURSOR:
         raise BmciError("The cursor needs a decoder of two targets. With one, use --mode scan.")
     mode = Mode.SCAN if control.mode is Mode.CURSOR else control.mode
@@ -51,13 +54,13 @@ def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, D
     return replace(profile, control=control, calibration=None), muscle
 
 
-def _calibration() -> Calibration:
+def _calibration(rest_rms: float) -> Calibration:
     return Calibration(
         _SIGNAL.bands,
         _SIGNAL.order,
         max_power=(_STRONGEST, _STRONGEST),
         rest_power=(0.0, 0.0),
         share=(_BAND_SHARE, _BAND_SHARE),
-        rest_rms=REST_RMS,
+        rest_rms=rest_rms,
         peak_rms=(_STRONGEST / _BAND_SHARE) ** 0.5,
     )

@@ -180,6 +180,8 @@ def _print_score(
     if not printer.as_json:
         for name, accuracy in score.views.items():
             print(f"  {accuracy:6.1%}  {name}")
+        if frontal is not None:
+            print(f"  {frontal:6.1%}  the frontal channels alone")
     if warning:
         printer.notice("gaze", warning)
     return [text, warning] if warning else [text]

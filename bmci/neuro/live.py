@@ -22,7 +22,7 @@ from bmci.neuro.formats import ContinuousFile
 from bmci.neuro.switch import Debouncer
 
 RATE_HZ = 1000.0
-REST_RMS, BURST_RMS = 0.002, 0.05
+REST_RMS, _BURST_RMS = 0.002, 0.05
 _NOISE_HZ = ((30.0, 400.0), (220.0, 400.0))  # at rest or with no tones, and clear of the tones
 _LEAVES_REST = 0.4  # of the screen, from the corner: two outputs count as a twitch beyond this
 _FLAT_S = 0.5  # an electrode that holds one value for this long is lost
@@ -119,7 +119,7 @@ class _Conversion:
         white = self._random.standard_normal((len(gate), 1))
         wide, high = (self._noise.process(white)[..., 0] * self._noise_gains).T
         if places is None:
-            return np.asarray(wide * np.where(gate, BURST_RMS, REST_RMS))
+            return np.asarray(wide * np.where(gate, _BURST_RMS, REST_RMS))
         t = self._frames * RATE_HZ / FRAME_HZ + np.arange(len(gate))
         tones = np.sin(2 * math.pi / RATE_HZ * t[:, None] * self._muscle.tones_hz)
         powers = _each_sample((places[:, None] * self._muscle.powers).sum(axis=2))
