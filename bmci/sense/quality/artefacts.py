@@ -53,7 +53,7 @@ def is_mains(hop: Hop) -> bool:
 
 def is_stray_hum(hop: Hop) -> bool:
     """Whether what stands out of rest is hum that the canceller misses, or has just caught."""
-    if not (hop.can_hum and hop.reading.step_power):
+    if not (hop.can_hum and hop.reading.scan.step_power):
         return False
     caught = hop.hum_change**2 > _CAUGHT_SHARE * max(hop.now.wide, hop.echo)
     return hop.now.wide > RAISED * hop.rest.wide and (caught or is_mains(hop))
@@ -77,7 +77,8 @@ def is_click(hop: Hop) -> bool:
 def _is_jump(hop: Hop) -> bool:
     """Whether one step is all that the hop adds to rest. A fast source shows no muscle so quick."""
     at_rest = _REST_ALLOWANCE * hop.rest.steps / hop.now.steps
-    alone = hop.reading.largest_share > max(_LEAST_JUMP_SHARE, _JUMP_SHARE - at_rest)
+    share = max(_LEAST_JUMP_SHARE, _JUMP_SHARE - at_rest)
+    alone = hop.reading.scan.largest_step**2 > share * hop.now.steps * len(hop.reading.samples)
     return alone and hop.source_rate_hz >= RATE_HZ and hop.now.wide > hop.echo
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Samples = NDArray[np.float64]
+from bmci.dsp.scans import mend
 
-_TOO_LARGE = 2.0**128  # for a float32, and so for the core's filters
+Samples = NDArray[np.float64]
 
 
 class Backlog:
@@ -18,20 +18,17 @@ class Backlog:
 
     def add(self, samples: ArrayLike) -> None:
         """Keep a copy of ``samples``."""
-        block = np.array(samples, np.float64).ravel()
+        block = np.array(samples, np.float64)
         self._blocks.append(block)
         self.size += len(block)
 
     def take(self, count: int) -> Samples:
-        """At most ``count`` samples. As in the filters, a non-number repeats the sample before."""
+        """The next ``count`` samples, or as many as there are."""
         waiting = np.concatenate(self._blocks) if len(self._blocks) > 1 else self._blocks[0]
         samples, self._blocks = waiting[:count], [waiting[count:]]
         self.size -= len(samples)
         self.taken += len(samples)
-        usable = np.abs(samples) < _TOO_LARGE
-        if not usable.all():
-            latest = np.maximum.accumulate(usable * np.arange(1, len(samples) + 1))
-            samples = np.concatenate(([self._last], samples))[latest]
         if len(samples):
-            self._last = float(samples[-1])
+            mend(samples, self._last)
+            self._last = samples.item(-1)
         return samples

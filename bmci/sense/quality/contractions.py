@@ -12,12 +12,14 @@ from statistics import median
 
 from bmci.dsp import RATE_HZ
 from bmci.sense.quality.converter import HOP_HZ
-from bmci.sense.quality.hop import Hop
+from bmci.sense.quality.hop import SURVEY_HOPS, Hop
 
 LEAST_RATE_HZ = 200  # under this, the muscle's own band cannot be seen
 
 # Raw EMG.
-_CONTRACTED = 3.5  # times the median frame's power of late: nearly twice the amplitude
+_CONTRACTED = 4.5  # times the power at rest: about twice the amplitude
+_LET_GO = 0.2  # of the peak's power, and at least half way back to rest in decibels
+_HOLD_HOPS = 60 * HOP_HZ  # rest is the lower quartile of this long, and a longer hold is none
 _QUICK_SHARE = 0.2  # of all that the hop strays from the baseline; a heartbeat has less
 _TWO_SIDED = 0.3  # raw EMG swings at least this far down, of how far it swings up
 _RAW_HOPS = 600 * HOP_HZ
@@ -43,6 +45,9 @@ class _Squeeze:
     until: int  # the hop after which it is a new level instead
     peak: float = 0.0
     two_sided: bool = False
+
+    def is_over(self, power: float) -> bool:
+        return power < min(_LET_GO * self.peak, math.sqrt(self.peak * self.rest))
 
 
 @dataclass
@@ -72,8 +77,9 @@ class Contractions:
         self.ended_at: int | None = None  # the hop in which the last one ended
         self.rest_power = math.inf  # in 20-450 Hz, when it did
         self.envelope = False
-        self.rising = False  # whether this hop may be part of an envelope's rise
-        self._powers: deque[float] = deque(maxlen=_BASELINE_HOPS)
+        self._rising = False
+        self._powers: deque[float] = deque(maxlen=_HOLD_HOPS // SURVEY_HOPS)
+        self._rest = math.inf
         self._squeeze: _Squeeze | None = None
         self._raw_until = 0
         self._rests: deque[tuple[float, float]] = deque(maxlen=_BASELINE_HOPS)  # mean, deviation
@@ -82,25 +88,34 @@ class Contractions:
         self._shadow = 0.0  # the size of the last rise that was not smooth
         self._shadow_until = 0
 
+    @property
+    def may_be_envelope(self) -> bool:
+        """Whether it is known to be one, or is in a rise that could be the first to show it."""
+        return self.envelope or self._rising
+
+    @property
+    def seen(self) -> bool:
+        """Whether one has ended, or seems to be under way."""
+        return bool(self.ended_at or self._squeeze)
+
     def follow(self, hop: Hop) -> None:
         """Watch for an envelope's rise and fall."""
-        samples = hop.reading.samples
-        if not len(samples):
+        if not len(hop.reading.samples):
             return
-        mean, low, high = float(samples.mean()), float(samples.min()), float(samples.max())
-        strayed = max(high - self._baseline, self._baseline - low) > _STRAYED * self._noise
+        scan = hop.reading.scan
+        strayed = (
+            max(scan.high - self._baseline, self._baseline - scan.low) > _STRAYED * self._noise
+        )
         ongoing = self._rise is None or self._rise.hops < _LONGEST_HOPS
         if strayed and ongoing and len(self._rests) >= _SETTLED_HOPS:
-            self._extend(hop, mean, low, high)
+            self._extend(hop)
             return
         if not ongoing:
             self._rests.clear()
-        self._rise, self.rising = None, False
-        self._rests.append((mean, float(samples.std())))
-        means, deviations = zip(*self._rests, strict=True)
-        self._baseline = median(means)
-        wander = median(abs(each - self._baseline) for each in means)
-        self._noise = max(median(deviations) + wander, hop.reading.step / 2)
+        self._rise, self._rising = None, False
+        self._rests.append((scan.mean, scan.deviation))
+        if len(self._rests) < _BASELINE_HOPS or hop.number % SURVEY_HOPS == 0:
+            self._learn_rest(hop.reading.step)
 
     def count(self, hop: Hop, trusted: bool) -> None:
         """Watch for raw EMG, now that the hop has been judged."""
@@ -108,44 +123,53 @@ class Contractions:
             power = (hop.before.muscle + hop.now.muscle) / 2
         else:
             power = (hop.before.wide + hop.now.wide) / 2
-        self._powers.append(max(power, hop.rest.muscle))
+        if hop.number % SURVEY_HOPS == 0 and trusted:
+            self._powers.append(max(power, hop.rest.muscle))
+            self._rest = sorted(self._powers)[len(self._powers) // 4]
         squeeze = self._squeeze
-        if not trusted or self.rising or (squeeze and hop.number > squeeze.until):
+        if not trusted or self._rising or (squeeze and hop.number > squeeze.until):
             self._squeeze = None
-        elif squeeze and power**2 < squeeze.peak * squeeze.rest:  # over half way down, in decibels
+        elif squeeze and squeeze.is_over(power):
             self._squeeze = None
             if squeeze.two_sided:
                 self._raw_until, self.envelope = hop.number + _RAW_HOPS, False
             if not self.envelope:
                 self.ended_at, self.rest_power = hop.number, hop.rest.wide
-        elif power > _CONTRACTED * (rest := median(self._powers)) and self._is_quick(hop, power):
-            squeeze = self._squeeze = squeeze or _Squeeze(rest, hop.number + _LONGEST_HOPS)
+        elif power > _CONTRACTED * self._rest and self._is_quick(hop, power):
+            squeeze = self._squeeze = squeeze or _Squeeze(self._rest, hop.number + _HOLD_HOPS)
             squeeze.peak = max(squeeze.peak, power)
             if rise := self._rise:
                 squeeze.two_sided |= rise.depth > _TWO_SIDED * rise.height
 
-    def _is_quick(self, hop: Hop, power: float) -> bool:
-        away = hop.reading.samples - self._baseline
-        return power * len(away) > _QUICK_SHARE * float(away @ away)
+    def _learn_rest(self, step: float) -> None:
+        means, deviations = zip(*self._rests, strict=True)
+        self._baseline = median(means)
+        wander = median(abs(each - self._baseline) for each in means)
+        self._noise = max(median(deviations) + wander, step / 2)
 
-    def _extend(self, hop: Hop, mean: float, low: float, high: float) -> None:
+    def _is_quick(self, hop: Hop, power: float) -> bool:
+        scan = hop.reading.scan
+        return power > _QUICK_SHARE * (scan.deviation**2 + (scan.mean - self._baseline) ** 2)
+
+    def _extend(self, hop: Hop) -> None:
+        scan = hop.reading.scan
         rise = self._rise = self._rise or _Rise()
         rise.hops += 1
-        rise.height = max(rise.height, high - self._baseline)
-        rise.depth = max(rise.depth, self._baseline - low)
-        rise.area += (mean - self._baseline) / HOP_HZ
+        rise.height = max(rise.height, scan.high - self._baseline)
+        rise.depth = max(rise.depth, self._baseline - scan.low)
+        rise.area += (scan.mean - self._baseline) / HOP_HZ
         if hop.source_rate_hz >= LEAST_RATE_HZ:
-            lag = round(_MOMENT_S * hop.source_rate_hz)
-            rise.jump = max(rise.jump, float((hop.raw[lag:] - hop.raw[:-lag]).max()))
+            raw, lag = hop.raw, round(_MOMENT_S * hop.source_rate_hz)
+            rise.jump = max(rise.jump, float((raw[lag:] - raw[:-lag]).max(initial=0)))
             rise.ripple = max(rise.ripple, math.sqrt(hop.now.muscle))
         # A sound card's signal is centred on zero, and an envelope never goes under it.
         centred = hop.source_rate_hz >= RATE_HZ and self._baseline < self._noise
         smooth = rise.is_smooth(self._noise)
-        self.rising = smooth and hop.number > self._raw_until and not centred
+        self._rising = smooth and hop.number > self._raw_until and not centred
         fallen = hop.reading.samples[-1] - self._baseline < rise.height / 2
         if not smooth or (fallen and rise.area < _LEAST_WIDTH_S * rise.height):
             self._shadow = max(rise.height, rise.depth)
             self._shadow_until = hop.number + _OVERSHADOWED_HOPS
         overshadowed = hop.number <= self._shadow_until and rise.height <= self._shadow
-        if self.rising and fallen and not overshadowed:
+        if self._rising and fallen and not overshadowed:
             self.envelope, self.ended_at = True, hop.number

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.dsp import RATE_HZ
+from bmci.dsp.scans import Scan, scan
 from bmci.sense.quality.backlog import Backlog, Samples
 
 HOP_HZ = 8  # the signal is judged a hop at a time
@@ -36,13 +37,12 @@ _RECOUNT = 1.5  # an estimate of the count within this factor of the last one is
 class Reading(NamedTuple):
     """One hop of the source's samples. A step leads from each sample to the next."""
 
-    samples: Samples
-    step_power: float = 0.0  # their mean square
-    largest_share: float = 0.0  # of their power, in one of them
+    samples: Samples = np.zeros(0)
+    scan: Scan = Scan(0, 0, 0, 0, 0, 0, math.inf, 0, 0)
     clipped: bool = False
     flat: bool = False  # nothing has moved for a second
     dead_above: float = math.inf  # the hop is a dropout if rest has more power than this
-    step: float = 0.0  # the converter's least step; 0 until it has shown itself to be coarse
+    step: float = 0.0  # one count of the converter; 0 until it has shown itself to be coarse
 
 
 class Converter:
@@ -59,7 +59,7 @@ class Converter:
         self._readings: deque[Reading] = deque()
         self._tops: deque[float] = deque(maxlen=_PEAK_HOPS)
         self._depths: deque[float] = deque(maxlen=_PEAK_HOPS)
-        self._last: Samples = np.zeros(0)  # the sample before the hop, to show the step into it
+        self._last: float | None = None  # the sample before the hop, to show the step into it
         self._hops = 0
         self._flat_hops = _FLAT_HOPS
         self._least_step = math.inf  # of the last hop that did not stall
@@ -82,37 +82,30 @@ class Converter:
 
     def _measure(self) -> Reading:
         samples = self._backlog.take(self._wanted())
-        raw = np.concatenate((self._last, samples))
-        self._last = raw[-1:]
         self._hops += 1
-        sizes = np.abs(raw[1:] - raw[:-1])
-        moves = sizes[sizes > 0]
-        repeats = len(sizes) - len(moves)
-        self._coarse = self._coarse or repeats > _REPEATS * len(sizes)
+        if not len(samples):
+            return Reading(step=self._count)
+        first = self._last is None  # then no step leads to the first sample
+        found = scan(samples, samples.item(0) if self._last is None else self._last)
+        self._last = samples.item(-1)
+        self._coarse = self._coarse or found.repeats - first > _REPEATS * len(samples)
         # A coarse converter repeats itself at rest; one that was resolving the noise has stopped.
-        if not (power := float(sizes @ sizes)):
+        if not found.step_power:
             self._flat_hops += 1
             flat = self._flat_hops >= _FLAT_HOPS
             dead_above = -math.inf if flat and self._rate_hz >= RATE_HZ else self._least_step**2
-            return Reading(samples, flat=flat, dead_above=dead_above, step=self._count)
+            return Reading(samples, found, False, flat, dead_above, self._count)
         self._flat_hops = 0
-        self._learn_count(float(moves.min()))
-        stalled = repeats >= self._stall_samples and self._stalls(sizes)
+        self._learn_count(found.least_step)
+        stalled = found.longest_stall >= self._stall_samples
         if not stalled:
-            self._least_step = self._least_steps[-1]
-        top, bottom = float(raw.max()), float(raw.min())
-        self._tops.append(top)
-        self._depths.append(-bottom)
-        span = top - bottom
-        clipped = self._is_piled(raw, self._tops, span) or self._is_piled(-raw, self._depths, span)
-        return Reading(
-            samples,
-            step_power=power / len(sizes),
-            largest_share=float(moves.max()) ** 2 / power,
-            clipped=clipped,
-            dead_above=self._least_step**2 if stalled and not clipped else math.inf,
-            step=self._count,
-        )
+            self._least_step = found.least_step
+        self._tops.append(found.high)
+        self._depths.append(-found.low)
+        span = found.high - found.low
+        clipped = self._is_piled(samples, 1, span) or self._is_piled(samples, -1, span)
+        dead_above = self._least_step**2 if stalled and not clipped else math.inf
+        return Reading(samples, found, clipped, False, dead_above, self._count)
 
     def _learn_count(self, least_step: float) -> None:
         """The lower quartile, because a bridged gap has finer steps, and a twitch coarser ones."""
@@ -122,16 +115,14 @@ class Converter:
             if not count / _RECOUNT < self._count < count * _RECOUNT:
                 self._count = count
 
-    def _stalls(self, sizes: Samples) -> bool:
-        moved_at = np.concatenate(([-1], np.flatnonzero(sizes), [len(sizes)]))
-        return bool(np.diff(moved_at).max() > self._stall_samples)
-
-    def _is_piled(self, raw: Samples, tops: deque[float], span: float) -> bool:
-        """Whether samples pile up at the hop's highest value, which is the last of ``tops``."""
+    def _is_piled(self, samples: Samples, sign: int, span: float) -> bool:
+        """Whether samples pile up at the hop's highest value, or for a sign of -1 its lowest."""
+        tops = self._tops if sign > 0 else self._depths
         top = tops[-1]
         at_rail = top >= self._rail
         if not at_rail and top < max(tops):
             return False
+        raw = sign * samples
         on_top = raw >= top - (_RAIL_RIPPLE * span if at_rail else 0)
         pile = np.count_nonzero(on_top)
         if pile < _LEAST_PILE or 2 * pile <= np.count_nonzero(raw >= top - _SHOULDER * span):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bmci.dsp import RATE_HZ, FilterBank, HumCanceller, Spectra, design
+from bmci.dsp.scans import mean_squares
 from bmci.sense.quality.backlog import Samples
 from bmci.sense.quality.converter import HOP_HZ, Reading
 from bmci.sense.quality.spectra import TINY, Octaves, octaves
@@ -54,8 +55,7 @@ class Hop:
         self.source_rate_hz = source_rate_hz
         self.can_hum = source_rate_hz >= _LEAST_HUM_RATE_HZ
         self.number = 0
-        self.reading = Reading(np.zeros(0))
-        self.raw: Samples = np.zeros(0)  # the frame, in the source's own samples
+        self.reading = Reading()
         self.now = self.before = Powers()
         self.rest = Powers()  # the least of each in the last 3 s
         self.echo = 0.0  # under this, 20-450 Hz may be skin and filters ringing after a twitch
@@ -74,12 +74,12 @@ class Hop:
         self._drift = FilterBank([design.highpass(RATE_HZ, _DRIFT_HZ, 2)])
         self._spectra = Spectra(WINDOW, FRAME, FRAME)
         self._offset = 0.0
+        self._earlier_raw = self.reading.samples
         self._tape = deque([np.zeros(HOP)] * _TRACE_HOPS, maxlen=_TRACE_HOPS)
         self._bands = deque([np.zeros((HOP, len(steep) + 1))] * 2, maxlen=2)
         self._undrifted = deque([np.zeros(HOP)] * 2, maxlen=2)
-        self._recent = np.full((_REST_HOPS, len(Powers._fields)), math.inf)
+        self._recent: deque[Powers] = deque(maxlen=_REST_HOPS)
         self._hums: deque[float] = deque(maxlen=3)
-        self._alive_hops = 0
         self._was_dead = False
         self._busy_until = HOP_HZ
 
@@ -88,15 +88,14 @@ class Hop:
         if not self.number:
             self._offset = samples[0]  # which would hit the filters as a step
         self.number += 1
-        self.raw = np.concatenate((self.reading.samples, reading.samples))
-        self.reading = reading
+        self._earlier_raw, self.reading = self.reading.samples, reading
         samples = samples - self._offset
         self._tape.append(samples)
         self._undrifted.append(self._drift.process(samples).ravel())
         low = self._under_tones.process(self._canceller.process(samples)).ravel()
         bands = self._bank.process(low).reshape(HOP, -1)
         self._bands.append(bands)
-        powers = [*((bands.T @ bands).diagonal() / HOP).tolist(), reading.step_power]
+        powers = [*mean_squares(bands), reading.scan.step_power]
         self.echo = _ECHO_KEPT * max(self.now.wide, self.echo)
         self.before, self.now = self.now, Powers(*(power + TINY for power in powers))
         self._learn_rest(dead)
@@ -105,6 +104,11 @@ class Hop:
             self.mains_hz, self.hum_power = self._canceller.mains_hz, self._canceller.hum_power
         self._hums.append(math.sqrt(self.hum_power))
         self.hum_change = max(self._hums) - min(self._hums)
+
+    @property
+    def raw(self) -> Samples:
+        """The frame, in the source's own samples."""
+        return np.concatenate((self._earlier_raw, self.reading.samples))
 
     @property
     def level_frame(self) -> Samples:
@@ -137,10 +141,9 @@ class Hop:
     def _learn_rest(self, dead: bool) -> None:
         # The hop after a dead one may be partly dead, which would make true rest look like a rise.
         if not (dead or self._was_dead):
-            self._recent[self._alive_hops % _REST_HOPS] = self.now
-            self._alive_hops += 1
+            self._recent.append(self.now)
         self._was_dead = dead
-        self.rest = Powers(*self._recent.min(axis=0).tolist()) if self._alive_hops else self.now
+        self.rest = Powers(*map(min, zip(*self._recent or [self.now], strict=True)))
         if self.source_rate_hz < RATE_HZ:
             self.rest = Powers(*(max(p, _ROUNDING * self.reading.step**2) for p in self.rest))
 
@@ -151,5 +154,5 @@ class Hop:
         self.spectrum = None
         if self.number <= self._busy_until or self.number % SURVEY_HOPS == 0:
             self.spectrum = self._spectra.process(np.concatenate(self._undrifted))[0]
-            if self.source_rate_hz >= RATE_HZ and len(self.raw) >= HOP:
-                self.octaves = octaves(self.raw, self.source_rate_hz)
+            if self.source_rate_hz >= RATE_HZ and len(raw := self.raw) >= HOP:
+                self.octaves = octaves(raw, self.source_rate_hz)

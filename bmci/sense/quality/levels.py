@@ -16,11 +16,12 @@ from bmci.sense.quality.spectra import TINY
 _MATCHED = 1.5  # rest within this factor of the calibration's is as it was
 _HISS_MOVED = 1.6  # 4 dB
 _RAISED_GAIN = 2.5  # 8 dB
-_LOWERED_GAIN = 1 / 3  # no muscle rests this far under its calibrated rest
-_OVER_PEAK = 2  # nor stays this far over its calibrated peak
+_LOWERED_GAIN = 1 / 3  # 10 dB
+_OVER_PEAK = 2  # no muscle stays this far over its calibrated peak
 _LEAST_HISS = 1e-3  # of rest's power: anything fainter is what the filters let through of muscle
 _SETTLED_HOPS = 3 * HOP_HZ
-_LONGEST_HOLD_HOPS = 60 * HOP_HZ
+_LOWERED_HOPS = 10 * HOP_HZ
+_LONGEST_HOLD_HOPS = 120 * HOP_HZ
 _LONGEST_FIRST_HOLD_HOPS = 15 * HOP_HZ  # before any rest was seen: nobody begins with a long hold
 
 _DROP_DB, _DROP_HOPS = 10, 2
@@ -50,32 +51,42 @@ class Gain:
         self._levels: deque[float] = deque(maxlen=HOP_HZ + 1)
         self._hisses: deque[float] = deque(maxlen=HOP_HZ + 1)
         self._usual: tuple[float, float] | None = None  # both, while rest is as calibrated
-        self._matched_hops = self._raised_hops = 0
+        self._matched_hops = self._raised_hops = self._lowered_hops = 0
+        self._longest_hold = _LONGEST_FIRST_HOLD_HOPS
+        self._strong_at = -math.inf  # the last hop that came near the calibrated peak
         self._moved = False
 
     def has_moved(self, hop: Hop) -> bool:
+        """Take the next hop."""
         self._levels.append(hop.now.level)
         self._hisses.append(hop.octaves.hiss + TINY)
         level, hiss = median(self._levels), median(self._hisses)
         gain = math.sqrt(level / self.rest_power)
         self._matched_hops = self._matched_hops + 1 if _within(gain, _MATCHED) else 0
         self._raised_hops = self._raised_hops + 1 if gain > _RAISED_GAIN else 0
+        self._lowered_hops = self._lowered_hops + 1 if gain < _LOWERED_GAIN else 0
+        if gain <= _RAISED_GAIN:
+            self._longest_hold = _LONGEST_HOLD_HOPS
+        if level > _LOWERED_GAIN**2 * self.peak_power:
+            self._strong_at = hop.number
         if self._matched_hops >= (_SETTLED_HOPS if self._usual else HOP_HZ):
             self._usual = level, hiss
-        hiss_moved = in_step = False
+        hiss_moved = hiss_stayed = in_step = False
         if self._usual and self._usual[1] > _LEAST_HISS * self._usual[0]:
             hiss_gain = math.sqrt(hiss / self._usual[1])
-            hiss_moved = not _within(hiss_gain, _HISS_MOVED)
+            hiss_stayed = _within(hiss_gain, _HISS_MOVED)
+            hiss_moved = not hiss_stayed
             in_step = _within(math.sqrt(level / self._usual[0]) / hiss_gain, _MATCHED)
-        longest_hold = _LONGEST_HOLD_HOPS if self._usual else _LONGEST_FIRST_HOLD_HOPS
+        # A muscle that was tense when it was calibrated can rest far lower later.
+        relaxed = hiss_stayed or hop.number < self._strong_at + _LONGEST_HOLD_HOPS
         if (
             (hiss_moved and in_step and not self._matched_hops)
-            or gain < _LOWERED_GAIN
+            or (self._lowered_hops > _LOWERED_HOPS and not relaxed)
             or level > _OVER_PEAK**2 * self.peak_power
-            or self._raised_hops > longest_hold
+            or self._raised_hops > self._longest_hold
         ):
             self._moved = True
-        elif not hiss_moved and _within(gain, _RAISED_GAIN):
+        elif not hiss_moved and gain < _RAISED_GAIN and (relaxed or gain > 1 / _RAISED_GAIN):
             self._moved = False
         return self._moved
 
@@ -118,9 +129,11 @@ class Passband:
         self.forget()
 
     def forget(self) -> None:
+        """What was seen so far was not the sensor's signal."""
         self._average, self._cut = np.zeros(FRAME // 2 + 1), False
 
     def is_cut(self, hop: Hop) -> bool:
+        """Take the next hop."""
         drowned = hop.octaves.skirt > hop.octaves.low  # by a loud tone's start and end
         if hop.spectrum is not None and not (drowned or self._too_slow):
             kept = _KEPT ** (hop.number - self._number)

@@ -44,7 +44,7 @@ class Monitor:
         self._converter = Converter(source_rate_hz, full_scale)
         self._backlog = Backlog()
         self._hop = Hop(source_rate_hz)
-        self._contractions = Contractions()
+        self.contractions = Contractions()
         self._passband = Passband(source_rate_hz, bands)
         self._heart = Heart()
         self._gain: Gain | None = None
@@ -73,7 +73,7 @@ class Monitor:
     @property
     def envelope(self) -> bool:
         """Whether the sensor gives the muscle's envelope."""
-        return self._contractions.envelope
+        return self.contractions.envelope
 
     @property
     def hears_voice(self) -> bool:
@@ -97,51 +97,28 @@ class Monitor:
 
     def judge(self, late: bool = False) -> Quality:
         """Judge the next hop. It is ``late`` if the source was late or lost samples in it."""
-        hop, contractions, reading = self._hop, self._contractions, self._converter.take()
+        hop, contractions, reading = self._hop, self.contractions, self._converter.take()
         # An envelope stands still whenever it rests, and when it reaches the top of its range.
-        is_envelope = contractions.envelope or contractions.rising
-        dead = hop.rest.wide > reading.dead_above and not is_envelope
+        dead = hop.rest.wide > reading.dead_above and not contractions.may_be_envelope
         hop.measure(self._backlog.take(HOP), reading, dead)
         contractions.follow(hop)
+        self._heart.feel(hop)
         shown: set[Problem] = set()
-        if contractions.envelope or contractions.rising:
-            dead, click, cause = False, False, None
-        else:
-            click, swing = self._feel(shown)
-            sound = self.listener.hear(hop, self.own_speech.may_sound(self.t))
-            click = click or sound is Heard.CLICK
-            foreign = self._weigh(sound, shown)
-            causes = {
-                Problem.DROPOUTS: dead,
-                Problem.UNSTEADY_HUM: is_stray_hum(hop),
-                Problem.INTERFERENCE: foreign,
-                Problem.HEARTBEAT if Problem.HEARTBEAT in shown else Problem.MOVEMENT: swing,
-            }
-            cause = next((problem for problem, found in causes.items() if found), None)
+        cause, click = None, False
+        if not contractions.may_be_envelope:
+            cause, click = self._find_faults(shown, dead)
         contractions.count(hop, trusted=not (cause or click or Problem.OWN_SPEECH in shown))
-        if contractions.envelope:
+        if not contractions.envelope:
+            self._measure_levels(shown, dead)
+        else:
             if not self._namer.is_named(Problem.ENVELOPE):
                 self._namer = Namer()  # what was named so far was judged as if it were raw EMG
             shown.add(Problem.ENVELOPE)
-        else:
-            self._measure_levels(shown, dead)
         self.cause = Problem.DROPOUTS if late else cause
         problems = self._namer.name(self.t, shown, self.cause)
-
-        in_room = Problem.ROOM_SOUND in problems
-        if self.cause or in_room:
-            trust = Trust.NONE
-        elif click or reading.clipped or self.own_speech.leak(self.t) or NO_CURSOR & {*problems}:
-            trust = Trust.GESTURES
-        else:
-            trust = Trust.ALL
-        # The canceller can mistake a bass note.
-        if hop.mains_hz and not (in_room or cause is Problem.INTERFERENCE):
-            self._mains_hz = round(hop.mains_hz / 10) * 10
-        elif Problem.HUM not in problems:
-            self._mains_hz = None
         contracted_t = contractions.ended_at and contractions.ended_at / HOP_HZ
-        return Quality(self.t, problems, self._mains_hz, trust, contracted_t)
+        self._follow_mains(problems)
+        return Quality(self.t, problems, self._mains_hz, self._trust(problems, click), contracted_t)
 
     def trace(self) -> Samples:
         """The last 2 s at 4 kHz, with its hum and without its offset."""
@@ -156,12 +133,39 @@ class Monitor:
         hz = np.arange(0, _SHOWN_HZ + 1, BIN_HZ, dtype=np.float64)
         return hz, power * 2 / (RATE_HZ * (WINDOW**2).sum())
 
+    def _trust(self, problems: tuple[Problem, ...], click: bool) -> Trust:
+        if self.cause or Problem.ROOM_SOUND in problems:
+            return Trust.NONE
+        wrong_powers = click or self._hop.reading.clipped or self.own_speech.leak(self.t)
+        return Trust.GESTURES if wrong_powers or NO_CURSOR.intersection(problems) else Trust.ALL
+
+    def _follow_mains(self, problems: tuple[Problem, ...]) -> None:
+        # The canceller can mistake a bass note for the mains.
+        sound = Problem.ROOM_SOUND in problems or self.cause is Problem.INTERFERENCE
+        if (mains_hz := self._hop.mains_hz) and not sound:
+            self._mains_hz = round(mains_hz / 10) * 10
+        elif Problem.HUM not in problems:
+            self._mains_hz = None
+
+    def _find_faults(self, shown: set[Problem], dead: bool) -> tuple[Problem | None, bool]:
+        """Why the hop may not be trusted, if so, and whether it holds a click."""
+        click, swing = self._feel(shown)
+        sound = self.listener.hear(self._hop, self.own_speech.may_sound(self.t))
+        causes = {
+            Problem.DROPOUTS: dead,
+            Problem.UNSTEADY_HUM: is_stray_hum(self._hop),
+            Problem.INTERFERENCE: self._weigh(sound, shown),
+            Problem.HEARTBEAT: swing and Problem.HEARTBEAT in shown,
+            Problem.MOVEMENT: swing,
+        }
+        cause = next((problem for problem, found in causes.items() if found), None)
+        return cause, click or sound is Heard.CLICK
+
     def _feel(self, shown: set[Problem]) -> tuple[bool, bool]:
         """Whether the hop holds a click, and whether it holds a swing."""
         hop, heart = self._hop, self._heart
         if hop.source_rate_hz < LEAST_RATE_HZ:  # a twitch is then as slow as a knock
             return False, False
-        heart.feel(hop)
         only_heart = heart.is_alone(hop, self._gain.peak_power if self._gain else 0)
         matters = only_heart or hop.now.wide > _OVER_BEAT * heart.beat
         click, swing = matters and is_click(hop), matters and is_swing(hop)
@@ -201,7 +205,7 @@ class Monitor:
         return drum or sound is Heard.TONES or (audible and sound is not Heard.NONE)
 
     def _measure_levels(self, shown: set[Problem], dead: bool) -> None:
-        hop, gain, contractions = self._hop, self._gain, self._contractions
+        hop, gain, contractions = self._hop, self._gain, self.contractions
         rest_power = min(gain.rest_power if gain else math.inf, contractions.rest_power)
         silence = min(self._silence, _SILENT_SHARE * rest_power)
         # A coarse board may rest on one value, but only a contraction shows that it is alive.

@@ -68,7 +68,11 @@ class Namer:
         """The lasting problems, given what a hop showed and the ``cause`` of any distrust in it."""
         if cause:
             self._causes.append(cause)
-        named = [each for each, latch in self._latches.items() if latch.update(t, each in shown)]
+        named = [
+            problem
+            for problem, latch in self._latches.items()
+            if (latch.named or problem in shown) and latch.update(t, problem in shown)
+        ]
         if Problem.ROOM_SOUND in named or Problem.SILENT in named:
             self._distrust = _Latch(_DISTRUST)  # they account for it
         elif self._distrust.update(t, cause is not None):

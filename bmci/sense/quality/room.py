@@ -13,10 +13,11 @@ from enum import Enum, auto
 import numpy as np
 
 from bmci.dsp import RATE_HZ
+from bmci.dsp.scans import lines
 from bmci.sense.quality.backlog import Samples
 from bmci.sense.quality.converter import HOP_HZ
 from bmci.sense.quality.hop import BIN_HZ, RAISED, SURVEY_HOPS, Hop
-from bmci.sense.quality.spectra import SURVEYS, TINY, UPPER_HZ, Octaves, Pitch, lines
+from bmci.sense.quality.spectra import SURVEYS, TINY, UPPER_HZ, Octaves, Pitch
 
 AUDIBLE = 2  # times rest's power: anything less can fake no twitch
 

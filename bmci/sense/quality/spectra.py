@@ -96,18 +96,6 @@ def brightness(samples: ArrayLike) -> float:
     return (measured.upper + measured.air) / measured.total
 
 
-def lines(spectrum: Samples, near: int, far: int, first: int, last: int, ratio: float) -> list[int]:
-    """The bins from ``first`` up to ``last`` that stand out on both sides.
-
-    Such a bin has ``ratio`` times the mean of the bins that are ``near`` to ``far`` away.
-    """
-    width = far - near + 1
-    bars = np.correlate(spectrum[first - far : last + far], np.full(width, ratio / width))
-    below, above = bars[: last - first], bars[far + near :]
-    stands_out = spectrum[first:last] > np.maximum(below, above) + ratio * TINY
-    return [first + k for k in stands_out.nonzero()[0].tolist()]
-
-
 class Pitch:
     """Measures how periodic a frame is, leaving out what has been there all along."""
 

@@ -39,9 +39,9 @@ def judge(
     named: Counter[Problem] = Counter()
     causes: Counter[Problem] = Counter()
     mains: Counter[int] = Counter()
-    hops, contracted = 0, False
+    hops = 0
     for quality in _hops(monitor, blocks, rate_hz):
-        hops, contracted = hops + 1, quality.contracted_t is not None
+        hops += 1
         named.update(quality.problems)
         mains.update([quality.mains_hz] if quality.mains_hz else [])
         if quality.trust is Trust.NONE:
@@ -60,7 +60,7 @@ def judge(
         mains_hz=mains.most_common(1)[0][0] if mains.total() >= _LASTING * hops else None,
         named_s={problem: named[problem] / HOP_HZ for problem in worst_first(named)},
         untrusted_s=causes.total() / HOP_HZ,
-        contracted=contracted,
+        contracted=monitor.contractions.seen,
     )
 
 

@@ -7,9 +7,10 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
+from bmci.dsp.scans import scan
 from bmci.sense.quality.converter import Converter, Reading
 from bmci.sense.quality.hop import Hop
-from bmci.sense.quality.spectra import Pitch, brightness, lines, octaves
+from bmci.sense.quality.spectra import Pitch, brightness, octaves
 
 
 def band(x, edges_hz, order=4):
@@ -20,7 +21,7 @@ def test_a_hop_s_powers_rest_spectrum_and_trace():
     x = np.random.default_rng(0).normal(size=20_000) * np.repeat([1, 0.1, 1, 1, 1, 1, 1, 5], 2500)
     hop = Hop(8000)
     for samples in (x + 7).reshape(-1, 500):
-        hop.measure(samples, Reading(samples, step_power=2.0), False)
+        hop.measure(samples, Reading(samples, scan(samples, samples[0])), False)
     x -= x[0]
     low = signal.sosfilt(signal.butter(16, 550, fs=4000, output="sos"), x)
     edges = {"wide": (20, 450), "slow": (10, 40), "muscle": (60, 450)}
@@ -29,7 +30,7 @@ def test_a_hop_s_powers_rest_spectrum_and_trace():
         powers = (wave**2).reshape(-1, 500).mean(axis=1)
         found = [getattr(each, name) for each in (hop.now, hop.before, hop.rest)]
         assert found == pytest.approx([powers[-1], powers[-2], powers[-24:].min()])
-    assert hop.now.steps == 2
+    assert hop.now.steps == pytest.approx((np.diff(x[-500:]) ** 2).sum() / 500)
     assert hop.level_frame == pytest.approx(waves["level"][-1000:])
     assert hop.trace() == pytest.approx(x[-8000:])
     whole = signal.sosfilt(signal.butter(2, 20, "highpass", fs=4000, output="sos"), x)
@@ -46,9 +47,9 @@ def test_every_step_of_the_source_counts_in_exactly_one_hop(rate_hz):
     x, converter = rng.normal(size=math.ceil(2 * rate_hz)), Converter(rate_hz, None)
     for block in np.split(x, np.sort(rng.integers(len(x), size=30))):
         converter.add(block)
-    ends = [math.ceil(n * rate_hz / 8) - 1 for n in range(1, 16)]
-    for steps in np.split(np.diff(x), ends):
-        assert converter.take().step_power == pytest.approx((steps**2).mean())
+    ends = [math.ceil(n * rate_hz / 8) for n in range(1, 16)]
+    for steps in np.split(np.diff(x, prepend=x[0]), ends):
+        assert converter.take().scan.step_power == pytest.approx((steps**2).mean())
 
 
 @pytest.mark.parametrize("rate_hz", [16000, 44100])
@@ -73,13 +74,6 @@ def test_a_converter_s_step_is_found_at_any_rate_and_outlasts_a_bridged_gap(rate
     converter.add(volts)
     steps = [converter.take().step for _ in range(160)]
     assert steps[24:] == pytest.approx([0.0049] * 136)
-
-
-def test_a_line_must_stand_above_both_its_sides():
-    spectrum = np.ones(501)
-    spectrum[[10, 100, 200, 300, 460]] = 90, 90, 70, 90, 90
-    spectrum[303:309] = 2
-    assert lines(spectrum, 3, 8, 16, 450, 80) == [100]
 
 
 def pitch_in_numpy(frame, background=np.inf):

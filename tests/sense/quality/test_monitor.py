@@ -167,7 +167,7 @@ def test_a_moved_gain_is_named_through_twitches_until_it_is_put_back(watch, musc
     assert hops.between(15).is_good
 
 
-@pytest.mark.parametrize(("gain", "by_s"), [(0.2, 2), (5, 17)])
+@pytest.mark.parametrize(("gain", "by_s"), [(0.2, 12), (5, 17)])
 def test_a_gain_moved_before_the_start_is_named(watch, muscle, gain, by_s):
     hops = watch(gain * muscle(18), expected=(0.001, 0.1))
     assert hops.between(by_s).always(Problem.LEVEL_CHANGED)
@@ -175,7 +175,20 @@ def test_a_gain_moved_before_the_start_is_named(watch, muscle, gain, by_s):
 
 @pytest.mark.parametrize("rms", [0.002, 0.004, 0.13])
 def test_a_tense_rest_or_a_long_hold_is_not_a_moved_gain(watch, muscle, rms):
-    assert watch(muscle(34, [(3, 33)], rms=rms), expected=(0.001, 0.1)).is_good
+    assert watch(muscle(34, [(0.8, 33)], rms=rms), expected=(0.001, 0.1)).is_good
+
+
+def test_a_muscle_that_rests_far_under_its_tense_calibration_is_not_a_moved_gain(watch, muscle):
+    assert watch(muscle(20, [(4, 6)], rms=0.05), expected=(0.005, 0.1)).is_good
+    assert watch(muscle(20, [(0, 4)], rms=0.005), expected=(0.005, 0.1)).is_good
+
+
+def test_a_real_contraction_is_not_a_moved_gain(watch, data):
+    arm = open_signal(data / "emg-more/spikerbox/S8_bicep_pushup2.wav")
+    samples = arm.read()[:, 0]
+    low = signal.sosfilt(signal.butter(2, (20, 450), "bandpass", fs=10_000, output="sos"), samples)
+    levels = low[: 16 * 10_000].reshape(16, -1).std(axis=1)
+    assert watch(samples, 10_000, arm.full_scale, (levels.min(), levels.max())).is_good
 
 
 def with_automatic_gain(samples, release_s, rate_hz=8000):
@@ -251,7 +264,7 @@ def test_an_electrode_that_moves_on_a_raw_sensor_is_no_envelope(watch, muscle, r
 
 def test_clearing_the_calibration_clears_its_problem(muscle):
     monitor, samples = Monitor(4000, 1.0, BANDS), muscle(3, rate_hz=4000)
-    monitor.expect(0.1, 0.5)
+    monitor.expect(1e-5, 1e-4)
     assert monitor.process(samples, samples)[-1].problems == (Problem.LEVEL_CHANGED,)
     monitor.expect(None, None)
     assert monitor.process(samples, samples)[0].problems == ()
