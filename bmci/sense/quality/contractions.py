@@ -18,7 +18,7 @@ LEAST_RATE_HZ = 200  # under this, the muscle's own band cannot be seen
 
 # Raw EMG.
 _CONTRACTED = 4.5  # times the power at rest: about twice the amplitude
-_LET_GO = 0.2  # of the peak's power, and at least half way back to rest in decibels
+_LET_GO = 0.2  # of the peak's power: steady noise does not fall so far by chance
 _HOLD_HOPS = 60 * HOP_HZ  # rest is the lower quartile of this long, and a longer hold is none
 _QUICK_SHARE = 0.2  # of all that the hop strays from the baseline; a heartbeat has less
 _TWO_SIDED = 0.3  # raw EMG swings at least this far down, of how far it swings up
@@ -41,13 +41,9 @@ _OVERSHADOWED_HOPS = 3 * HOP_HZ  # a heartbeat's slow wave follows its larger sp
 class _Squeeze:
     """A contraction in raw EMG that has yet to end."""
 
-    rest: float
     until: int  # the hop after which it is a new level instead
     peak: float = 0.0
     two_sided: bool = False
-
-    def is_over(self, power: float) -> bool:
-        return power < min(_LET_GO * self.peak, math.sqrt(self.peak * self.rest))
 
 
 @dataclass
@@ -129,14 +125,14 @@ class Contractions:
         squeeze = self._squeeze
         if not trusted or self._rising or (squeeze and hop.number > squeeze.until):
             self._squeeze = None
-        elif squeeze and squeeze.is_over(power):
+        elif squeeze and power < _LET_GO * squeeze.peak:
             self._squeeze = None
             if squeeze.two_sided:
                 self._raw_until, self.envelope = hop.number + _RAW_HOPS, False
             if not self.envelope:
                 self.ended_at, self.rest_power = hop.number, hop.rest.wide
         elif power > _CONTRACTED * self._rest and self._is_quick(hop, power):
-            squeeze = self._squeeze = squeeze or _Squeeze(self._rest, hop.number + _HOLD_HOPS)
+            squeeze = self._squeeze = squeeze or _Squeeze(hop.number + _HOLD_HOPS)
             squeeze.peak = max(squeeze.peak, power)
             if rise := self._rise:
                 squeeze.two_sided |= rise.depth > _TWO_SIDED * rise.height
