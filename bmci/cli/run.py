@@ -5,6 +5,7 @@ It runs until Ctrl-C, and goes on by itself when a lost device comes back.
 
 import argparse
 
+from bmci.cli.decoder_flag import add_decoder_option, with_decoder
 from bmci.console.live import add_live_options, add_output_options, follow, open_live
 from bmci.console.printer import Printer
 from bmci.console.profile_flags import add_control_options
@@ -15,17 +16,19 @@ from bmci.session.request_kinds import Choose
 EXAMPLES = """\
 bmci run --source demo --seconds 30
 bmci run --source mic --output serial:/dev/ttyUSB0
-bmci run --source serial:/dev/ttyACM0 --rate 1000 --mode scan --speak"""
+bmci run --source serial:/dev/ttyACM0 --rate 1000 --mode scan --speak
+bmci run --source brainflow:cyton --decoder grip.npz"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_live_options(parser)
     add_control_options(parser)
     add_output_options(parser)
+    add_decoder_option(parser)
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:
-    live = open_live(args, printer)
+    live = open_live(args, printer, decode=with_decoder if args.decoder else None)
     view, rate_hz = live.engine.snapshot.view, live.engine.source.rate_hz
     if view.settings.mode is Mode.CURSOR and not view.can_steer:
         if rate_hz and (problem := view.settings.signal.band_problem(rate_hz)):

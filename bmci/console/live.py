@@ -19,6 +19,7 @@ from bmci.files import open_signal
 from bmci.outputs.hub import OUTPUTS, enabled
 from bmci.runtime.live import Live
 from bmci.runtime.source_table import is_device
+from bmci.sources.source import Mixer
 from bmci.store.profiles import Profile, profile_path, save_profile
 
 # Every other event is shown at once, but frames wait, and only programs want them.
@@ -60,15 +61,26 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--speak", action="store_true", help="say each choice aloud")
 
 
-def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = False) -> Live:
-    """The chosen profile on the chosen source. Make any requests, then ``follow`` it."""
+def open_live(
+    args: argparse.Namespace,
+    printer: Printer,
+    *,
+    window: bool = False,
+    decode: Callable[[Profile, argparse.Namespace], tuple[Profile, Mixer]] | None = None,
+) -> Live:
+    """The chosen profile on the chosen source. Make any requests, then ``follow`` it.
+
+    ``decode`` puts a brain decoder between them, which the window must not import.
+    """
     profile = _with_input(chosen_profile(args, printer, forgiving=window or args.unattended), args)
+    profile, mixer = decode(profile, args) if decode else (profile, None)
     outputs = getattr(args, "output", None) or ()
     simulated, has_sensor = profile.input.source in ("", "demo"), is_device(profile.input.source)
     if args.fast and not simulated:
         raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
     if not (simulated or has_sensor):
-        profile = _for_file(profile, args, printer)
+        profile = profile if mixer else _for_file(profile, args, printer)
+        _warn_of_sending(profile, args, printer)
     elif args.mvc:
         raise BmciError("--mvc is for a file. To calibrate a live source, run bmci calibrate.")
     if has_sensor and not window and not profile_path(profile.name).exists():
@@ -84,6 +96,7 @@ def open_live(args: argparse.Namespace, printer: Printer, *, window: bool = Fals
         sound=not (args.quiet or args.fast),
         unattended=args.unattended,
         window=window,
+        mixer=mixer,
     )
     if simulated:
         printer.notice("simulated", "This is the simulated user, not a person.")
@@ -103,6 +116,10 @@ def _for_file(profile: Profile, args: argparse.Namespace, printer: Printer) -> P
     calibration = calibration_for(file, profile, args, printer, strict=True)
     for note in file.notes:
         printer.notice("file", note)
+    return replace(profile, calibration=calibration)
+
+
+def _warn_of_sending(profile: Profile, args: argparse.Namespace, printer: Printer) -> None:
     # Only the commands that can send have --output.
     if hasattr(args, "output") and not args.output and (outputs := enabled(profile.outputs)):
         printer.notice(
@@ -110,7 +127,6 @@ def _for_file(profile: Profile, args: argparse.Namespace, printer: Printer) -> P
             f"This file's commands will work the real television ({', '.join(outputs)}). "
             "To play it harmlessly, add --output none.",
         )
-    return replace(profile, calibration=calibration)
 
 
 def _ask_to_record(profile: Profile, args: argparse.Namespace, printer: Printer) -> Profile:

@@ -13,6 +13,7 @@ from bmci.runtime.source_table import is_device, open_source
 from bmci.runtime.watchdog import Watchdog
 from bmci.session.request_kinds import Choose, Configure
 from bmci.simulated.demo import calibrate_muscle
+from bmci.sources.source import Mixer
 from bmci.store.profiles import Profile
 from bmci.system.lock import Lock
 from bmci.system.log import log
@@ -40,9 +41,11 @@ class Live:
         sound: bool = True,
         unattended: bool = False,
         window: bool = False,
+        mixer: Mixer | None = None,
     ) -> None:
         self._outputs, self._seed, self._fast, self._sound = outputs, seed, fast, sound
         self._window, self._verdict = window, ""
+        self._mixer = mixer
         self._watchdog: Watchdog | None = None
         with ExitStack() as held:
             held.callback(Lock().close)
@@ -58,7 +61,9 @@ class Live:
 
     def _build(self, profile: Profile) -> None:
         signal, calibration = profile.control.signal, profile.calibration
-        source = open_source(profile.input, signal, seed=self._seed, fast=self._fast)
+        source = open_source(
+            profile.input, signal, seed=self._seed, fast=self._fast, mixer=self._mixer
+        )
         if source.simulated:
             calibration = calibrate_muscle(signal)
         elif calibration and calibration.simulated:
