@@ -132,6 +132,11 @@ class Study:
 
     def _require_length(self, usable: Array, gap: int, stride: int) -> None:
         fewest = 2 * FOLDS * gap
+        if len(self.electrodes) > len(usable) * stride * self.inputs.rate_hz / FRAME_HZ > 0:
+            raise BmciError(
+                f"There are {len(self.electrodes)} inputs, and fewer samples than that, so the "
+                "axes look swapped. Save the samples with time running down the rows."
+            )
         if usable.sum() < fewest:
             raise BmciError(
                 f"The recording is too short: it has {usable.sum() * stride / FRAME_HZ:g} s to "

@@ -10,7 +10,7 @@ import numpy as np
 from bmci.errors import BmciError
 from bmci.files import Signal
 from bmci.files.choice import pick_many
-from bmci.files.npz import DATA_KEYS, NAME_KEYS, RATE_KEYS, plain_key
+from bmci.files.npz import DATA_KEYS, RATE_KEYS, plain_key
 from bmci.files.open_file import reading
 from bmci.neuro.arrays import Array, checked
 from bmci.neuro.formats import ContinuousFile, named_arrays
@@ -20,6 +20,7 @@ from bmci.neuro.trials import Cut, Trials, check_axes
 
 AXES = ("trials", "channels", "samples")
 _LABEL_KEYS = ("y", "ytrain", "labels", "label", "target", "targets")
+_CHANNEL_KEYS = ("channels", "chnames", "channelnames", "clab")
 _MICROVOLTS = {"v": 1e6, "mv": 1e3, "nv": 1e-3}
 _MOST_LISTED = 20
 
@@ -49,11 +50,10 @@ class TrialReader:
     def _from_arrays(self, path: Path, arrays: dict[str, Array], y: Array | None) -> Trials:
         X = checked(_trial_array(path, arrays), f"X in {path}", "trial", "channel", "sample")
         X = X.transpose([(self.axes or AXES).index(axis) for axis in AXES])
-        label_key = next((key for key in _LABEL_KEYS if key in arrays), None)
-        if y is None and label_key:
-            y = arrays[label_key]
-        lists = (key for key in arrays if key != label_key and _names_channels(key, arrays[key], X))
-        key = min(lists, key=lambda key: key not in NAME_KEYS, default=None)
+        keys = [key for key in arrays if _names_channels(key, arrays[key], X)]
+        key = min(keys, key=lambda key: key not in _CHANNEL_KEYS, default=None)
+        if y is None:
+            y = next((arrays[name] for name in _LABEL_KEYS if name in arrays and name != key), None)
         channels = tuple(_tidy(str(name)) for name in arrays[key].flat) if key else None
         self._check_shape(path, X, y, channels)
         rate = next((arrays[key] for key in RATE_KEYS if key in arrays), None)
@@ -195,11 +195,11 @@ def _trial_array(path: Path, arrays: Mapping[str, Array]) -> Array:
 
 
 def _names_channels(key: str, array: Array, X: Array) -> bool:
-    """Under a usual key, or else any text that differs for each channel and could be no more."""
-    if key in NAME_KEYS:
+    """Under a key that can mean nothing else, or else text that differs for each channel."""
+    if key in _CHANNEL_KEYS:
         return array.dtype.kind in "Uiu"
     distinct = array.dtype.kind == "U" and len(np.unique(array)) == array.size
-    return distinct and array.size == X.shape[1] != len(X)
+    return distinct and array.size == X.shape[1]
 
 
 def _signal_numbers(names: Sequence[str]) -> list[str]:
