@@ -146,7 +146,7 @@ def _print_score(
     printer: Printer, classifier: EegClassifier, trials: Trials, score: Assessment
 ) -> list[str]:
     low, high = score.interval
-    folds = f"{len(score.by_fold)} folds{' by run' * score.by_run}"
+    folds = f"{len(score.by_fold)} folds{' by run' if score.by_run else ''}"
     text = (
         f"Accuracy {score.accuracy:.1%} (95% interval {low:.1%} to {high:.1%}) on "
         f"{len(score.truth)} trials, by nested cross-validation over {folds}, which scored "

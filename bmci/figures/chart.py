@@ -23,6 +23,9 @@ _MARKS = (
     "m-5 0h10m-5-5v10",
 )
 _BAR_OPACITY = ("1", "0.1", "0.45")
+_LEFT_PX, _RIGHT_PX, _TOP_PX = 58, 12, 10  # the margins round the axes
+_MARK_PX = 6  # room for a mark that lies on the frame
+_MOST_TICKS = 6
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class _Axis:
         return self.start_px + share * (self.end_px - self.start_px)
 
     def ticks(self, whole: bool = False) -> list[float]:
-        rough = max((self.high - self.low) / 6, whole)
+        rough = max((self.high - self.low) / _MOST_TICKS, whole)
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(k * power for k in (1, 2, 5, 10) if k * power >= rough)
         first, last = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9)
@@ -91,6 +94,7 @@ class Chart:
     def points(
         self, x: Numbers, y: Numbers, label: str = "", *, errors: Interval | None = None
     ) -> Self:
+        """Marks with no line between them."""
         return self._add(_Series("points", label, _rows(x, y, errors), marks=True))
 
     def bars(self, y: Numbers, label: str = "", *, errors: Interval | None = None) -> Self:
@@ -107,13 +111,14 @@ class Chart:
         return self._add(_Series("circle", label, [(x, y, y - radius, y + radius)]))
 
     def html(self) -> str:
+        """The figure, as inline SVG."""
         width, bottom = (330, 270) if self._square else (640, 230)
         rows = [row for series in self._series for row in series.rows]
         bars = [series for series in self._series if series.kind == "bars"]
         xs = [row[0] for row in rows] + [end for s in bars for end in (-0.5, len(s.rows) - 0.5)]
         ys = [value for row in rows for value in row[1:]] + [0.0] * len(bars)
-        x = _Axis(*_span(self._x_range, xs), 58, width - 12)
-        y = _Axis(*_span(self._y_range, ys), bottom, 10)
+        x = _Axis(*_span(self._x_range, xs), _LEFT_PX, width - _RIGHT_PX)
+        y = _Axis(*_span(self._y_range, ys), bottom, _TOP_PX)
         whole = not self._x_range and all(row[0] % 1 == 0 for row in rows if _known(row[0]))
         looks = list(dict.fromkeys(s.label for s in self._series if s.kind != "circle"))
         drawn, legend = [], {}
@@ -126,15 +131,20 @@ class Chart:
             drawn.append(_draw(series, look, x, y, slot, len(bars)))
             legend[series.label] = (series, look, slot)
         # An inner svg clips what lies outside the ranges, and leaves room for a mark on the edge.
-        box = {"x": 52, "y": 4, "width": width - 58, "height": bottom + 2}
+        box = {
+            "x": _LEFT_PX - _MARK_PX,
+            "y": _TOP_PX - _MARK_PX,
+            "width": width - _LEFT_PX - _RIGHT_PX + 2 * _MARK_PX,
+            "height": bottom - _TOP_PX + 2 * _MARK_PX,
+        }
         inner = tag("svg", "".join(drawn), viewBox=" ".join(map(str, box.values())), **box)
         parts = [*self._axes(x, y, whole), inner]
-        left, top = 58, bottom + 50
+        left, top = _LEFT_PX, bottom + 50
         for label, (series, look, slot) in legend.items():
             if label:
                 room = 48 + LETTER_PX * len(label)
-                if left > 58 and left + room > width:
-                    left, top = 58, top + 18
+                if left > _LEFT_PX and left + room > width:
+                    left, top = _LEFT_PX, top + 18
                 parts += [_key(series, look, slot, left, top), text(left + 34, top, label, "start")]
                 left += room
         return figure(self._title, width, top + (12 if any(legend) else -8), parts)
@@ -182,8 +192,10 @@ def _span(given: tuple[float, float] | None, values: list[float]) -> tuple[float
         return given
     known = [value for value in values if _known(value)] or [0.0, 1.0]
     low, high = min(known), max(known)
-    margin = 0.04 * (high - low) if high - low > 1e-9 * abs(high) else abs(high) / 10 or 1
-    return low - margin if low else 0, high + margin
+    flat = high - low <= 1e-9 * abs(high)
+    margin = (abs(high) / 10 or 1) if flat else 0.04 * (high - low)
+    start = low - margin if low else 0  # an axis that starts at zero stays there
+    return start, high + margin
 
 
 def _path(points: Iterable[tuple[float, float]], x: _Axis, y: _Axis) -> str:
@@ -191,7 +203,7 @@ def _path(points: Iterable[tuple[float, float]], x: _Axis, y: _Axis) -> str:
 
 
 def _draw(series: _Series, look: int, x: _Axis, y: _Axis, slot: int = 0, slots: int = 1) -> str:
-    colour, dash, mark = (options[look % 6] for options in (_COLOURS, _DASHES, _MARKS))
+    colour, dash, mark = (options[look % len(options)] for options in (_COLOURS, _DASHES, _MARKS))
     rows, parts = series.rows, []
     if series.kind == "level":
         rows = [(end, *rows[0][1:]) for end in (x.low, x.high)]
@@ -212,7 +224,7 @@ def _draw(series: _Series, look: int, x: _Axis, y: _Axis, slot: int = 0, slots: 
             f"M{x(a - half):.1f} {y(0):.1f}V{y(b):.1f}H{x(a + half):.1f}V{y(0):.1f}z"
             for a, b, _, _ in rows
         )
-        parts.append(tag("path", d=boxes, fill=colour, fill_opacity=_BAR_OPACITY[slot % 3]))
+        parts.append(tag("path", d=boxes, fill=colour, fill_opacity=_opacity(slot)))
     if series.kind in ("bars", "points"):
         whiskers = "".join(
             f"M{x(a) - 3:.1f} {y(low):.1f}h6m-3 0V{y(high):.1f}m-3 0h6"
@@ -227,18 +239,22 @@ def _draw(series: _Series, look: int, x: _Axis, y: _Axis, slot: int = 0, slots: 
     )
 
 
+def _opacity(slot: int) -> str:
+    return _BAR_OPACITY[slot % len(_BAR_OPACITY)]
+
+
 def _key(series: _Series, look: int, slot: int, left: float, top: float) -> str:
     """A small sample of the series, for the legend."""
     x, y = _Axis(-0.5, 0.5, left, left + 28), _Axis(0, 1, top + 5, top - 5)
     if series.kind == "bars":
-        opacity, colour = _BAR_OPACITY[slot % 3], _COLOURS[look % 6]
+        opacity, colour = _opacity(slot), _COLOURS[look % len(_COLOURS)]
         box = f"M{left + 8} {top - 5}h20v10h-20z"
         return tag("path", d=box, fill=colour, stroke=colour, fill_opacity=opacity)
     middle = _rows([0], [0.5], None)
     mark = _draw(_Series("points", "", middle, series.marks), look, x, y)
-    return mark + (
-        "" if series.kind == "points" else _draw(_Series("level", "", middle), look, x, y)
-    )
+    if series.kind == "points":
+        return mark
+    return mark + _draw(_Series("level", "", middle), look, x, y)
 
 
 def _circle(series: _Series, x: _Axis, y: _Axis) -> str:

@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from bmci.figures.svg import LETTER_PX, figure, label_step, shorten, tag, text
 
 _WIDTH = 640
+_NUMBER_PX = 44  # a cell wider than this has room for its number
+_DARK = 0.6  # of the range: a darker cell takes white ink
+_KEY_CELLS, _KEY_PX = 10, 12
 
 
 class HeatMap:
@@ -25,11 +28,13 @@ class HeatMap:
         self._columns = [shorten(str(name), 16) for name in columns]
 
     def html(self) -> str:
+        """The figure, as inline SVG."""
         known = [value for row in self._values for value in row if math.isfinite(value)]
         low, high = min(known, default=0), max(known, default=0)
         left = 16 + LETTER_PX * max(map(len, self._rows), default=0)
         wide = (_WIDTH - left - 10) / max(len(self._columns), 1)
-        tall = 20 if wide > 44 else 13
+        numbered = wide > _NUMBER_PX
+        tall = 20 if numbered else 13
         parts = []
         for i, (name, row) in enumerate(zip(self._rows, self._values, strict=True)):
             parts.append(text(left - 6, (i + 0.5) * tall, name, "end"))
@@ -37,19 +42,31 @@ class HeatMap:
                 if math.isfinite(value):
                     share = (value - low) / (high - low or 1)
                     parts.append(_cell(left + j * wide, i * tall, wide, tall, share))
-                    if wide > 44:
-                        ink = "#fff" if share > 0.6 else "#000"
+                    if numbered:
+                        ink = "#fff" if share > _DARK else "#000"
                         middle = left + (j + 0.5) * wide, (i + 0.5) * tall
                         parts.append(text(*middle, _number(value), fill=ink))
         bottom = len(self._rows) * tall
         for j in range(0, len(self._columns), label_step(self._columns, wide)):
             parts.append(text(left + (j + 0.5) * wide, bottom + 12, self._columns[j]))
         parts.append(text((left + _WIDTH) / 2, bottom + 30, self._x))
-        parts += [_cell(70 + 12 * k, bottom + 42, 12, 12, k / 9) for k in range(10)]
-        parts.append(text(64, bottom + 48, _number(low), "end"))
-        parts.append(text(196, bottom + 48, _number(high), "start"))
+        parts += _key(low, high, bottom + 42)
         cells = tag("g", "".join(parts), shape_rendering="crispEdges")
         return figure(self._title, _WIDTH, bottom + 60, [cells])
+
+
+def _key(low: float, high: float, top: float) -> list[str]:
+    """The shades in a row, between the lowest value and the highest."""
+    left, middle, gap = 70, top + _KEY_PX / 2, _KEY_PX / 2
+    shades = [
+        _cell(left + _KEY_PX * k, top, _KEY_PX, _KEY_PX, k / (_KEY_CELLS - 1))
+        for k in range(_KEY_CELLS)
+    ]
+    return [
+        *shades,
+        text(left - gap, middle, _number(low), "end"),
+        text(left + _KEY_CELLS * _KEY_PX + gap, middle, _number(high), "start"),
+    ]
 
 
 def _number(value: float) -> str:

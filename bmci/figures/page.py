@@ -37,12 +37,15 @@ class HtmlPage:
         self._parts = [tag("h1", self._title)]
 
     def heading(self, words: str) -> Self:
+        """Begin a section."""
         return self._add(tag("h2", escape(words)))
 
     def paragraph(self, words: str) -> Self:
+        """Plain text."""
         return self._add(tag("p", escape(words)))
 
     def table(self, header: Iterable[object], rows: Iterable[Iterable[object]]) -> Self:
+        """Each cell is shown as its ``str``."""
         head = tag("tr", "".join(tag("th", escape(cell), scope="col") for cell in header))
         body = (tag("tr", "".join(tag("td", escape(cell)) for cell in row)) for row in rows)
         return self._add(tag("table", tag("thead", head) + tag("tbody", "".join(body))))
@@ -52,10 +55,12 @@ class HtmlPage:
         return self._add(figure.html())
 
     def html(self) -> str:
+        """The whole document."""
         body = tag("body", "\n".join(self._parts))
         return f"{_HEAD}{tag('title', self._title)}</head>\n{body}</html>\n"
 
     def write(self, path: Path | str) -> None:
+        """Write the whole file or none of it."""
         write_atomically(Path(path), self.html().encode())
 
     def _add(self, markup: str) -> Self:

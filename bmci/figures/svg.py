@@ -5,10 +5,12 @@ import math
 import re
 
 LETTER_PX = 7  # about the width of a letter at the figures' font size
+_HALF_LETTER_PX = 4  # from the middle of a line to its baseline
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
 
 
 def escape(words: object) -> str:
+    """Safe inside an element or an attribute."""
     return html.escape(_UNPRINTABLE.sub("\ufffd", str(words)))
 
 
@@ -22,10 +24,12 @@ def tag(name: str, markup: str = "", /, **attributes: object) -> str:
 
 
 def text(x: float, y: float, words: object, anchor: str = "middle", **attributes: object) -> str:
-    return tag("text", escape(words), x=x, y=y + 4, text_anchor=anchor, **attributes)
+    """A label whose middle is at the height ``y``."""
+    return tag("text", escape(words), x=x, y=y + _HALF_LETTER_PX, text_anchor=anchor, **attributes)
 
 
 def shorten(words: str, letters: int) -> str:
+    """Cut to a length, with an ellipsis."""
     return words if len(words) <= letters else words[: letters - 1] + "…"
 
 
@@ -35,6 +39,7 @@ def label_step(labels: list[str], room_px: float) -> int:
 
 
 def figure(title: str, width: float, height: float, parts: list[str]) -> str:
+    """A drawing with its caption."""
     box = f"0 0 {width:.0f} {height:.0f}"
     drawing = tag("svg", "".join(parts), viewBox=box, width=width, role="img", aria_label=title)
     return tag("figure", tag("figcaption", escape(title)) + drawing)

@@ -11,6 +11,8 @@ import numpy as np
 from bmci.neuro.arrays import Array
 
 _CACHED_VALUES = 1 << 17  # so thin a product is up to three times faster in pieces of this size
+_ROUNDING = 1e-5  # of a column's squares: in single precision, a smaller spread is none
+_FEW_USED = 1 / 16  # of the features: with fewer, gathering them beats a whole pass
 
 
 class Lagged:
@@ -30,7 +32,7 @@ class Lagged:
         self.mean = self._sums(masks) / self.count
         squares = self._sums(masks, squared=True)
         spread = squares - self.count * self.mean**2
-        varies = spread > 1e-5 * squares
+        varies = spread > _ROUNDING * squares
         self.scale = varies / np.sqrt(np.where(varies, spread, 1))
 
     def times(self, weights: Array) -> Array:
@@ -38,7 +40,7 @@ class Lagged:
         raw = weights * self.scale
         by_lag = raw.reshape(len(self._lags), -1).astype(self._features.dtype)
         used = np.flatnonzero(by_lag.any(axis=0))
-        if 16 * len(used) < by_lag.shape[1]:
+        if len(used) < _FEW_USED * by_lag.shape[1]:
             parts = by_lag[:, used] @ self._features[:, used].T
         else:
             parts = np.hstack([by_lag @ self._features[rows].T for rows in self._chunks])

@@ -104,10 +104,10 @@ def check_labels(y: ArrayLike, shape: tuple[int, ...], fewest: int) -> tuple[Arr
     """The kinds of label, sorted, and each trial's place among them. ``shape`` is that of X."""
     given = np.asarray(y).squeeze()
     if given.shape != shape[:1]:
-        raise BmciError(
-            f"y has the shape {np.shape(y)}. Give one label for each of {shape[0]} trials."
-            + f" X has the shape {shape}, so its axes look swapped." * (given.size in shape[1:])
-        )
+        message = f"y has the shape {np.shape(y)}. Give one label for each of {shape[0]} trials."
+        if given.size in shape[1:]:
+            message += f" X has the shape {shape}, so its axes look swapped."
+        raise BmciError(message)
     if given.dtype.kind not in "USO":
         checked(given, "y", "trial")
     labels, classes, counts = np.unique(given, return_inverse=True, return_counts=True)

@@ -94,8 +94,9 @@ class Score(Event):
             False: "Not shown to be above chance.",
             None: "No verdict, as the places came in turn.",
         }
+        who = " (simulated user)" if self.simulated else ""
         text = (
-            f"{self.stage}{' (simulated user)' * self.simulated}: {self.hits} of {self.trials} hit"
+            f"{self.stage}{who}: {self.hits} of {self.trials} hit"
             f" ({self.hit_rate:.0%}); chance {self.chance:.0%} ({low:.0%} to {high:.0%})."
             f" {verdict[self.above_chance]}"
         )
