@@ -8,7 +8,7 @@ from dataclasses import replace
 from bench.recordings import every_signal
 from bmci import BmciError
 from bmci.control.settings import Action, ControlSettings, Mode, Preset
-from bmci.control.states import State, StateChange
+from bmci.control.states import State
 from bmci.dsp import RATE_HZ
 from bmci.runtime.replay import calibrate_signal
 from bmci.session.pipeline import Pipeline
@@ -35,7 +35,7 @@ def tally(pipeline, blocks, held_awake=False):
             pipeline.apply(Choose(Action.RESUME))
         for event in pipeline.process(block):
             counts[event.name] += 1
-            counts["wake"] += event == StateChange(event.t, State.OFFER)
+            counts["wake"] += getattr(event, "state", None) is State.OFFER
     counts["hours"] = pipeline.session.sample / RATE_HZ / 3600
     return counts
 

@@ -75,6 +75,19 @@ class Help(Event):
         return "CALLING FOR HELP" if self.calling else "The call for help has ended"
 
 
+class AttentionReason(StrEnum):
+    ASKED = "asked"
+    STRUGGLE = "struggle"
+    FAILED_WAKES = "failed-wakes"
+
+
+_ATTENTION_WORDS: dict[str, str] = {
+    AttentionReason.ASKED: "they have asked for you",
+    AttentionReason.STRUGGLE: "they keep squeezing, and may be in difficulty",
+    AttentionReason.FAILED_WAKES: "they keep trying to wake bmci, and cannot",
+}
+
+
 @dataclass(frozen=True)
 class Attention(Event):
     """Someone should come and look, when they can. It is gentler than ``Help``."""
@@ -83,7 +96,7 @@ class Attention(Event):
     reason: str
 
     def describe(self) -> str:
-        return f"Please come when you can: {self.reason}"
+        return f"Please come when you can: {_ATTENTION_WORDS.get(self.reason, self.reason)}"
 
 
 class Ask(StrEnum):
@@ -92,6 +105,7 @@ class Ask(StrEnum):
     REST = "rest"
     SQUEEZE = "squeeze"  # and hold, at ``level`` of the strongest
     STEER = "steer"  # to ``target``
+    WANDER = "wander"  # move the cursor about, with no target
 
 
 @dataclass(frozen=True)
@@ -109,6 +123,8 @@ class Tone(StrEnum):
     LONG = "long"
     STEP = "step"  # the highlight moved
     PROMPT = "prompt"  # twitch now
+    HIGH = "high"  # a short twitch now
+    LOW = "low"  # a long one
     SENT = "sent"
     WAKE = "wake"
     SLEEP = "sleep"

@@ -4,6 +4,7 @@
 ORDER = (
     "sensor",
     "signal",
+    "fit",
     "calibration",
     "bar",
     "practice",

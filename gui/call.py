@@ -4,9 +4,10 @@ from bmci.control.settings import Action
 from bmci.runtime.engine import Snapshot
 from bmci.session.request_kinds import Choose
 
-from .choices import draw_grid, draw_pattern
+from .choices import draw_grid
 from .screen import Button, Screen
 from .sketch import Box
+from .waking import draw_pattern
 
 
 class CallScreen(Screen):

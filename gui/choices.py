@@ -2,13 +2,11 @@
 
 import itertools
 
-from bmci.control.navigator import ControlView
 from bmci.control.pages.page import HOME, Key, Page, Row, in_rows
 from bmci.control.scanning import ScanView
-from bmci.control.wake import TWITCHES
 
 from .field import short_label
-from .sketch import Box, Sketch, around
+from .sketch import Box, Sketch
 
 _MENU_COLUMNS = 3
 _SHORT_LABEL = 6  # characters; a key with a longer label is wider than its neighbours
@@ -82,21 +80,3 @@ def _draw_large(sketch: Sketch, box: Box, words: str, ink: str) -> None:
     by_height = box.height / sketch.look.scale / _LINE_HEIGHT
     size = next((size for size in _SIZES if size <= min(by_width, by_height)), _SIZES[-1])
     sketch.text(box, words, size, ink, bold=True)
-
-
-def draw_pattern(sketch: Sketch, box: Box, remote: ControlView, first: str, ink: str = "") -> None:
-    """One dot for each twitch, and what to do next. ``first`` says what the pattern is for."""
-    colours = sketch.look.colours
-    ink = ink or colours.ink
-    words = first if remote.pattern == 0 else "Again" if remote.pattern == 1 else "Wait\u2026"
-    sketch.rectangle(box, colours.lit if remote.prompting else "")
-    if remote.prompting:
-        words, ink = "Twitch now!", colours.on_lit
-    sketch.text(
-        box.part(bottom=0.62), words, 40 if remote.pattern else 22, ink, bool(remote.pattern)
-    )
-    for n in range(TWITCHES):
-        x, y = box.at(0.5, 0.8)
-        radius = min(box.height * 0.12, box.width / 14)
-        dot = around(x + (n - (TWITCHES - 1) / 2) * radius * 3, y, radius)
-        sketch.circle(dot, ink if n < remote.pattern else "", ink, 2)

@@ -4,8 +4,11 @@ from functools import partial
 
 from bmci.control.goals import GoalsView
 from bmci.control.pages import label
-from bmci.control.settings import Action
+from bmci.control.scanning import ScanView
+from bmci.control.settings import Action, ScanStyle
+from bmci.control.spoken import Speech
 from bmci.control.states import State
+from bmci.control.wake import OPENING_TWITCHES
 from bmci.events import Command, Event
 from bmci.outputs import Delivery, Outcome
 from bmci.runtime.engine import Snapshot
@@ -13,11 +16,13 @@ from bmci.session.request_kinds import Activity, Begin, Choose
 from bmci.session.session import View
 
 from .calibration import draw_calibration
-from .choices import draw_grid, draw_pattern
+from .choices import draw_grid, draw_text
 from .field import Field, short_label
 from .screen import Button, Screen
 from .sketch import Box
+from .waking import draw_pattern
 
+_OFFER = "Twitch for help and options, or wait for the remote"
 # A tick means that the other end answered.
 _VERBS = {Outcome.CONFIRMED: "\u2713 Sent", Outcome.SENT: "Sent, with no reply"}
 
@@ -53,6 +58,8 @@ class ControlScreen(Screen):
         if isinstance(event, Command):
             verb = "Sending" if self.window.live.engine.sends else "Would send"
             self._last, self._failed = f"{verb}: {label(event.command)}", False
+        elif isinstance(event, Speech):
+            self._last, self._failed = event.text, False
         elif isinstance(event, Delivery) and not self._failed:
             self._failed = bool(event.output) and not event.ok
             verb = _VERBS.get(event.outcome, "\u2717 Not sent") if event.output else "Would send"
@@ -63,22 +70,26 @@ class ControlScreen(Screen):
     def scene(self, snapshot: Snapshot) -> object:
         view = snapshot.view
         moving = [round(share, 3) for share in view.position] * (view.control.state is State.CURSOR)
-        return view.control, view.settings, view.can_steer, view.held_s, moving, self._last
+        return (
+            view.control,
+            view.settings,
+            view.can_steer,
+            view.held_s,
+            moving,
+            self._last,
+            view.said,
+        )
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours, view = self.sketch, self.look.colours, snapshot.view
-        remote = view.control
-        if remote.calibration:
-            draw_calibration(sketch, box, remote.calibration, view.strength)
-        elif remote.scan and remote.state is State.SCAN:
-            self._draw_last(box.part(top=0.89), 18)
-            draw_grid(sketch, box.part(bottom=0.89), remote.scan)
-        elif remote.scan:
-            sketch.text(box.part(bottom=0.25), remote.scan.page.title, 22, bold=True)
-            draw_grid(sketch, box.part(top=0.27), remote.scan)
-        elif remote.goals:
-            self._draw_cursor(box, view, remote.goals)
-        elif remote.state is State.SWITCH:
+        control = view.control
+        if control.calibration:
+            draw_calibration(sketch, box, control.calibration, view.strength)
+        elif control.scan:
+            self._draw_scan(box, control.scan, control.state)
+        elif control.goals:
+            self._draw_cursor(box, view, control.goals)
+        elif control.state is State.SWITCH:
             sketch.text(box.part(bottom=0.35), "Working other software", 28, bold=True)
             sketch.text(
                 box.part(top=0.35, bottom=0.6), "Hold for 2 seconds for help and options.", 18
@@ -87,17 +98,39 @@ class ControlScreen(Screen):
             sketch.meter(box.part(0.1, 0.65, 0.9, 0.77), held, colours.accent)
             self._draw_last(box.part(top=0.82), 18)
         else:
-            sketch.text(box.part(bottom=0.3), "Asleep", 40, colours.muted, bold=True)
-            words = "To wake: twitch twice, then once at each of two prompts."
-            draw_pattern(sketch, box.part(top=0.32), remote, words)
+            if view.said:
+                draw_text(sketch, box.part(bottom=0.4), view.said)
+            else:
+                sketch.text(box.part(bottom=0.4), "Asleep", 40, colours.muted, bold=True)
+            words = "To wake: twitch twice, then once at each prompt."
+            if view.settings.scan.style is ScanStyle.STEP:
+                words += " Two long twitches begin a way with no hurry."
+            draw_pattern(sketch, box.part(top=0.42), control, words)
+
+    def _draw_scan(self, box: Box, scan: ScanView, state: State) -> None:
+        sketch, page = self.sketch, scan.page
+        if page.menu_state:
+            sketch.text(box.part(bottom=0.2), page.title, 22, bold=True)
+            draw_grid(sketch, box.part(top=0.22), scan)
+        elif page.text is not None and not self._failed:
+            draw_grid(sketch, box, scan)
+        else:
+            if state is State.OFFER:
+                sketch.text(box.part(top=0.89), _OFFER, 18, bold=True)
+            else:
+                self._draw_last(box.part(top=0.89), 18)
+            draw_grid(sketch, box.part(bottom=0.89), scan)
 
     def _draw_cursor(self, box: Box, view: View, goals: GoalsView) -> None:
-        sketch, colours, remote = self.sketch, self.look.colours, view.control
+        sketch, colours, control = self.sketch, self.look.colours, view.control
         field = Field(sketch, box, view.settings.cursor.rest_radius)
         side = field.beside
-        self._draw_last(side.part(top=0.6), 22)
-        if remote.pattern >= 2:
-            draw_pattern(sketch, side.part(bottom=0.55), remote, "")
+        if goals.page.text:
+            draw_text(sketch, side.part(top=0.6), goals.page.text)
+        else:
+            self._draw_last(side.part(top=0.6), 22)
+        if control.wake.done >= OPENING_TWITCHES:
+            draw_pattern(sketch, side.part(bottom=0.55), control, "")
         else:
             words = "Steer to a goal" if view.can_steer else "Calibrate first"
             if goals.pending:

@@ -4,6 +4,7 @@ from .bar import BarScreen
 from .calibration import CalibrationScreen
 from .call import CallScreen
 from .control import ControlScreen
+from .fit import FitScreen
 from .mode import ModeScreen
 from .options import OptionsScreen
 from .pages import PagesScreen
@@ -21,6 +22,7 @@ SCREENS: dict[str, type[Screen]] = {
     "calibration": CalibrationScreen,
     "call": CallScreen,
     "control": ControlScreen,
+    "fit": FitScreen,
     "mode": ModeScreen,
     "options": OptionsScreen,
     "pages": PagesScreen,

@@ -15,9 +15,11 @@ from bmci.console.printer import Printer
 
 _COMMANDS = {
     "run": "control the television from a live signal, with no window",
+    "fit": "fit the thresholds and the timing to the person",
     "calibrate": "measure the strongest contraction and save it in the profile",
     "devices": "list the sound inputs and serial ports",
     "profile": "list, show, change or reset profiles",
+    "voice": "show the person's pages and learned words, and try the speaking voice",
     "bridge": "find, flash, teach and try the IR bridge",
     "autostart": "start bmci when the computer starts, or stop doing so",
     "doctor": "test this computer and print what a bug report needs",
@@ -35,7 +37,7 @@ _COMMANDS = {
 }
 _EXAMPLES = """\
 bmci run --source demo --seconds 30
-bmci calibrate --source mic
+bmci fit --source mic
 bmci replay --help"""
 
 

@@ -17,6 +17,7 @@ from bmci.runtime.replay import calibrate_signal
 from bmci.runtime.source_table import is_device
 from bmci.sense.calibration import Calibrated
 from bmci.session.request_kinds import Activity, Begin
+from bmci.simulated.demo import is_demo
 from bmci.store.profiles import Profile, load_profile, profile_path, save_profile
 
 EXAMPLES = """\
@@ -33,11 +34,11 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     source = args.source or stored.input.source
     if not source:
         raise BmciError("No sensor has been chosen. Add --source mic; `bmci devices` lists others.")
-    if source == "demo" or is_device(source):
+    if is_demo(source) or is_device(source):
         profile = _from_live(args, printer)
     else:
         profile = _from_file(source, args, printer)
-    if source == "demo" and stored.calibration and not stored.calibration.simulated:
+    if is_demo(source) and stored.calibration and not stored.calibration.simulated:
         printer.notice("profile", "Not saved: the profile holds a real calibration.")
         return
     save_profile(profile if is_device(source) else replace(profile, input=stored.input))

@@ -1,13 +1,16 @@
 """Run a file or a recording through the controller, at full speed. Nothing is sent anywhere.
 
-A recording replays with its own settings and gives the events that the run gave. With any flag
-that changes settings, its signal is treated like any other file.
+A recording replays with its own settings, and says so if this version of bmci decides otherwise
+than the one that made it. With any flag that changes settings, its signal is treated like any
+other file.
 """
 
 import argparse
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
+from bmci.cli.decoder_flag import add_decoder_option, with_decoder
 from bmci.console.file_calibration import calibration_for
 from bmci.console.printer import Printer
 from bmci.console.profile_flags import (
@@ -16,38 +19,62 @@ from bmci.console.profile_flags import (
     chosen_profile,
 )
 from bmci.control.settings import Action
+from bmci.control.voice import Voice
 from bmci.dsp import RATE_HZ
+from bmci.errors import BmciError
+from bmci.events import Event, Notice
 from bmci.files import open_signal
-from bmci.runtime.replay import recorded_session, replay_recording, replay_signal
+from bmci.language.english import english
+from bmci.runtime.replay import (
+    DECISIONS,
+    first_difference,
+    recorded_session,
+    replay_recording,
+    replay_signal,
+)
 from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Choose
-from bmci.store.recordings import SIGNAL, is_recording, locate, open_recording
+from bmci.session.session import Session
+from bmci.store.recordings import SIGNAL, Recording, is_recording, locate, open_recording
 
 EXAMPLES = """\
 bmci replay thigh.csv --rate 2048 --channel emg --mvc 7:12 --preset paper
-bmci replay evening.wav --mode scan --json"""
+bmci replay evening.wav --mode scan --json
+bmci replay grip.vhdr --decoder grip.npz --awake"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a signal file, or a recording")
     add_settings_options(parser)
     add_control_options(parser)
+    parser.add_argument(
+        "--as-recorded", action="store_true", help="print the events that a recording holds"
+    )
+    add_decoder_option(parser)
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:
     path, notes = Path(args.file), []
     recording = open_recording(locate(path)) if is_recording(locate(path)) else None
+    if args.as_recorded:
+        _print_recorded(recording, path, printer)
+        return
     session = recorded_session(recording) if recording else None
     if recording and session and not _changes_settings(args, session.settings.mode):
-        events = replay_recording(recording, session)
+        events = _compared(recording, session)
     else:
         profile = chosen_profile(args, printer)
-        signal = open_signal(
-            recording.path / SIGNAL if recording else path, args.channel, args.rate
-        )
-        calibration = calibration_for(signal, profile, args, printer, strict=False)
+        file = recording.path / SIGNAL if recording else path
+        if args.decoder:
+            profile, muscle = with_decoder(profile, args)
+            signal, calibration = muscle.open(str(file), args.rate), profile.calibration
+        else:
+            signal = open_signal(file, args.channel, args.rate)
+            calibration = calibration_for(signal, profile, args, printer, strict=False)
         full_scale = None if recording else signal.full_scale
-        pipeline = Pipeline(profile.control, calibration, signal.rate_hz, full_scale)
+        pipeline = Pipeline(
+            profile.control, calibration, signal.rate_hz, full_scale, voice=Voice(english())
+        )
         if args.awake:
             pipeline.apply(Choose(Action.RESUME))
         events, session, notes = replay_signal(signal, pipeline), pipeline.session, signal.notes
@@ -70,7 +97,30 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     )
 
 
+def _compared(recording: Recording, session: Session) -> Iterator[Event]:
+    decisions = []
+    for event in replay_recording(recording, session):
+        if event.name in DECISIONS:
+            decisions.append(event)
+        yield event
+    if (t := first_difference(recording, decisions)) is not None:
+        version = recording.header.get("bmci_version")
+        message = (
+            f"From {t:.2f} s on, this replay differs from the run, which bmci {version} decided."
+            " --as-recorded prints what happened then."
+        )
+        yield Notice(session.sample / RATE_HZ, "replay-differs", message)
+
+
+def _print_recorded(recording: Recording | None, path: Path, printer: Printer) -> None:
+    if recording is None:
+        raise BmciError(f"{path} is not a recording, so it holds no events. Drop --as-recorded.")
+    for line in recording.events():
+        name, t = line.pop("event"), line["t"]
+        details = ", ".join(f"{key} {value}" for key, value in line.items() if key != "t")
+        printer.result(name, f"{t:8.2f} s  {name}: {details}", **line)
+
+
 def _changes_settings(args: argparse.Namespace, mode: str) -> bool:
-    return bool(
-        args.preset or args.bands or args.mvc or args.awake or args.mode not in (None, mode)
-    )
+    flags = (args.preset, args.bands, args.mvc, args.awake, args.decoder)
+    return any(flags) or args.mode not in (None, mode)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from bmci.errors import BmciError
-from bmci.events import Cue, Notice, Tone
+from bmci.events import Ask, Cue, Notice, Prompt, Tone
 from bmci.sense.calibration import CONTRACTION_S, Calibrated, Survey
 from bmci.sense.moment import Emit, Moment
 from bmci.sense.settings import SignalSettings
@@ -62,6 +62,8 @@ class Calibrator:
         if stage := next(self._routine, None):
             self._phase, length_s, tone, self._message = stage
             self._until_t += length_s
+            squeeze = self._phase is Phase.SQUEEZE
+            self._emit(Prompt(self._t, Ask.SQUEEZE, 1.0) if squeeze else Prompt(self._t, Ask.REST))
             self._emit(Cue(self._t, tone, self._message))
             self._emit(Notice(self._t, "calibrating", f"{self._message} ({length_s:g} s)"))
             return None

@@ -11,6 +11,9 @@ from bmci.events import Event
 from bmci.sense.moment import Emit, Moment
 from bmci.sense.settings import Goal
 
+# The wake pattern's twitches throw the cursor across the goals, so a hit must outlast a twitch.
+_TWITCH_S = 1.1  # of someone who has not been fitted
+
 
 @dataclass(frozen=True)
 class GoalEvent(Event):
@@ -85,12 +88,15 @@ class Goals:
         if changed:
             self._turn_to(0)
 
-    def step(self, moment: Moment) -> Key | None:
-        """The key that this moment confirms, if any."""
+    def step(self, moment: Moment, twitching: bool = False) -> Key | None:
+        """The key that this moment confirms, if any. ``twitching``: a wake pattern has begun."""
         self._t, position = moment.t, moment.position
         if position is None:
             self.drop("cancelled")
             return None
+        twitch_s = self._longest_twitch_s(twitching)
+        if moment.gesture and moment.gesture.duration < twitch_s:
+            self.drop("cancelled")
         if self._cursor.at_rest(position):
             chosen, self.pending, self._inside, self._armed = self.pending, None, None, True
             if chosen and chosen.key.action is Action.NEXT_PAGE:
@@ -102,7 +108,8 @@ class Goals:
         if target is not self._inside:
             self._inside, self._inside_t = target, self._t
         dwelt = self._t - self._inside_t >= self._cursor.dwell_s
-        if self._armed and target and dwelt and target is not self.pending:
+        held = not 0 < moment.held_s < twitch_s
+        if self._armed and target and dwelt and held and target is not self.pending:
             self.pending, self._hit_t = target, self._t
             self._emit(GoalEvent(self._t, target.key.name, "hit"))
         return None
@@ -112,6 +119,14 @@ class Goals:
         if self.pending:
             self._emit(GoalEvent(self._t, self.pending.key.name, outcome))
         self.pending, self._armed = None, False
+
+    def _longest_twitch_s(self, twitching: bool) -> float:
+        settings = self._settings
+        if not settings.sleep.enabled:
+            return 0.0  # there is no wake pattern
+        if twitching:
+            return settings.gestures.longest_s
+        return max(settings.gestures.long_s, 0.0 if settings.fit else _TWITCH_S)
 
     @property
     def _visible(self) -> tuple[Target, ...]:

@@ -1,40 +1,55 @@
 """Everything that the person can do alone, as one state machine.
 
 ASLEEP -pattern-> OFFER -wait-> CURSOR | SCAN | SWITCH -idle-> ASLEEP
-                    | twitch       | key, pattern or hold      | Power
-                    '-----------> MENU                      CONFIRM
-                                   |-> CALIBRATING
-                                   '-> HELP -pattern-> HELP_MENU -> ASLEEP
+   |                | twitch       | key, pattern or hold      | Power
+   |                '-----------> MENU                      CONFIRM
+   |                               |-> CALIBRATING
+   '-----------struggle----------> '-> HELP -pattern-> HELP_MENU -> ASLEEP
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
 from bmci.control.calibrating import CalibrationView, Calibrator
+from bmci.control.following import Adjusted, Follower, faster, slower
 from bmci.control.goals import Goals, GoalsView
+from bmci.control.pacing import USUAL_WPM, speaking_s
 from bmci.control.pages import make_pages, named_key
+from bmci.control.pages.menus import OPTIONS
 from bmci.control.pages.page import HOME, Key, Page, Situation, action_key
-from bmci.control.scanning import LEAD_S, Scanner, ScanView
+from bmci.control.recent import RecentActivity
+from bmci.control.scanning import Scanner, ScanView
 from bmci.control.sequence import CommandSequence
-from bmci.control.settings import MODE_ACTIONS, Action, ControlSettings, Mode, ScanStyle
+from bmci.control.settings import MODE_ACTIONS, Action, ControlSettings, Mode
+from bmci.control.spoken import Speech
 from bmci.control.states import CALLING, IN_USE, State, StateChange
-from bmci.control.wake import OPENING_TWITCHES, WakePattern
-from bmci.events import Cue, Help, Switch, Tone
+from bmci.control.struggle import SQUEEZE_S, FailedWakes, Need, Struggle
+from bmci.control.wake import OPENING_TWITCHES, WakePattern, WakeView, Waking
+from bmci.events import Attention, AttentionReason, Cue, Event, Help, Switch, Tone
 from bmci.sense.gestures import MissReason
 from bmci.sense.moment import Emit, Moment
 
-_BAD_SIGNAL_S = 5.0
-_FIRST_CHOICE_STEPS = 18
+_BAD_SIGNAL_S = 5.0  # so long with no trust puts it to sleep
+_SQUEEZING = (State.CURSOR, State.CALIBRATING, *CALLING)  # where holds are no news
+_FIRST_CHOICE_STEPS = 18  # a wake that no choice follows in so many steps was an accident
 
 
 class ControlView(NamedTuple):
     state: State
     calling: bool
-    pattern: int  # twitches of the wake pattern so far
-    prompting: bool
+    wake: WakeView
     goals: GoalsView | None
     scan: ScanView | None
     calibration: CalibrationView | None
+
+    @property
+    def pattern(self) -> int:
+        """The twitches of the wake pattern so far."""
+        return self.wake.done
+
+    @property
+    def prompting(self) -> bool:
+        return self.wake.ask is not None
 
 
 class Navigator:
@@ -42,18 +57,20 @@ class Navigator:
 
     def __init__(self, situation: Situation, t: float, emit: Emit) -> None:
         self.situation = situation
+        self.state = State.ASLEEP
         self._emit = emit
         self._t = self._used_t = self._trusted_t = t
-        self._just_woken = False
+        self._just_woken = self._exercising = False
+        self._struggle, self._failed_wakes = Struggle(), FailedWakes()
+        self._recent, self._follower = RecentActivity(), Follower()
         self._sequence = CommandSequence(emit)
         self._page: Page | None = None
         self._goals: Goals | None = None
         self._scanner: Scanner | None = None
         self._calibrator: Calibrator | None = None
-        self.state = State.ASLEEP
         self._rest()
         if self.state is State.ASLEEP:
-            emit(StateChange(t, self.state, OPENING_TWITCHES))
+            self.announce()
 
     @property
     def settings(self) -> ControlSettings:
@@ -67,44 +84,60 @@ class Navigator:
     def settled(self) -> bool:
         """Is nothing under way, so that starting afresh would go unnoticed?"""
         pending = self._goals and self._goals.pending
-        return self._resting and not (self._pattern.progress or pending or self._sequence.busy)
+        return self._resting and not (self._pattern.under_way or pending or self._sequence.busy)
 
     @property
     def view(self) -> ControlView:
         return ControlView(
             self.state,
             self.calling,
-            self._pattern.progress,
-            self._pattern.prompting,
+            self._pattern.view,
             self._goals.view if self._goals else None,
             self._scanner.view if self._scanner else None,
             self._calibrator.view if self._calibrator else None,
         )
 
-    def step(self, moment: Moment) -> None:
-        """Act on what the muscle did in one tick."""
-        self._t = moment.t
+    def step(self, moment: Moment, squeezing: bool = False) -> None:
+        """Act on what the muscle did in one tick. ``squeezing``: holds are being asked for."""
+        self._t = t = moment.t
         if moment.trusted:
-            self._trusted_t = moment.t
-        else:
-            self._sequence.abandon()
-        self._sequence.step(moment.t)
+            self._trusted_t = t
+        self._recent.step(moment)
+        self._sequence.step(t)
         if key := self._listen(moment):
+            if self._scanner:
+                self._learn(key, self._scanner)
             self._press(key)
-        elif not self._resting and self._should_sleep(moment):
+        elif not self._resting and self._should_sleep():
             self.choose(Action.SLEEP)
+        if self.state not in _SQUEEZING and self.settings.sleep.enabled and not squeezing:
+            self._watch_for_struggle(moment)
+
+    def attend(self, exercising: bool) -> None:
+        """Another activity begins. What the muscle did for the last one was not restlessness."""
+        self._exercising = exercising
+        self._recent.forget_strays()
 
     def choose(self, name: str) -> None:
         """Press a key of the page, or any action or command, as a caregiver can."""
-        on_page = self._page.key(name) if self._page else None
-        self._press(on_page or named_key(self.settings, name))
+        self._press((self._page and self._page.key(name)) or named_key(self.settings, name))
 
     def interrupt(self) -> None:
         """The signal broke off: nothing that was begun may be finished."""
         if self._goals:
             self._goals.drop("cancelled")
-        self._sequence.abandon()
+        self._sequence.abandon(self._t, "the signal broke off")
         self.choose(Action.SLEEP)
+
+    def undelivered(self) -> None:
+        """A command did not reach the television."""
+        self._sequence.abandon(self._t, "one of its keys did not go")
+
+    def announce(self) -> None:
+        """Say which state this is."""
+        listening = self.state in (State.ASLEEP, State.HELP, State.CURSOR)
+        start = OPENING_TWITCHES if listening and self.settings.sleep.enabled else None
+        self._emit(StateChange(self._t, self.state, start))
 
     def _listen(self, moment: Moment) -> Key | None:
         """The key that this moment chooses, in whichever way the state allows."""
@@ -120,25 +153,61 @@ class Navigator:
             held = moment.miss and moment.miss.reason is MissReason.TOO_LONG
             return action_key(Action.MENU) if held else None
         if self._goals:
-            if (key := self._goals.step(moment)) or not self.settings.sleep.enabled:
+            if key := self._goals.step(moment, twitching=self._pattern.under_way):
+                self._pattern.forget()
+            if key or not self.settings.sleep.enabled:
                 return key
             return action_key(Action.MENU) if self._pattern.step(moment) else None
         if self._pattern.step(moment):
             return action_key(Action.ASK_STOP if self.calling else Action.WAKE)
         return None
 
-    def _should_sleep(self, moment: Moment) -> bool:
+    def _should_sleep(self) -> bool:
         if self.state in (State.HELP, State.CALIBRATING):
             return False
-        scan, unused_s = self.settings.scan, self._t - self._used_t
-        # Someone who meant to wake it wants a key. Otherwise the pattern was an accident.
-        accident = unused_s >= _FIRST_CHOICE_STEPS * scan.pace_s or moment.stray
-        in_rows = self.state is State.SCAN and scan.style is ScanStyle.ROWS
-        if self._just_woken and in_rows and accident:
+        if self._t - self._trusted_t >= _BAD_SIGNAL_S:
             return True
-        idle = self.state in IN_USE and unused_s >= self.settings.sleep.idle_s
-        pending = self._goals and self._goals.pending
-        return (idle and not pending) or self._t - self._trusted_t >= _BAD_SIGNAL_S
+        unused_s, idle_s = self._t - self._used_t, self.settings.sleep.idle_s
+        if self._just_woken and self._scanner:
+            # Someone who meant to wake it wants a key, and waits for it.
+            if self._scanner.strayed:
+                return True
+            idle_s = min(idle_s, _FIRST_CHOICE_STEPS * self.settings.scan.pace_s)
+        if self.state not in IN_USE or unused_s < idle_s:
+            return False
+        if self._page and unused_s < self._page.least_idle_s:
+            return False
+        if self._scanner:
+            return self._scanner.passed_over
+        return not (self._goals and self._goals.pending)
+
+    def _watch_for_struggle(self, moment: Moment) -> None:
+        gestures = self.settings.gestures
+        # Awake, a long twitch may be a choice.
+        squeeze_s = gestures.long_s if self.state is State.ASLEEP else gestures.longest_s
+        match self._struggle.step(moment, max(squeeze_s, SQUEEZE_S)):
+            case Need.ATTENTION:
+                self._emit(Attention(self._t, AttentionReason.STRUGGLE))
+            case Need.HELP:
+                self._press(action_key(Action.HELP))
+
+    def _tell_of_waking(self, event: Event) -> None:
+        self._emit(event)
+        alone = self.state is State.ASLEEP and not self._exercising
+        if isinstance(event, Waking) and alone and self._failed_wakes.add(event, self._recent):
+            self._emit(Attention(self._t, AttentionReason.FAILED_WAKES))
+
+    def _learn(self, key: Key, scanner: Scanner) -> None:
+        if scanner.restless:
+            self._follower.forget()
+        elif scanner.answers:
+            self._follower.chose(self._t, key, scanner.answers)
+            self._adjust("followed", self._follower.follow(self.settings))
+
+    def _adjust(self, reason: str, settings: ControlSettings) -> None:
+        if settings != self.settings:
+            self._emit(Adjusted.between(self._t, reason, self.settings, settings))
+            self.situation.settings = settings
 
     def _press(self, key: Key) -> None:
         self._used_t = self._t
@@ -147,21 +216,31 @@ class Navigator:
         if self.calling:
             self._press_while_calling(key)
             return
+        page, pause_s = self._page, 0.0
         for event in key.run(self._t) if key.run else ():
             self._emit(event)
-        pause_s = LEAD_S
+            pause_s += self._hearing_s(event)
         if key.sends:
-            pause_s = self.settings.scan.pause_s + self._sequence.begin(key, self._t)
+            pause_s += self._sequence.begin(key, self._t)
+        if key.sends or key.run:
+            pause_s += self.settings.scan.pause_s
         if key.action:
             self._act(key.action, pause_s)
         elif key.opens:
             self._open(key.opens, pause_s)
-        elif self._goals and self._page:
-            self._goals.offer(make_pages(self.situation).get(self._page.name, self._page))
+        elif page and self._goals:
+            self._page = make_pages(self.situation).get(page.name, page)
+            self._goals.offer(self._page)
         else:
             again = key.name if key.repeats and self.settings.scan.repeat else None
-            on_page = self._page and self._page.key(key.name)
-            self._open(self._page.name if self._page and on_page else HOME, pause_s, again)
+            self._open(page.name if page and page.key(key.name) else HOME, pause_s, again)
+
+    def _hearing_s(self, event: Event) -> float:
+        """How long the scan must wait for this event to be heard."""
+        wpm = self.settings.scan.spoken_wpm
+        if isinstance(event, Speech):
+            return speaking_s(event.text, wpm or USUAL_WPM)
+        return speaking_s(event.words, wpm) if isinstance(event, Cue) else 0.0
 
     def _press_while_calling(self, key: Key) -> None:
         """Whatever else happens, the call goes on."""
@@ -177,7 +256,7 @@ class Navigator:
             case Action.SLEEP:
                 self._rest()
             case Action.WAKE:
-                self._open(State.OFFER)
+                self._offer_menu()
             case Action.MENU:
                 self._open(State.MENU)
             case Action.HELP:
@@ -186,6 +265,14 @@ class Navigator:
                 self._enter(State.CALIBRATING)
             case Action.RESUME:
                 self._open(HOME, pause_s)
+            case Action.ATTENTION:
+                self._emit(Attention(self._t, AttentionReason.ASKED))
+                on_page = self._page.name if self._page and self.state in IN_USE else HOME
+                self._open(on_page, self.settings.scan.pause_s)
+            case Action.SLOWER | Action.FASTER:
+                change = slower if action is Action.SLOWER else faster
+                self._adjust(action.value, change(self.settings))
+                self._open(OPTIONS)
             case Action.USE_CURSOR | Action.USE_SCAN | Action.USE_SWITCH:
                 old = self.settings
                 way_back = old.offer_switch or old.mode is Mode.SWITCH
@@ -197,7 +284,8 @@ class Navigator:
     def _resting(self) -> bool:
         if self.settings.sleep.enabled:
             return self.state is State.ASLEEP
-        return self.state == self.situation.mode.value
+        at_home = self._page is None or self._page.name == HOME
+        return at_home and self.state == self.situation.mode.value
 
     def _rest(self) -> None:
         if self.settings.sleep.enabled:
@@ -205,7 +293,21 @@ class Navigator:
         else:
             self._open(HOME)
 
-    def _open(self, name: str, pause_s: float = LEAD_S, again: str | None = None) -> None:
+    def _offer_menu(self) -> None:
+        """Light the menu's key alone, so that help is as near in every mode."""
+        page = make_pages(self.situation)[HOME]
+        self._enter(State.OFFER, page)
+        self._scanner = Scanner(
+            page,
+            self.settings,
+            self._recent,
+            self._t,
+            self._emit,
+            first=Action.MENU,
+            only_first=True,
+        )
+
+    def _open(self, name: str, pause_s: float = 0.0, again: str | None = None) -> None:
         pages = make_pages(self.situation)
         page, mode = pages.get(name, pages[HOME]), self.situation.mode
         if mode is Mode.SWITCH and page.name == HOME:
@@ -215,17 +317,18 @@ class Navigator:
         if self.state is State.CURSOR:
             self._goals = Goals(page, self.settings, self._t, self._emit)
         else:
-            self._scanner = Scanner(page, self.settings.scan, self._t, self._emit, pause_s, again)
+            self._scanner = Scanner(
+                page, self.settings, self._recent, self._t, self._emit, pause_s=pause_s, first=again
+            )
 
     def _enter(self, state: State, page: Page | None = None) -> None:
         t, emit = self._t, self._emit
         old, was_calling = self.state, self.calling
         self.state, self._page = state, page
-        self._pattern = WakePattern(self.settings.scan.pace_s, t, emit)
+        self._pattern = WakePattern(self.settings, self._recent, self._tell_of_waking)
         self._goals = self._scanner = self._calibrator = None
         if state is not old:
-            listening = state in (State.ASLEEP, State.HELP, State.CURSOR)
-            emit(StateChange(t, state, OPENING_TWITCHES if listening else None))
+            self.announce()
             if state in (State.ASLEEP, State.OFFER):
                 emit(Cue(t, Tone.SLEEP if state is State.ASLEEP else Tone.WAKE))
             elif state is State.CONFIRM:

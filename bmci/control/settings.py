@@ -1,4 +1,4 @@
-"""Everything that decides which commands a signal gives, and the two presets."""
+"""Everything that decides which commands a signal gives, and the presets."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from bmci.errors import BmciError
 from bmci.keys import ALL_KEYS, KEYS
-from bmci.schema import setting
+from bmci.schema import required, setting
 from bmci.sense.gestures import GestureSettings
 from bmci.sense.settings import CursorSettings, SignalSettings
 
@@ -39,8 +39,14 @@ class Action(StrEnum):
     USE_SWITCH = "use-switch"
     RECALIBRATE = "recalibrate"
     CONFIRM = "confirm"
+    ATTENTION = "attention"
+    SLOWER = "slower"
+    FASTER = "faster"
 
 
+# A profile of the first release may have given these names to its own commands.
+_FREE_NAMES = (Action.ATTENTION, Action.SLOWER, Action.FASTER)
+PACE_LIMITS_S = (0.4, 5.0)
 MODE_ACTIONS = {
     Action.USE_CURSOR: Mode.CURSOR,
     Action.USE_SCAN: Mode.SCAN,
@@ -53,8 +59,8 @@ class ScanSettings:
     style: ScanStyle = setting(
         ScanStyle.ROWS, "rows: row, then key; keys: one by one; step: short moves, long chooses"
     )
-    pace_s: float = setting(0.9, "time on each row or key", (0.4, 5))
-    pause_s: float = setting(0.5, "least pause after a press", (0.3, 10))
+    pace_s: float = setting(0.9, "time on each row or key", PACE_LIMITS_S)
+    pause_s: float = setting(0.5, "least pause after a press", (0.1, 10))
     repeat: bool = setting(True, "offer the last key again first")
     sound: bool = setting(False, "sound each move of the highlight")
     spoken_wpm: float = setting(
@@ -66,6 +72,21 @@ class ScanSettings:
 class SleepSettings:
     enabled: bool = setting(True, "start asleep, and wake on the twitch pattern")
     idle_s: float = setting(60.0, "fall asleep after this long with no command", (15, 3600))
+
+
+@dataclass(frozen=True)
+class Reaction:
+    mean_s: float = required("from a prompt to the twitch", (0.05, 10))
+    spread_s: float = required("its standard deviation", (0, 10))
+
+
+@dataclass(frozen=True)
+class Fit:
+    reaction: Reaction = required("as it is now")
+    gap_s: float = required("the least time from one twitch's onset to the next", (0, 20))
+    measured: Reaction = required("as fitting found it; following stays near this")
+    measured_gestures: GestureSettings = required("as fitting set them")
+    follow: bool = setting(True, "let the pace and the sensitivity follow slow change")
 
 
 @dataclass(frozen=True)
@@ -81,13 +102,14 @@ class ControlSettings:
     scan: ScanSettings = setting(ScanSettings(), "the remote worked by one twitch")
     sleep: SleepSettings = setting(SleepSettings(), "sleep")
     gestures: GestureSettings = setting(GestureSettings(), "what counts as a twitch")
+    fit: Fit | None = setting(None, "measured; fit again to change it")
 
     def __post_init__(self) -> None:
         own = self.own_names
         if len(own) > 10:
             raise BmciError(f"There are {len(own)} favourites and extras; the remote holds 10.")
         for name in own:
-            if name in (*KEYS, *Action) or own.count(name) > 1:
+            if (name in (*KEYS, *Action) and name not in _FREE_NAMES) or own.count(name) > 1:
                 raise BmciError(f"The name {name!r} is in use. Give it another.")
             if not (name.strip() and name.isprintable() and len(name) <= 30):
                 raise BmciError(f"The name {name!r} must be 1 to 30 printable characters.")
@@ -126,10 +148,13 @@ class ControlSettings:
 class Preset(StrEnum):
     HOME = "home"
     PAPER = "paper"
+    SKAVHAUG = "skavhaug"
 
     def applied(self, old: ControlSettings) -> ControlSettings:
         """This preset's settings, keeping what is personal and no part of a preset."""
-        new = ControlSettings() if self is Preset.HOME else _PAPER
+        new = {Preset.HOME: ControlSettings(), Preset.PAPER: _PAPER, Preset.SKAVHAUG: _SKAVHAUG}[
+            self
+        ]
         return replace(
             old,
             confirm_power=new.confirm_power,
@@ -146,3 +171,5 @@ _PAPER = ControlSettings(
     cursor=CursorSettings(quick=False, dwell_s=0.0, expire_s=0.0),
     sleep=SleepSettings(enabled=False),
 )
+# Skavhaug, Bobell, Vernon and Joshi, section II.C: the same system, with bands for a thumb muscle.
+_SKAVHAUG = replace(_PAPER, signal=replace(_PAPER.signal, bands=((80.0, 100.0), (130.0, 150.0))))

@@ -11,11 +11,12 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from bmci.control.wake import WakeOutcome, looks_meant
 from bmci.store.event_log import Line
 from bmci.store.recordings import Recording, unreadable
 
 _COUNTED = ("command", "gesture", "miss", "adaptation", "fatigue", "trial")
-_READ = ("practice", "quality", "state", "trial")
+_READ = ("practice", "quality", "state", "trial", "waking", "fitted", "adjusted")
 _LONGEST_BREAK_S = 30  # between two trials; a longer one is a pause and not training time
 _PAPER_BREAK_S = 2
 
@@ -29,6 +30,8 @@ class History:
     days: dict[date, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     trials: list[Line] = field(default_factory=list)
     practice: list[tuple[date, str, int, int, int]] = field(default_factory=list)
+    reactions_s: dict[date, list[float]] = field(default_factory=lambda: defaultdict(list))
+    paces: list[tuple[date, str, float, float]] = field(default_factory=list)  # and sensitivity
     notes: list[tuple[date, str]] = field(default_factory=list)
     # When the last recording ended, and what held then: the log tells only of changes.
     ending: tuple[float, dict[str, list[str]]] = (0.0, {})
@@ -69,19 +72,35 @@ class History:
                     holding[kind] = then
         trials: list[Line] = []
         for event in events["trial"]:
-            trials.append(_trial(event, day, trials[-1]["t"] if trials else -math.inf))
+            if not event.get("aimless"):  # a null block is no part of a course
+                trials.append(_trial(event, day, trials[-1]["t"] if trials else -math.inf))
         practice = [
             (day, str(e["task"]), int(e["recognised"]), int(e["cues"]), int(e["false_positives"]))
             for e in events["practice"]
+        ]
+        meant = [event for event in events["waking"] if _looks_meant(event)]
+        reactions_s = [float(time_s) for event in meant for time_s in event["reactions"]]
+        totals["woke"] = sum(event["outcome"] == "woke" for event in meant)
+        totals["failed-wake"] = len(meant) - totals["woke"]
+        changes_of_pace = [e for e in events["fitted"] if e["ok"]] + events["adjusted"]
+        paces = [
+            (day, str(e.get("reason", "fitted")), float(e["pace_s"]), float(e["sensitivity"]))
+            for e in sorted(changes_of_pace, key=lambda event: event["t"])
         ]
         if note := recording.note:
             self.notes.append((day, note))
         self.days[day].update(totals)
         self.trials += trials
         self.practice += practice
+        self.reactions_s[day] += reactions_s
+        self.paces += paces
         self.ending = (end_t, holding)
         if log.damaged_lines:
             skip(f"{recording.path} counts, but for its damaged events: {log.damaged_lines}.")
+
+
+def _looks_meant(event: Line) -> bool:
+    return looks_meant(WakeOutcome(event["outcome"]), len(event["reactions"]))
 
 
 def _trial(event: Line, day: date, previous_t: float) -> Line:

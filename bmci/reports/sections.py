@@ -11,6 +11,7 @@ from bmci.reports import steering
 from bmci.reports.history import History
 from bmci.reports.measures import courses
 from bmci.reports.steering import NONE, period, unbroken
+from bmci.reports.timing import add_timing
 from bmci.sense.quality import Problem, advice
 
 SIGNATURE = "Made by bmci"
@@ -78,6 +79,8 @@ def _add_person(page: HtmlPage, person: History, prefix: str) -> None:
         header = ("Day", "Task", "Recognised", "Cues", "Twitches with no cue")
         heading("latest twitch practice").table(header, person.practice[-_LISTED:])
     calendar = _calendar(person)
+    if person.paces or totals["woke"] or totals["failed-wake"]:
+        add_timing(heading("waking and pace"), person, calendar)
     _add_use(heading("daily use"), calendar)
     _add_quality(heading("signal quality"), calendar, totals)
     if person.notes:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from bmci.control.settings import Action
 from bmci.dsp import RATE_HZ
 from bmci.events import Event, Notice
-from bmci.outputs import Outputs
+from bmci.outputs import Delivery, Outputs
 from bmci.runtime.concerns import Facts, offers_help
 from bmci.runtime.dispatch import Dispatcher
 from bmci.runtime.health import Health
@@ -30,7 +30,7 @@ from bmci.sense.calibration import Calibration
 from bmci.sense.quality import Quality, Trust
 from bmci.sense.resampling import Samples
 from bmci.session.pipeline import Pipeline
-from bmci.session.request_kinds import Activity, Begin, Choose, Request
+from bmci.session.request_kinds import Activity, Begin, Choose, Request, Undelivered
 from bmci.session.session import View
 from bmci.sources.playback import Playback
 from bmci.sources.source import BLOCK_S, Block, Connected, Ended, Fault, SampleSink, Source
@@ -179,8 +179,6 @@ class Engine:
                 self._take(message)
                 if self._events.has_news or self.ended or now >= self._snapshot_due:
                     self._publish()
-                elif self.source.simulated:  # it must see every block
-                    self._sink.view = self._pipeline.session.view
             except Exception as error:
                 with suppress(Exception):  # health tells of whatever cannot be mended
                     self._recover(error)
@@ -199,6 +197,9 @@ class Engine:
                 self.ended = True
             case Notice():
                 self._notice(message.topic, message.message)
+            case Delivery() if message.output and not message.ok:
+                self._events.keep(message)
+                self._events.dispatch(self._pipeline.apply(Undelivered()))
             case Event():
                 self._events.keep(message)
             case threading.Event():
@@ -268,7 +269,7 @@ class Engine:
             self._scope = Scope(pipeline.monitor.trace(), *pipeline.monitor.spectrum())
         plan = session.trainer.plan if session.trainer else None
         self._events.has_news = False
-        self._sink.view = view = session.view
+        view = session.view
         self.snapshot: Snapshot = Snapshot(
             view, session.calibration, plan, pipeline.quality, self._input.fault, self._scope
         )

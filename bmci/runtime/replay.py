@@ -1,14 +1,19 @@
 """Files and recordings through the same code as a live run, streamed and at full speed."""
 
+import math
 from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
 from bmci.control.settings import ControlSettings
+from bmci.control.voice import Voice
 from bmci.dsp import RATE_HZ
 from bmci.errors import BmciError
 from bmci.events import Event
 from bmci.files import Signal
+from bmci.language.english import english
 from bmci.schema import from_data
 from bmci.sense.calibration import Calibration, Survey
 from bmci.sense.resampling import Samples
@@ -17,6 +22,8 @@ from bmci.session.request_kinds import Request, request_from_data
 from bmci.session.session import Session
 from bmci.store.recordings import Recording
 
+# The events by which the person acted, and the field that says how.
+DECISIONS = {"command": "command", "state": "state", "help": "calling", "switch": "kind"}
 _PIECE_S = 2.0  # keeps the list of events short, whatever the reader's block size
 
 
@@ -68,6 +75,7 @@ def recorded_session(recording: Recording) -> Session:
             rate_hz,
             simulated=recording.simulated,
             start_sample=round(recording.start_t * RATE_HZ),
+            voice=Voice(english()),
         )
     except (BmciError, KeyError, TypeError, ValueError) as error:
         raise BmciError(
@@ -76,7 +84,7 @@ def recorded_session(recording: Recording) -> Session:
 
 
 def replay_recording(recording: Recording, session: Session) -> Iterator[Event]:
-    """The events that the run gave: its signal, with each request at the sample where it came."""
+    """What today's decisions make of a recording: its signal, and each request where it came."""
     requests = _requests(recording.events(["request"]))
     due, request = next(requests, (None, None))
     for block in recording.blocks(round(RATE_HZ * _PIECE_S)):
@@ -87,6 +95,24 @@ def replay_recording(recording: Recording, session: Session) -> Iterator[Event]:
             block = block[cut:]
             due, request = next(requests, (None, None))
         yield from session.process(block)
+
+
+def first_difference(recording: Recording, replayed: Iterable[Event]) -> float | None:
+    """When the decisions of a replay first part from those that the recording holds, if they do.
+
+    Nothing after a stretch whose signal was withheld can be compared.
+    """
+    end_t = min((line["t"] for line in recording.events(["withheld"])), default=math.inf)
+    held = [_decision(line) for line in recording.events(DECISIONS) if line["t"] < end_t]
+    made = [_decision(event.as_json()) for event in replayed if event.t < end_t]
+    for pair in zip_longest(held, made):
+        if pair[0] != pair[1]:
+            return min(decision[0] for decision in pair if decision)
+    return None
+
+
+def _decision(line: dict[str, Any]) -> tuple[float, str, object]:
+    return line["t"], line["event"], line.get(DECISIONS[line["event"]])
 
 
 def _requests(lines: Iterable[dict[str, object]]) -> Iterator[tuple[int, Request]]:

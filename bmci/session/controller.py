@@ -9,18 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.control.settings import Action, ControlSettings
+from bmci.control.voice import Voice
 from bmci.errors import BmciError
 from bmci.events import Event
+from bmci.language.english import english
 from bmci.schema import from_data, to_data
 from bmci.sense.calibration import Calibration
 from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Activity, Begin, Choose
 
-_ACTIVITIES = (Activity.CALIBRATE, Activity.PRACTICE, Activity.CONTROL)
+_ACTIVITIES = (Activity.FIT, Activity.CALIBRATE, Activity.PRACTICE, Activity.CONTROL)
 
 
 class Controller:
-    """Samples in, events out, with no disk, thread or clock. It sends nothing anywhere.
+    """Samples in, events out, with no thread or clock. It stores nothing and sends nothing.
 
     ``settings`` is shaped as a profile's ``[control]`` table, and ``calibration`` as its
     ``[calibration]`` table. ``full_scale`` is the largest sample that the source can give, where
@@ -42,6 +44,7 @@ class Controller:
             from_data(Calibration, calibration, key="calibration") if calibration else None,
             rate_hz,
             full_scale,
+            voice=Voice(english()),
         )
         self._waiting: list[Event] = []
 
@@ -72,10 +75,13 @@ class Controller:
         return self._give(self._pipeline.flush())
 
     def begin(self, activity: str) -> None:
-        """Turn to an activity. Its first events come with the next samples."""
+        """Turn to ``fit``, ``calibrate``, ``practice`` or ``control``, which follows the others.
+
+        Its first events come with the next samples.
+        """
         if activity not in _ACTIVITIES:
             raise BmciError(f"There is no activity {activity!r}. Use: {', '.join(_ACTIVITIES)}.")
-        self._waiting += self._pipeline.apply(Begin(Activity(activity)))
+        self._waiting += self._pipeline.apply(Begin(Activity(activity), then_control=True))
 
     def choose(self, key: str) -> None:
         """Press a key as a caregiver would: ``resume`` wakes it; ``stop-calling`` ends a call."""

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from bmci.control.settings import ControlSettings
 from bmci.control.spoken import Speech
+from bmci.control.voice import Voice
 from bmci.dsp import RATE_HZ
 from bmci.events import Cue, Event
 from bmci.sense.calibration import Calibration
@@ -22,7 +23,7 @@ from bmci.session.request_kinds import (
 from bmci.session.session import Session
 
 _SPOILING = (Problem.ROOM_SOUND, Problem.SILENT, Problem.CLIPPING, Problem.HEARTBEAT)
-_LEARNING = (Activity.CALIBRATE,)
+_LEARNING = (Activity.CALIBRATE, Activity.FIT)
 _BRIGHTEST = 0.4  # of the power above 800 Hz: more is a whisper, whoever is being measured
 _SLOW_WPM = 120.0  # for speech whose pace the settings do not give
 
@@ -47,8 +48,11 @@ class Pipeline:
         *,
         simulated: bool = False,
         journal: Journal | None = None,
+        voice: Voice | None = None,
     ) -> None:
-        self.session = Session(settings, calibration, source_rate_hz, simulated=simulated)
+        self.session = Session(
+            settings, calibration, source_rate_hz, simulated=simulated, voice=voice
+        )
         self._journal = journal
         self._held = False
         self._listen(full_scale)
@@ -109,6 +113,7 @@ class Pipeline:
             old.source_rate_hz,
             simulated=old.simulated,
             start_sample=old.sample,
+            voice=old.voice,
         )
         self._told = None
         return self.apply(Begin(old.activity)) + self._guard()

@@ -15,6 +15,7 @@ from bmci.training.practice import Task
 
 class Activity(StrEnum):
     WATCH = "watch"
+    FIT = "fit"
     CALIBRATE = "calibrate"
     BAR = "bar"
     PRACTICE = "practice"
@@ -30,6 +31,7 @@ class Begin:
     seed: int = 0
     task: Task = Task.FREE
     plan: Plan | None = None
+    then_control: bool = False  # whether to go back to control as soon as it has finished
 
 
 @dataclass(frozen=True)
@@ -67,13 +69,19 @@ class Interrupt:
     source_rate_hz: float
 
 
-Request = Begin | Configure | Choose | Guard | Interrupt
+@dataclass(frozen=True)
+class Undelivered:
+    """A command did not reach its output, so the rest of its key's commands must not follow."""
+
+
+Request = Begin | Configure | Choose | Guard | Interrupt | Undelivered
 _KINDS: dict[str, type[Request]] = {
     "begin": Begin,
     "configure": Configure,
     "choose": Choose,
     "guard": Guard,
     "interrupt": Interrupt,
+    "undelivered": Undelivered,
 }
 
 

@@ -1,32 +1,63 @@
 """Control and training as one pure function of the 4 kHz signal and the requests made of it."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 from bmci.control.calibrating import CalibrationView, Calibrator
 from bmci.control.navigator import ControlView, Navigator
+from bmci.control.pacing import Pacing
 from bmci.control.pages.page import Situation
-from bmci.control.settings import Action, ControlSettings
+from bmci.control.settings import Action, ControlSettings, Mode
 from bmci.control.states import State
+from bmci.control.voice import Voice
 from bmci.dsp import RATE_HZ
-from bmci.events import Cue, Event, Tone
+from bmci.events import Cue, Event, Notice, Tone
 from bmci.sense.calibration import Calibrated, Calibration
+from bmci.sense.gestures import GestureSettings
 from bmci.sense.moment import Moment
+from bmci.sense.muscle_fit import WIDEST
 from bmci.sense.quality import Trust
 from bmci.sense.resampling import Samples
 from bmci.sense.senses import Senses
 from bmci.sense.settings import Point
-from bmci.session.request_kinds import Activity, Begin, Choose, Configure, Guard, Interrupt, Request
+from bmci.session.request_kinds import (
+    Activity,
+    Begin,
+    Choose,
+    Configure,
+    Guard,
+    Interrupt,
+    Request,
+    Undelivered,
+)
+from bmci.training.fitting import Fitter, FitView
 from bmci.training.game import BarGame, BarView
-from bmci.training.practice import Practice, PracticeView
+from bmci.training.practice import Practice, PracticeView, Task
 from bmci.training.trainer import Trainer, TrainingView
 
-Exercise: TypeAlias = Calibrator | BarGame | Practice | Trainer
+Exercise: TypeAlias = Fitter | Calibrator | BarGame | Practice | Trainer
+
+_ATTENDED_S = (
+    120.0  # for this long on another screen, a caregiver is there and may ask for squeezes
+)
+_NOW_STEERING = (
+    "This profile's mode is the cursor, which this calibration makes possible. To go on scanning,"
+    ' choose "Use scanning" in the options.'
+)
+
+
+@dataclass(frozen=True)
+class ActivityChange(Event):
+    """``task`` is that of a practice."""
+
+    name = "activity"
+    activity: Activity
+    task: Task | None = None
 
 
 class View(NamedTuple):
-    """What the person sees. The window and the simulated user both look at nothing else."""
+    """What the window draws."""
 
     t: float
     activity: Activity
@@ -36,15 +67,14 @@ class View(NamedTuple):
     strength: float
     held_s: float
     control: ControlView
-    exercise: CalibrationView | BarView | PracticeView | TrainingView | None
+    exercise: FitView | CalibrationView | BarView | PracticeView | TrainingView | None
     finished: bool
-
-    @property
-    def remote(self) -> ControlView:
-        return self.control
+    said: str
 
 
 class Session:
+    """Senses each tick of signal, and gives it to the navigator and to any exercise."""
+
     def __init__(
         self,
         settings: ControlSettings,
@@ -53,6 +83,7 @@ class Session:
         *,
         simulated: bool = False,
         start_sample: int = 0,
+        voice: Voice | None = None,
     ) -> None:
         self.calibration, self.source_rate_hz = calibration, source_rate_hz
         self.simulated = simulated
@@ -63,14 +94,22 @@ class Session:
         self.observer: Callable[[Moment], None] | None = None
         self._origin = start_sample
         self._events: list[Event] = []
+        self._then_control = False
         self.moment = Moment(start_sample / RATE_HZ)
-        self._situation = Situation(settings, self._steering(settings) is not None)
+        self._begun_t = self.moment.t
+        self._situation = Situation(
+            settings, self._steering(settings) is not None, voice or Voice()
+        )
         self._navigator = Navigator(self._situation, self.moment.t, self._emit)
         self._start_senses()
 
     @property
     def settings(self) -> ControlSettings:
         return self._situation.settings
+
+    @property
+    def voice(self) -> Voice:
+        return self._situation.voice
 
     @property
     def trainer(self) -> Trainer | None:
@@ -94,23 +133,35 @@ class Session:
             self._navigator.view,
             self.exercise.view if self.exercise else None,
             bool(self.exercise and self.exercise.finished),
+            self.voice.said,
         )
 
     def process(self, samples: Samples) -> list[Event]:
         """The events of these samples. However the signal is split, they are the same."""
         self.sample += len(samples)
         self._senses.add(samples)
-        while moment := self._senses.step(self.guard.trust, self.guard.fault):
+        guard = self.guard
+        while moment := self._senses.step(
+            guard.trust,
+            guard.fault,
+            converter_step=guard.step,
+            envelope=guard.envelope,
+            leak=guard.leak,
+        ):
             self._tick(moment)
+            self._retune()
         events, self._events = self._events, []
         return events
 
     def apply(self, request: Request) -> list[Event]:
+        """The events of a request, which takes effect from the next sample."""
         match request:
             case Begin():
                 self._begin(request)
             case Choose():
                 self._navigator.choose(request.choice)
+            case Undelivered():
+                self._navigator.undelivered()
             case Configure():
                 self._situation.settings, self.calibration = request.settings, request.calibration
                 self._break_off()
@@ -121,34 +172,43 @@ class Session:
                 else:
                     self._start_senses()
             case Guard():
-                # Recordings keep no room sound, so nothing learnt from it may outlast it.
-                if request.room_sound != self.guard.room_sound and self.settings.signal.guards:
-                    self._break_off()
-                self.guard = request
+                self._guard(request)
+        self._retune()
         events, self._events = self._events, []
         return events
 
+    @property
+    def _under_way(self) -> Exercise | None:
+        return self.exercise if self.exercise and not self.exercise.finished else None
+
     def _tick(self, moment: Moment) -> None:
-        self.moment, t = moment, moment.t
+        self.moment, t, exercise = moment, moment.t, self._under_way
         if self.observer:
             self.observer(moment)
         if moment.gesture:
             self._emit(moment.gesture)
             if self._confirms_gestures():
                 self._emit(Cue(t, Tone(moment.gesture.kind.value)))
-        if self.exercise and not self.exercise.finished:
-            self._exercise(self.exercise, moment)
-        # Asleep, the navigator listens through every activity: help is never a screen away.
-        if self.settings.sleep.enabled or self.activity is Activity.CONTROL:
-            self._navigator.step(moment)
-            if self._navigator.state is State.OFFER:
-                self.activity, self.exercise = Activity.CONTROL, None
+        # Asleep, the navigator listens through every activity: help is never a screen away. Only
+        # fitting shuts it out, whose prompts it would muddle, and that ends by itself.
+        listening = self.settings.sleep.enabled or self.activity is Activity.CONTROL
+        if exercise:
+            self._exercise(exercise, moment)
+        if listening and not isinstance(exercise, Fitter):
+            attended = self.activity is not Activity.CONTROL and t - self._begun_t < _ATTENDED_S
+            squeezing = attended or isinstance(exercise, Calibrator | BarGame | Trainer)
+            self._navigator.step(moment, squeezing)
         else:
             self._navigator.step(Moment(t, trusted=False))
+        if self.activity is not Activity.CONTROL and self._navigator.state is State.OFFER:
+            self._turn_to(Activity.CONTROL)
+        elif exercise and exercise.finished and self._then_control:
+            self._begin(Begin(Activity.CONTROL))
+            self._navigator.announce()
 
     def _confirms_gestures(self) -> bool:
         if self.activity is not Activity.CONTROL:
-            return self.activity is Activity.PRACTICE
+            return self.activity in (Activity.PRACTICE, Activity.FIT)
         view = self._navigator.view
         return view.pattern > 0 or view.state not in (State.ASLEEP, State.CURSOR, State.HELP)
 
@@ -159,48 +219,81 @@ class Session:
             self._events += exercise.step(moment.t, tries, moment.onset_t is not None)
             return
         exercise.step(moment)
-        if (trainer := self.trainer) and trainer.cursor != self.settings.cursor:
-            self._situation.settings = replace(self.settings, cursor=trainer.cursor)
-            self._senses.cursor.settings = trainer.cursor
+        if isinstance(exercise, Fitter) and exercise.finished:
+            self._situation.settings = exercise.applied_to(self.settings)
+        elif isinstance(exercise, Trainer) and exercise.cursor != self.settings.cursor:
+            self._situation.settings = replace(self.settings, cursor=exercise.cursor)
+            self._senses.cursor.settings = exercise.cursor
 
     def _begin(self, request: Begin) -> None:
-        self.activity, self.exercise, t = request.activity, None, self.moment.t
+        t, self._then_control = self.moment.t, request.then_control
+        self._turn_to(request.activity, request.task)
         self._navigator.choose(Action.SLEEP)
-        if request.activity is Activity.CALIBRATE:
+        if request.activity is Activity.FIT:
+            self.exercise = Fitter(request.seed, t, self._emit)
+        elif request.activity is Activity.CALIBRATE:
             self.exercise = Calibrator(self.settings.signal, t, self._emit)
         elif request.activity is Activity.BAR:
             self.exercise = BarGame(request.seed, t, self._emit)
         elif request.activity is Activity.PRACTICE:
-            self.exercise = Practice(request.task, request.seed, t)
+            answer_s = Pacing.of(self.settings).answer_s
+            self.exercise = Practice(request.task, request.seed, t, answer_s=answer_s)
         elif request.activity is Activity.TRAIN and request.plan:
             self.exercise = Trainer(request.plan, self.settings.cursor, t, self._emit)
+
+    def _turn_to(self, activity: Activity, task: Task | None = None) -> None:
+        if activity is not self.activity or activity is not Activity.CONTROL:
+            practice = task if activity is Activity.PRACTICE else None
+            self._emit(ActivityChange(self.moment.t, activity, practice))
+            self._navigator.attend(exercising=activity not in (Activity.CONTROL, Activity.WATCH))
+        self.activity, self.exercise, self._begun_t = activity, None, self.moment.t
+
+    def _guard(self, guard: Guard) -> None:
+        old, self.guard = self.guard, guard
+        # Recordings keep no room sound, so nothing learnt from it may outlast it.
+        if guard.room_sound != old.room_sound and self.settings.signal.guards:
+            self._break_off()
+        elif guard.envelope != old.envelope:
+            self._set_steering()
 
     def _break_off(self) -> None:
         self._start_senses()
         self._navigator.interrupt()
-        if isinstance(self.exercise, Calibrator):
+        if isinstance(self.exercise, Fitter | Calibrator | Trainer):
             self.exercise.interrupt()
-        elif self.trainer:
-            self.trainer.interrupt()
 
     def _start_senses(self) -> None:
         settings, steering = self.settings, self._steering(self.settings)
         self._situation.can_steer = steering is not None
+        self._tuned: GestureSettings = settings.gestures
         self._senses = Senses(
             settings, steering, self.source_rate_hz, self._origin, self.sample, self._emit
         )
+
+    def _retune(self) -> None:
+        wanted = WIDEST if isinstance(self._under_way, Fitter) else self.settings.gestures
+        if wanted is not self._tuned:
+            self._tuned = wanted
+            self._senses.retune(wanted)
+
+    def _set_steering(self) -> None:
+        steering = self._steering(self.settings)
+        self._situation.can_steer = steering is not None
+        self._senses.calibrate(self.settings, steering)
 
     def _steering(self, settings: ControlSettings) -> Calibration | None:
         """The calibration, if it can steer the cursor with these settings and this source."""
         fits = self.calibration and self.calibration.fits(settings.signal)
         within_reach = settings.signal.band_problem(self.source_rate_hz) is None
-        return self.calibration if fits and within_reach else None
+        return self.calibration if fits and within_reach and not self.guard.envelope else None
 
     def _emit(self, event: Event) -> None:
-        if isinstance(event, Calibrated):
-            self.calibration = replace(event.calibration, simulated=self.simulated)
-            event = replace(event, calibration=self.calibration)
-            steering = self._steering(self.settings)
-            self._situation.can_steer = steering is not None
-            self._senses.calibrate(self.settings, steering)
-        self._events.append(event)
+        if not isinstance(event, Calibrated):
+            self._events.append(event)
+            return
+        was_scanning = self._situation.mode is Mode.SCAN
+        self.calibration = replace(event.calibration, simulated=self.simulated)
+        self._events.append(replace(event, calibration=self.calibration))
+        self._set_steering()
+        if was_scanning and self._situation.mode is Mode.CURSOR:
+            self._emit(Notice(event.t, "mode", _NOW_STEERING))

@@ -1,21 +1,30 @@
-"""The simulated user as a live source, for people who have no sensor yet."""
+"""A simulated person as a live source, for people who have no sensor yet."""
 
 import time
 from dataclasses import replace
 
 import numpy as np
 
+from bmci.control.settings import ControlSettings, Reaction, ScanSettings, ScanStyle
 from bmci.dsp import BandPower
-from bmci.events import Command, Event
+from bmci.events import Event
 from bmci.sense.calibration import CONTRACTION_S, Calibration, Survey
 from bmci.sense.moment import TICK_HZ, WIDE_BAND_HZ, Moment
 from bmci.sense.settings import SignalSettings
 from bmci.simulated.muscle import Muscle
-from bmci.simulated.person import Person
+from bmci.simulated.panel import Traits, traits_named
+from bmci.simulated.person import FULL_SCALE, Person
 from bmci.sources.source import SampleSink, Source
+from bmci.training.fitting import fitted_settings
 
 _RATE_HZ = 8000.0  # as in the paper
 _FAST_BLOCK_S = 1 / 16
+_LAG_S = 0.05  # which the blocks add to each reaction
+
+
+def is_demo(source: str) -> bool:
+    """Whether a SOURCE is ``demo``, ``demo:NAME`` or empty."""
+    return source.partition(":")[0] in ("", "demo")
 
 
 def calibrate_muscle(signal: SignalSettings, seed: int = 0) -> Calibration:
@@ -35,31 +44,46 @@ def calibrate_muscle(signal: SignalSettings, seed: int = 0) -> Calibration:
     return replace(survey.measure()[0], simulated=True)
 
 
-class Demo(Source):
-    """With ``fast``, it goes as quickly as the engine can follow."""
+def fitted_to(traits: Traits, settings: ControlSettings, lag_s: float = 0.0) -> ControlSettings:
+    """The settings that a perfect fit of these reactions would give, without the wait."""
+    reaction = Reaction(traits.reaction_s + lag_s, traits.spread_s)
+    return fitted_settings(settings, reaction, traits.gap_s, settings.gestures)
 
-    label = "demo (simulated user)"
+
+class Demo(Source):
+    """``name`` is one of the panel. With ``fast``, it goes as quickly as the engine can follow."""
+
     simulated = True
     rate_hz = _RATE_HZ
 
-    def __init__(self, signal: SignalSettings, seed: int = 0, fast: bool = False) -> None:
+    def __init__(
+        self, signal: SignalSettings, seed: int = 0, fast: bool = False, name: str = ""
+    ) -> None:
         super().__init__()
-        self.person = Person(Muscle(_RATE_HZ, signal.bands, seed), seed)
+        traits = traits_named(name)
+        self.label = f"demo (simulated user: {traits.name})"
+        self.person = Person(Muscle(_RATE_HZ, signal.bands, seed), seed, traits=traits)
         self._fast = fast
 
+    def prepare(self, settings: ControlSettings) -> ControlSettings:
+        """Learn how the keys are scanned, and come fitted unless a pace was set by hand."""
+        self.person.mind.stepping = settings.scan.style is ScanStyle.STEP
+        by_hand = settings.fit is None and settings.scan.pace_s != ScanSettings().pace_s
+        if by_hand or not settings.sleep.enabled:
+            return settings
+        return fitted_to(self.person.mind.traits, settings, _LAG_S)
+
+    def hear(self, event: Event) -> None:
+        self.person.hear(event.as_json())
+
     def _stream(self, sink: SampleSink) -> None:
-        sink.connect(_RATE_HZ, full_scale=1.0)
+        sink.connect(_RATE_HZ, full_scale=FULL_SCALE)
         sink.catch_up()
         block_s = _FAST_BLOCK_S if self._fast else sink.block_s
         due = time.monotonic()
         while self._wait_until(due):
-            if sink.view:
-                sink.push(self.person.act(sink.view, round(block_s * _RATE_HZ)).astype(np.float32))
+            sink.push(self.person.act(round(block_s * _RATE_HZ)).astype(np.float32))
             if self._fast:
                 sink.catch_up()
             else:
                 due += block_s
-
-    def hear(self, event: Event) -> None:
-        if isinstance(event, Command):
-            self.person.got(event.command)

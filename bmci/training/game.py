@@ -3,7 +3,7 @@
 import random
 from dataclasses import dataclass
 
-from bmci.events import Cue, Notice, Tone
+from bmci.events import Ask, Cue, Notice, Prompt, Tone
 from bmci.sense.moment import TICK_HZ, Emit, Moment
 
 __all__ = ["BarGame", "BarView"]
@@ -52,12 +52,15 @@ class BarGame:
             return
         spent_s, (low, high) = moment.t - self._since_t, self._zone
         if not moment.trusted:
+            if not self._resting:
+                self._emit(Prompt(moment.t, Ask.REST))
             self._resting, self._since_t, self._held = True, moment.t, 0
             self._instruction = "Waiting for a good signal"
         elif self._resting:
             if spent_s >= (_REST_S if moment.strength < _RELAXED else _TRY_S):
                 self._resting, self._since_t, self._held = False, moment.t, 0
                 self._instruction = "Lift the bar into the zone and hold it"
+                self._emit(Prompt(moment.t, Ask.SQUEEZE, (low + high) / 2))
                 self._emit(Cue(moment.t, Tone.PROMPT, "Squeeze"))
         else:
             # A wobble costs a little of the hold, not all of it.
@@ -69,6 +72,7 @@ class BarGame:
         self._score, self._played = self._score + won, self._played + 1
         self._resting, self._since_t = True, t
         self._instruction = "Well done. Relax" if won else "Relax"
+        self._emit(Prompt(t, Ask.REST))
         self._emit(Cue(t, Tone.SENT if won else Tone.STEP, self._instruction))
         width = min(max((self._zone[1] - self._zone[0]) * (0.75 if won else 1.5), 0.25), 0.75)
         # Low zones: the game is for finding the muscle, not for tiring it.

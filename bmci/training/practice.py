@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from bmci.errors import BmciError
-from bmci.events import Cue, Event, Gesture, GestureKind, Tone
+from bmci.events import Ask, Cue, Event, Gesture, GestureKind, Prompt, Tone
 from bmci.sense.gestures import Miss
 
 __all__ = ["Practice", "PracticeResult", "PracticeView", "Task"]
 
-_ANSWER_S = 3.0  # a twitch that begins this soon after its cue answers it
+_LATE_S = 2.0  # a twitch this long after its time was still meant for the cue
 _WAIT_S = (2.0, 5.0)  # from one cue's last moment to the next cue: too uneven to anticipate
 _PATIENCE_S = 5.0  # the longest that a contraction under way may hold things up
 
@@ -63,9 +63,14 @@ class PracticeView:
 
 
 class Practice:
-    """One run. Free practice never finishes; a cued run ends with a ``PracticeResult``."""
+    """One run. Free practice never finishes; a cued run ends with a ``PracticeResult``.
 
-    def __init__(self, task: Task | str, seed: int, start_t: float, cues: int = 15) -> None:
+    A twitch answers a cue if it begins within ``answer_s``.
+    """
+
+    def __init__(
+        self, task: Task | str, seed: int, start_t: float, cues: int = 15, answer_s: float = 3.0
+    ) -> None:
         if task not in list(Task):
             raise BmciError(f"There is no practice called {task!r}. Use: {', '.join(Task)}.")
         if cues < 1:
@@ -73,7 +78,7 @@ class Practice:
         task = Task(task)
         self._random = random.Random(seed)
         self._wanted = self._plan(task, cues)
-        self._start_t = start_t
+        self._start_t, self._answer_s = start_t, answer_s
         self._due_t = start_t + self._random.uniform(*_WAIT_S)  # of the next cue or the result
         self._cue_t: float | None = None
         self._answered = False
@@ -101,7 +106,7 @@ class Practice:
         if self._cue_t is not None:
             self._close(t)
             return []
-        return [self._cue(t) if self._view.done < self._view.cues else self._score(t)]
+        return self._cue(t) if self._view.done < self._view.cues else [self._score(t)]
 
     def _plan(self, task: Task, cues: int) -> list[GestureKind | None]:
         if task is Task.FREE:
@@ -114,7 +119,8 @@ class Practice:
 
     def _take(self, event: Gesture | Miss) -> None:
         view, free = self._view, self._view.task is Task.FREE
-        asked = self._cue_t is not None and 0 <= event.t - self._cue_t <= _ANSWER_S
+        delay_s = -1.0 if self._cue_t is None else event.t - self._cue_t
+        asked = 0 <= delay_s <= self._answer_s + _LATE_S
         if asked and self._answered:
             return  # as in the paper, only the first recognition after a cue counts
         if isinstance(event, Miss):
@@ -122,6 +128,10 @@ class Practice:
                 self._view = replace(
                     view, feedback=event.describe(), success=False, done=view.done + free
                 )
+        elif asked and delay_s > self._answer_s:
+            self._answered = True
+            feedback = f"A little late: {delay_s:.1f} s. Waking allows {self._answer_s:.1f} s."
+            self._view = replace(view, prompt="Relax", cued=False, feedback=feedback, success=False)
         elif free or asked:
             wanted = None if free else self._wanted[view.done]
             right = wanted in (None, event.kind)
@@ -141,12 +151,13 @@ class Practice:
             self._false_positives += 1
             self._view = replace(view, feedback="That came without a cue.", success=False)
 
-    def _cue(self, t: float) -> Cue:
+    def _cue(self, t: float) -> list[Event]:
         wanted = self._wanted[self._view.done]
         prompt = f"{wanted.capitalize()} twitch now" if wanted else "Twitch now"
-        self._cue_t, self._due_t, self._answered = t, t + _ANSWER_S, False
+        self._cue_t, self._due_t, self._answered = t, t + self._answer_s + _LATE_S, False
         self._view = replace(self._view, prompt=prompt, cued=True, feedback="", success=None)
-        return Cue(t, Tone.PROMPT, prompt)
+        ask = Ask.LONG_TWITCH if wanted is GestureKind.LONG else Ask.TWITCH
+        return [Prompt(t, ask), Cue(t, Tone.PROMPT, prompt)]
 
     def _close(self, t: float) -> None:
         view = self._view

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from bmci.events import Cue, Notice, Tone
+from bmci.events import Ask, Cue, Notice, Prompt, Tone
 from bmci.sense.moment import WINDOW_TICKS, Emit, Moment
 from bmci.sense.resampling import Samples
 from bmci.sense.settings import CursorSettings, Goal, Point
@@ -123,13 +123,17 @@ class Trainer:
         self._enter(_Phase.BREAK)
 
     def _enter(self, phase: _Phase) -> None:
+        if self._phase is _Phase.STEER:
+            self._emit(Prompt(self._t, Ask.REST))
         self._phase, self._since_t = phase, self._t
 
     def _begin(self, position: Point) -> None:
         self._lesson, self._place = self.plan.next_trial()
         self._path, self._contraction, self._entered = [position], [], set(self.plan.entered)
         self._enter(_Phase.STEER)
-        self._emit(Cue(self._t, Tone.PROMPT, _spoken(self.plan.protocol.places[self._place])))
+        target = self.plan.protocol.places[self._place]
+        self._emit(Prompt(self._t, Ask.STEER, target=target))
+        self._emit(Cue(self._t, Tone.PROMPT, _spoken(target)))
 
     def _steer(self, position: Point, contraction: Samples | None, spent_s: float) -> None:
         self._path.append(position)

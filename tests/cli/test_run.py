@@ -82,7 +82,7 @@ def test_room_sound_or_clipping_is_no_calibration(bmci, tmp_path):
 
 
 def test_cued_practice_ends_with_its_score(bmci):
-    outcome = bmci("practice", "--source", "demo", "--fast", "--task", "mixed", "--json")
+    outcome = bmci("practice", "--source", "demo:quick", "--fast", "--task", "mixed", "--json")
     (score,) = outcome.events("practice")
     assert (score["recognition_rate"], score["false_positives"]) == (1, 0)
     assert score["kind_accuracy"] > 0.9

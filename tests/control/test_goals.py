@@ -2,7 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from bmci.control.goals import deal
+from bmci.control.pages import make_pages
+from bmci.control.pages.page import Situation
 from bmci.control.settings import Action, ControlSettings, Preset, SleepSettings
+from bmci.control.states import State
 from bmci.keys import KEYS
 from tests.rigs.twitcher import Twitcher
 
@@ -76,3 +80,42 @@ def test_a_goal_that_turns_the_page_reaches_every_key():
         person.steer(more)
     assert set(person.commands) == set(KEYS)
     assert person.goals == goals
+
+
+def steering(settings):
+    person = Twitcher(settings)
+    person.navigator.choose(Action.RESUME)
+    return person
+
+
+@pytest.mark.parametrize("seconds", [0.2, 0.5, 0.9])
+def test_the_wake_patterns_own_twitches_hit_no_goal(seconds):
+    person = steering(ControlSettings())
+    person.pattern(seconds=seconds, position=UP)
+    assert (person.commands, person.named("goal"), person.view.state) == ([], [], State.MENU)
+
+
+def test_a_contraction_that_outlasts_a_twitch_hits_however_soon_after_the_last():
+    person = steering(ControlSettings())
+    for _ in range(5):
+        person.wait(1.6)
+        person.twitch(1.3, position=UP)
+    person.wait(8)
+    assert (person.commands, person.named("prompt")) == (["channel-up"] * 5, [])
+
+
+def test_the_goals_work_any_page_that_scanning_does():
+    for page in make_pages(Situation(HOME, can_steer=True)).values():
+        if page.name != "home":
+            sets = deal(page, HOME)
+            assert {target.key for each in sets for target in each} >= set(page.keys), page.name
+            assert {each[1].key.action for each in sets} == {Action.NEXT_PAGE}
+
+
+def test_the_page_event_gives_each_goals_key_and_place():
+    [shown] = Twitcher(HOME).named("page")
+    assert dict(zip(shown.keys, shown.goals, strict=True)) == {
+        "channel-up": UP,
+        "mute": MUTE,
+        "channel-down": DOWN,
+    }

@@ -1,10 +1,9 @@
-import copy
-import itertools
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
+from bmci.control.pages import make_pages
+from bmci.control.pages.page import Situation
 from bmci.control.settings import Action, ControlSettings, Mode, SleepSettings
 from bmci.control.states import State
 from bmci.events import Help, Switch
@@ -13,66 +12,14 @@ from tests.rigs.twitcher import Twitcher
 BRIEF = SleepSettings(idle_s=15)
 
 
-def moves(person):
-    """Everything that the muscle alone can do from here."""
-    state = person.view.state
-    yield lambda p: p.until(lambda: p.view.state is not state, 40)
-    yield Twitcher.pattern
-    yield Twitcher.hold
-    for row in person.view.scan.page.rows if person.view.scan else ():
-        for key in {key.name for key in row} & {*Action, "power", "mute"}:
-            yield lambda p, key=key: p.pick(key)
-
-
-def graph(start):
-    """Breadth first, so that each state is explored as the person would first meet it."""
-
-    def place(person):
-        return person.view.state, person.navigator.settings.mode
-
-    edges, waiting = {}, [start]
-    while waiting:
-        person = waiting.pop(0)
-        if place(person) not in edges:
-            person.events.clear()
-            after = [(twin := copy.deepcopy(person), move(twin))[0] for move in moves(person)]
-            edges[place(person)] = {place(twin) for twin in after}
-            waiting += after
-    return edges
-
-
-def reachable(edges, start):
-    seen, waiting = set(), [start]
-    while waiting:
-        new = edges[waiting.pop()] - seen
-        seen |= new
-        waiting += new
-    return {state for state, _ in seen}
-
-
-@pytest.mark.parametrize(("mode", "can_steer"), list(itertools.product(Mode, (True, False))))
-def test_from_every_state_the_muscle_alone_reaches_every_other(mode, can_steer):
-    edges = graph(Twitcher(ControlSettings(mode, sleep=SleepSettings(idle_s=30)), can_steer))
-    expected = set(State) - ({State.SWITCH} if mode is not Mode.SWITCH else set())
-    expected -= set() if can_steer else {State.CURSOR}
-    for place in edges:
-        assert reachable(edges, place) == expected, place
-
-
-def test_with_sleep_off_scanning_still_leads_everywhere_and_back():
-    edges = graph(Twitcher(ControlSettings(Mode.SCAN, sleep=SleepSettings(enabled=False))))
-    for place in edges:
-        assert reachable(edges, place) >= {State.SCAN, State.HELP, State.CALIBRATING}, place
-
-
 @pytest.mark.parametrize("mode", Mode)
-def test_help_is_within_ten_seconds_of_sleep(mode):
+def test_unfitted_help_is_six_twitches_and_under_eleven_seconds_from_sleep(mode):
     person = Twitcher(ControlSettings(mode))
     person.pattern()
     person.pick(Action.MENU)
     person.pick(Action.HELP)
     assert person.view.calling
-    assert person.t - 2 < 10  # the pattern's first twitch comes at 2 s
+    assert person.t - 2 < 11  # the pattern's first twitch comes at 2 s
 
 
 def test_the_call_goes_on_until_it_is_answered():
@@ -88,27 +35,6 @@ def test_the_call_goes_on_until_it_is_answered():
     assert [event.calling for event in person.events if isinstance(event, Help)] == [True]
     person.navigator.choose(Action.STOP_CALLING)
     assert (person.view.state, person.events[-1].calling) == (State.ASLEEP, False)
-
-
-@pytest.mark.parametrize("period_s", np.arange(0.5, 4.0, 0.1).round(1))
-def test_no_steady_rhythm_wakes_it(period_s):
-    person = Twitcher(ControlSettings())
-    person.wait(3)
-    for n in range(20):
-        person.until(lambda n=n: person.t >= 3 + n * period_s)
-        person.twitch()
-        assert person.view.state is State.ASLEEP
-
-
-def test_a_pattern_that_misses_a_prompt_does_not_wake_it():
-    person = Twitcher(ControlSettings())
-    person.wait(2)
-    person.twitch()
-    person.twitch()
-    assert person.until(lambda: person.view.prompting, 2)
-    person.wait(1.4)
-    person.twitch()
-    assert (person.view.state, person.view.pattern) == (State.ASLEEP, 1)
 
 
 def test_it_falls_asleep_when_idle_when_asked_and_on_a_lasting_bad_signal():
@@ -142,3 +68,96 @@ def test_only_awake_twitches_reach_other_software():
     person.twitch()
     person.twitch(0.9)
     assert [event.kind for event in person.events if isinstance(event, Switch)] == ["short", "long"]
+
+
+def awake(**settings):
+    person = Twitcher(ControlSettings(Mode.SCAN, **settings))
+    person.navigator.choose(Action.RESUME)
+    return person
+
+
+def test_a_break_in_the_signal_puts_it_to_sleep():
+    person = awake()
+    person.navigator.interrupt()
+    assert person.view.state is State.ASLEEP
+
+
+def test_a_bad_signal_that_passes_does_not():
+    person = awake()
+    for _ in range(3):
+        person.wait(4.5, trusted=False)
+        person.tick()
+    assert person.view.state is State.SCAN
+
+
+@pytest.mark.parametrize("mode", Mode)
+def test_the_first_key_of_every_menu_is_harmless(mode):
+    situation = Situation(ControlSettings(mode, offer_switch=True), can_steer=True)
+    firsts = {
+        page.name: page.keys[0].name for page in make_pages(situation).values() if page.menu_state
+    }
+    assert firsts.pop("help-menu") == "help"  # which keeps calling
+    assert set(firsts) >= {"confirm", "options"}
+    assert set(firsts.values()) == {"resume"}
+    person = Twitcher(situation.settings)
+    person.navigator.choose(Action.MENU)
+    assert person.named("page")[-1].keys[:2] == ("resume", "help")
+
+
+def test_the_person_can_ask_for_attention_and_goes_on():
+    person = awake()
+    person.pick(Action.MENU)
+    person.pick(Action.ATTENTION)
+    assert [event.reason for event in person.named("attention")] == ["asked"]
+    assert (person.view.state, person.view.scan.page.name) == (State.SCAN, "home")
+    assert not person.view.calling
+
+
+def test_a_menu_that_is_left_alone_closes_after_three_laps():
+    person = awake()
+    person.navigator.choose(Action.MENU)
+    assert person.until(lambda: person.view.state is State.SCAN)
+    assert [event.lit for event in person.named("highlight")].count(("help",)) == 3
+
+
+def test_a_chosen_mode_is_kept_and_switch_mode_stays_on_offer():
+    person = Twitcher(ControlSettings(Mode.SWITCH))
+    person.navigator.choose(Action.MENU)
+    person.pick("page:options")
+    assert set(person.named("page")[-1].keys) >= {"use-scan", "use-cursor"}
+    assert "use-switch" not in person.named("page")[-1].keys
+    person.pick(Action.USE_SCAN)
+    settings = person.navigator.settings
+    assert (person.view.state, settings.mode, settings.offer_switch) == (
+        State.SCAN,
+        Mode.SCAN,
+        True,
+    )
+
+
+def test_a_released_profile_may_have_an_extra_with_the_name_of_a_newer_action():
+    person = awake(extras=("attention", "slower"))
+    person.pick("attention")
+    assert (person.commands, person.named("attention")) == (["attention"], [])
+
+
+def test_only_a_resting_navigator_is_settled():
+    person = Twitcher(ControlSettings(Mode.SCAN, favourites={"News": "101"}))
+    assert person.navigator.settled
+    person.open()
+    assert not person.navigator.settled
+    person.navigator.choose("News")
+    assert not person.navigator.settled
+    person.navigator.choose(Action.SLEEP)
+    assert not person.navigator.settled  # two digits still wait
+    person.wait(1.1)
+    assert person.navigator.settled
+
+
+def test_each_change_of_state_is_heard():
+    person = Twitcher(ControlSettings(Mode.SCAN))
+    person.pattern()
+    person.pick("power")
+    person.navigator.choose(Action.SLEEP)
+    heard = [(cue.tone, cue.words) for cue in person.named("cue") if cue.tone != "step"]
+    assert heard == [("prompt", "")] * 2 + [("wake", ""), ("prompt", "Power?"), ("sleep", "")]

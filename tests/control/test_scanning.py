@@ -1,9 +1,22 @@
+from dataclasses import replace
+
 import pytest
 
-from bmci.control.settings import Action, ControlSettings, Mode, ScanSettings, ScanStyle
+from bmci.control.navigator import Navigator
+from bmci.control.settings import (
+    Action,
+    ControlSettings,
+    Mode,
+    ScanSettings,
+    ScanStyle,
+    SleepSettings,
+)
 from bmci.control.states import State
 from bmci.events import Command, Cue, Tone
 from bmci.keys import KEYS
+from bmci.sense.gestures import Miss, MissReason
+from bmci.simulated.demo import fitted_to
+from bmci.simulated.panel import SLOW
 from tests.rigs.twitcher import Twitcher
 
 
@@ -25,8 +38,9 @@ def test_one_twitch_reaches_every_key(style):
 def test_in_step_scanning_short_moves_long_chooses_and_waiting_does_nothing():
     person = awake(style=ScanStyle.STEP)
     for seconds in (0.2, 0.2, 0.9, 0.2, 0.9):
-        person.wait(4)
+        person.wait(12)
         person.twitch(seconds)
+    person.wait(1)
     assert person.commands == ["2"]
 
 
@@ -35,6 +49,7 @@ def test_a_twitch_takes_what_was_lit_at_its_onset_however_late_it_is_recognised(
     person.until(lambda: person.lit == ("channel-down",))
     person.wait(0.85)
     person.twitch(1.2)
+    person.wait(1)
     assert person.commands == ["channel-down"]
 
 
@@ -43,6 +58,7 @@ def test_a_twitch_too_soon_to_be_a_reaction_takes_the_key_before():
     person.until(lambda: person.lit == ("volume-up",))
     person.wait(0.06)
     person.twitch()
+    person.wait(1)
     assert person.commands == ["channel-down"]
 
 
@@ -68,7 +84,8 @@ def test_a_row_chosen_by_mistake_is_left_by_waiting():
     person.wait(0.7)
     person.twitch()
     assert person.view.scan.row
-    assert person.until(lambda: not person.view.scan.row, 6)
+    assert person.until(lambda: not person.view.scan.row, 10)
+    assert [event.lit for event in person.named("highlight")].count(("mute",)) == 2
     assert person.commands == []
 
 
@@ -81,12 +98,31 @@ def test_a_favourite_sends_its_keys_half_a_second_apart():
     assert [event.t - sent[0].t for event in sent] == pytest.approx([0, 0.5, 1, 1.5], abs=0.04)
 
 
-def test_a_bad_signal_drops_the_rest_of_a_favourite():
+def test_a_favourite_goes_whole_through_a_bad_signal():
     person = awake({"News": "101"})
     person.pick("News")
-    person.tick(trusted=False)
+    person.wait(3, trusted=False)
+    assert (person.commands, person.named("notice")) == (["1", "0", "1"], [])
+
+
+@pytest.mark.parametrize("fault", [Navigator.interrupt, Navigator.undelivered])
+def test_a_favourite_that_is_cut_short_says_so(fault):
+    person = awake({"News": "101"})
+    person.pick("News")
+    fault(person.navigator)
     person.wait(3)
-    assert person.commands == ["1"]
+    [notice] = person.named("notice")
+    assert (person.commands, notice.topic) == (["1"], "sequence-cut")
+    assert Cue(notice.t, Tone.FAULT, "News was not sent whole") in person.events
+
+
+def test_a_favourite_chosen_during_another_waits_for_it():
+    person = awake({"News": "12", "Film": "34"})
+    person.navigator.choose("News")
+    person.navigator.choose("Film")
+    person.wait(3)
+    sent = person.named("command")
+    assert [(e.command, e.t) for e in sent] == [("1", 0), ("2", 0.5), ("3", 1), ("4", 1.5)]
 
 
 def test_chewing_puts_it_to_sleep_with_no_command():
@@ -124,3 +160,172 @@ def test_the_pace_is_a_setting():
     start = person.t
     person.until(lambda: "1" in person.lit)
     assert person.t - start == pytest.approx(2.5, abs=0.04)
+
+
+def test_powers_question_begins_with_no_and_power_is_not_offered_again():
+    person = awake()
+    person.pick("power")
+    assert person.named("page")[-1].labels == ("No", "Yes")
+    person.pick(Action.CONFIRM)
+    person.until(lambda: person.lit)
+    assert (person.commands, person.lit[0], len(person.lit)) == (["power"], "channel-up", 5)
+
+
+def test_power_is_not_offered_again_where_it_needs_no_confirming():
+    person = Twitcher(ControlSettings(Mode.SCAN, confirm_power=False))
+    person.navigator.choose(Action.RESUME)
+    person.pick("power")
+    person.until(lambda: person.lit)
+    assert (person.commands, len(person.lit)) == (["power"], 5)
+
+
+def fitted_slow(**scan):
+    settings = fitted_to(SLOW, ControlSettings(Mode.SCAN))
+    person = Twitcher(replace(settings, scan=replace(settings.scan, **scan)))
+    person.navigator.choose(Action.RESUME)
+    return person
+
+
+@pytest.mark.parametrize(
+    ("after_s", "meant"),
+    [(0.2, "channel-up"), (0.35, "channel-down"), (1.95, "channel-down"), (2.1, "volume-up")],
+)
+def test_a_twitch_is_attributed_by_the_measured_reaction_time(after_s, meant):
+    person = fitted_slow(style=ScanStyle.KEYS)  # 1.15 s, give or take half a step of 1.75 s
+    person.until(lambda: person.lit == ("channel-down",))
+    person.wait(after_s)
+    person.twitch()
+    person.wait(1)
+    assert person.commands == [meant]
+
+
+def test_a_quick_twitch_at_the_first_key_has_no_key_before_it_to_take():
+    person = fitted_slow(style=ScanStyle.KEYS)
+    person.pick("channel-up", reaction_s=0.16)
+    assert person.commands == ["channel-up"]
+
+
+def test_the_next_light_waits_until_the_muscle_can_twitch_again():
+    person = fitted_slow()
+    settings = person.navigator.settings
+    person.navigator.situation.settings = replace(settings, fit=replace(settings.fit, gap_s=4.0))
+    person.navigator.choose(Action.RESUME)
+    person.until(lambda: person.lit)
+    person.wait(1)
+    onset_t = person.t
+    person.twitch()
+    person.until(lambda: person.lit)
+    assert person.t - onset_t == pytest.approx(4.0 - 1.15, abs=0.04)
+
+
+@pytest.mark.parametrize("style", [ScanStyle.ROWS, ScanStyle.KEYS])
+@pytest.mark.parametrize("pace_s", [0.4, 5])
+def test_the_last_key_is_reached_at_the_limits_of_the_settings_even_after_a_miss(style, pace_s):
+    extras = tuple(f"extra {n}" for n in range(10))
+    scan = ScanSettings(style, pace_s, pause_s=10, spoken_wpm=80)
+    person = Twitcher(
+        ControlSettings(Mode.SCAN, extras=extras, scan=scan, sleep=SleepSettings(idle_s=15))
+    )
+    person.pattern()
+    assert person.until(lambda: "0" in person.lit, 300)
+    assert person.until(lambda: "0" not in person.lit)
+    person.pick("0", patience_s=300)
+    assert person.commands == ["0"]
+    assert person.until(lambda: person.view.state is State.ASLEEP, 600)
+
+
+def test_the_pace_waits_for_speech_and_speech_alone_speaks_the_choices():
+    person = awake(style=ScanStyle.KEYS, spoken_wpm=120)
+    person.until(lambda: person.lit == ("mute",))
+    times = {cue.words: cue.t for cue in person.named("cue")}
+    assert times["Mute"] - times["Volume down"] == pytest.approx(0.9 + 0.2 + 11 / 10, abs=0.04)
+
+
+@pytest.mark.parametrize("style", ScanStyle)
+@pytest.mark.parametrize("chew_s", [0.2, 0.35, 0.6])
+@pytest.mark.parametrize("rest_s", [0.3, 0.5, 0.7])
+def test_no_rate_of_chewing_sends_a_command_in_any_style(style, chew_s, rest_s):
+    for start_s in (0.7, 1.9, 3.3):
+        person = awake(style=style)
+        person.wait(start_s)
+        for _ in range(25):
+            person.twitch(chew_s)
+            person.wait(rest_s - 0.25)  # the twitch was judged 0.25 s into the rest
+        person.wait(3)
+        assert (person.commands, person.named("help")) == ([], [])
+        assert person.view.state is State.ASLEEP
+
+
+def test_a_clear_choice_is_sent_at_once_and_one_after_a_stray_waits_for_stillness():
+    def delay_s(person):
+        person.until(lambda: "mute" in person.lit)
+        person.wait(0.35)
+        person.twitch()
+        person.until(lambda: person.lit == ("mute",))
+        person.wait(0.35)
+        person.twitch()
+        judged_t = person.t
+        person.until(lambda: person.commands, 1)
+        return person.t - judged_t
+
+    assert delay_s(awake()) == 0
+    for since_s, expected_s in (0, 0.52), (31, 0):
+        person = awake()
+        person.hold()
+        person.wait(since_s)
+        person.until(lambda person=person: "mute" not in person.lit)
+        assert delay_s(person) == pytest.approx(expected_s, abs=0.04)
+
+
+def test_each_stray_contraction_lengthens_the_pause_and_the_third_puts_it_to_sleep():
+    person = awake()
+    for pause_s in (1.5, 3.0):
+        person.hold()
+        held_t = person.t
+        person.until(lambda: person.lit)
+        assert person.t - held_t == pytest.approx(pause_s, abs=0.04)
+    person.hold()
+    assert person.view.state is State.ASLEEP
+
+
+def test_strays_that_are_far_apart_do_not():
+    person = awake()
+    for _ in range(4):
+        person.hold()
+        person.wait(5)
+    assert person.view.state is State.SCAN
+
+
+def test_a_click_in_the_cable_neither_restarts_the_scan_nor_stops_it():
+    person = awake(style=ScanStyle.KEYS)
+    for _ in range(6):
+        person.wait(0.25, trusted=False)
+        person.tick(stray=True)
+        person.wait(1.5)
+    lit = [event.lit for event in person.named("highlight")]
+    assert len(lit) == len(set(lit)) == 11
+
+
+def test_a_twitch_too_weak_to_count_gets_one_more_try():
+    person = awake(style=ScanStyle.KEYS)
+    person.until(lambda: person.lit == ("volume-up",))
+    for _ in range(2):
+        person.wait(0.7)
+        onset_t = person.t
+        person.wait(0.4)
+        person.tick(miss=Miss(onset_t, 0.2, MissReason.TOO_WEAK))
+    person.until(lambda: person.lit == ("mute",))
+    lit = [event.lit[0] for event in person.named("highlight")[3:]]
+    assert lit == ["volume-up", "volume-down", "volume-up", "volume-down", "mute"]
+
+
+def test_in_step_scanning_menus_wait_too_and_close_if_left():
+    person = awake(style=ScanStyle.STEP)
+    person.navigator.choose(Action.MENU)
+    for seconds in (0.2, 0.9):
+        person.wait(15)
+        person.twitch(seconds)
+    assert person.until(lambda: person.view.calling, 1)
+    person.navigator.choose(Action.STOP_CALLING)
+    person.navigator.choose(Action.MENU)
+    assert person.until(lambda: person.view.state is State.SCAN, 45)

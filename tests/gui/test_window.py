@@ -54,10 +54,11 @@ def test_from_the_signal_test_to_a_confirmed_command(display):
     output = f"serial:{os.ttyname(near)}"
     with Window(display, "--source", "demo", "--output", output, "--quiet") as window:
         window.wait("screen", screen="signal")
+        click_to(window, NEXT, "fit")
         click_to(window, NEXT, "calibration")
         window.click(*LOW_LEFT)
         window.wait("calibration")
-        for screen in ORDER[3:]:
+        for screen in ORDER[4:]:
             window.go("Right", screen)
         assert window.events("command") == []
         window.wait("goal", outcome="hit")
@@ -84,6 +85,7 @@ def test_a_first_run_on_a_sensor_leads_to_a_command_and_the_next_opens_ready(
         assert real_recordings() == []
         window.click(*LOW_RIGHT)  # Keep recordings
         wait_for(real_recordings)
+        click_to(window, NEXT, "fit")
         click_to(window, NEXT, "calibration")
         window.click(*LOW_LEFT)
         play(contractions([(3, 0), (5, 1), (2, 0)], rate_hz=48000))
@@ -191,7 +193,7 @@ def test_people_can_be_added_reported_on_and_reset(display, home):
 def test_a_swipe_changes_screens_at_the_smallest_size(display):
     with Window(display, "--source", "demo", "--quiet") as window:
         window.resize(480, 320)
-        for start, end, screen in (400, 100, "calibration"), (100, 400, "signal"):
+        for start, end, screen in (400, 100, "fit"), (100, 400, "signal"):
             seen = len(window.lines)
             move = ("mousemove", "--window", window.id)
             window.xdo(*move, start, 150, "mousedown", 1, *move, end, 160, "mouseup", 1)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from bmci.events import Command, Help
+from bmci.events import Command
 from bmci.session.pipeline import Pipeline
 from bmci.simulated.demo import calibrate_muscle
 from bmci.simulated.muscle import Muscle
+from bmci.simulated.panel import QUICK
 from bmci.simulated.person import Person
 
 
@@ -15,19 +16,16 @@ def contractions(steps, bands=((80, 100), (130, 150)), rate_hz=4000, seed=0):
     return np.concatenate([muscle.contract(round(s * rate_hz), (d, d)) for s, d in steps])
 
 
-def performance(settings, wishes, rate_hz=8000, seed=0):
+def performance(settings, wishes, rate_hz=8000, seed=0, traits=QUICK):
     """The signal with which the simulated user gets its wishes, and the commands that it gave."""
-    person = Person(Muscle(rate_hz, settings.signal.bands, seed), seed, wishes)
+    person = Person(Muscle(rate_hz, settings.signal.bands, seed), seed, wishes, traits)
     pipeline = Pipeline(settings, calibrate_muscle(settings.signal), rate_hz, 1.0)
-    blocks, commands = [person.muscle.contract(2 * rate_hz, (0, 0))], []
-    pipeline.process(blocks[0].astype(np.float32))
+    blocks, commands = [], []
     while person.wish:
-        assert pipeline.session.view.t < 300, f"it never got {person.wish}"
-        blocks.append(person.act(pipeline.session.view, rate_hz // 32))
+        assert person.t < 300, f"it never got {person.wish}"
+        blocks.append(person.act(rate_hz // 32))
         for event in pipeline.process(blocks[-1].astype(np.float32)):
+            person.hear(event.as_json())
             if isinstance(event, Command):
                 commands.append(event.command)
-                person.got(event.command)
-            elif isinstance(event, Help):
-                person.got("help")
     return np.concatenate([*blocks, person.muscle.contract(rate_hz, (0, 0))]), commands

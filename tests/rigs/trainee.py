@@ -35,10 +35,15 @@ class Trainee:
 
     def do(self, begin):
         """Yield the events of an activity, to its end."""
-        yield from self.session.apply(begin)
-        while not (view := self.session.view).finished:
+        events = self.session.apply(begin)
+        while True:
+            for event in events:
+                self.person.hear(event.as_json())
+                yield event
+            if (view := self.session.view).finished:
+                return
             assert view.activity is begin.activity
-            yield from self.session.process(self.person.act(view, RATE_HZ // 16))
+            events = self.session.process(self.person.act(RATE_HZ // 16))
 
     def train(self, protocol=PAPER, **options):
         plan = Plan(protocol, self.seed, simulated=True, **options)

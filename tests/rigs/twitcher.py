@@ -48,36 +48,60 @@ class Twitcher:
             self.tick()
         return bool(condition())
 
-    def twitch(self, seconds=0.2):
-        onset = self.t
-        self.wait(seconds + RECOGNITION_S, onset_t=onset)
-        kind = GestureKind.LONG if seconds > 0.55 else GestureKind.SHORT
-        self.tick(gesture=Gesture(onset, seconds, kind, 10.0, self.t))
+    def named(self, name):
+        return [event for event in self.events if event.name == name]
 
-    def hold(self):
+    def twitch(self, seconds=0.2, strength=10.0, **fields):
         onset = self.t
-        self.wait(1.6, onset_t=onset)
-        self.tick(miss=Miss(onset, 1.6, MissReason.TOO_LONG), stray=True)
+        self.contract(seconds, **fields)
+        self.wait(RECOGNITION_S, onset_t=onset, held_s=seconds, **fields)
+        long = seconds >= self.navigator.settings.gestures.long_s
+        kind = GestureKind.LONG if long else GestureKind.SHORT
+        self.tick(gesture=Gesture(onset, seconds, kind, strength, self.t))
 
-    def pattern(self):
+    def contract(self, seconds, **fields):
+        onset = self.t
+        for _ in range(round(seconds * TICK_HZ)):
+            held_s = self.t + 1 / TICK_HZ - onset
+            self.tick(**({"onset_t": onset, "held_s": held_s, "level": 10.0} | fields))
+
+    def hold(self, **fields):
+        onset = self.t
+        self.contract(1.7, **fields)
+        self.tick(miss=Miss(onset, 1.7, MissReason.TOO_LONG), stray=True)
+
+    def open(self, seconds=0.2, gap_s=0.3, **fields):
+        """The wake pattern's unprompted part."""
         self.wait(2)
-        self.twitch()
-        self.wait(0.3)
-        self.twitch()
-        for _ in range(2):
-            self.until(lambda: self.view.prompting, 5)
-            self.wait(0.35)
-            self.twitch()
+        self.twitch(seconds, **fields)
+        self.wait(gap_s)
+        self.twitch(seconds, **fields)
 
-    def pick(self, key):
-        """Twitch whenever it is lit, until it is the only thing lit."""
-        while self.until(lambda: not self.view.scan or key in self.lit):
+    def prompted(self, seconds=8):
+        """Rest until the next prompt, and say whether one came."""
+        seen = len(self.named("prompt"))
+        return self.until(lambda: len(self.named("prompt")) > seen, seconds)
+
+    def pattern(self, reaction_s=0.35, seconds=0.2, **fields):
+        """Return how many prompts were answered."""
+        self.open(seconds, **fields)
+        state, answered = self.view.state, 0
+        while self.view.state is state and self.view.pattern and self.prompted():
+            self.wait(reaction_s)
+            self.twitch(seconds, **fields)
+            answered += 1
+        return answered
+
+    def pick(self, key, reaction_s=0.35, patience_s=30, **fields):
+        """Twitch whenever it is lit, until it is the only thing lit, and wait for it to stand."""
+        while self.until(lambda: not self.view.scan or key in self.lit, patience_s):
             if not self.view.scan:
                 break
-            alone = len(self.view.scan.lit) == 1
-            self.wait(0.35)
-            self.twitch()
+            alone = len(self.lit) == 1
+            self.wait(reaction_s)
+            self.twitch(**fields)
             if alone:
+                self.until(lambda: not self.lit, 1)
                 break
 
     def steer(self, goal):

@@ -185,7 +185,7 @@ def of_the_session(events):
 def test_recordings_replay_to_the_same_events_through_requests_and_renewals(monkeypatch):
     monkeypatch.setattr(rotation, "_RECORDING_S", 15)
     settings = ControlSettings()
-    with running(settings, Demo(settings.signal, fast=True)) as engine:
+    with running(settings, Demo(settings.signal, fast=True, name="quick")) as engine:
         for until_t, request in (
             (25, Begin(Activity.CALIBRATE)),
             (40, Configure(replace(settings, mode=Mode.SCAN))),

@@ -34,5 +34,5 @@ def test_home_follows_real_muscle_three_times_sooner(data):
 
 @pytest.mark.parametrize("effort", [0.15, 0.5, 1.0])
 def test_home_has_no_more_jitter_at_constant_force(data, effort):
-    home, paper = (np.array(bench.jitter(preset, effort)) for preset in Preset)
+    home, paper = (np.array(bench.jitter(preset, effort)) for preset in (Preset.HOME, Preset.PAPER))
     assert np.all(home <= paper)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bench import recordings, scanning, sleep
+from bench import recordings, sleep
 from bmci.control.settings import Action, ControlSettings, Mode, Preset, SleepSettings
 from bmci.control.states import State
 from bmci.events import Command
@@ -57,14 +57,6 @@ def test_asleep_daily_life_sends_nothing_where_the_paper_sends_much():
     assert home["gesture"] > 50
     assert (home["wake"], home["command"]) == (0, 0)
     assert paper["command"] > 0
-
-
-def test_the_simulated_user_gets_through_an_evening_with_real_twitches(data):
-    muscle = scanning.SplicedMuscle(SCAN.signal.bands, 0, recordings.real_twitches(4000))
-    right, wrong, minutes = scanning.evening(SCAN, muscle, 0)
-    assert right == len(scanning.EVENING)
-    assert wrong <= 1
-    assert right / minutes >= 10
 
 
 @pytest.mark.parametrize("mode", [Mode.CURSOR, Mode.SCAN])

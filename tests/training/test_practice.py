@@ -3,10 +3,13 @@ from itertools import pairwise
 
 import pytest
 
+from bmci.control.settings import ControlSettings
 from bmci.errors import BmciError
-from bmci.events import Cue, Gesture, GestureKind
+from bmci.events import Cue, Gesture, GestureKind, Prompt
 from bmci.sense.gestures import Miss, MissReason
-from bmci.training.practice import Practice
+from bmci.session.request_kinds import Activity, Begin
+from bmci.session.session import Session
+from bmci.training.practice import Practice, Task
 
 
 def twitch(t, kind="short"):
@@ -26,7 +29,7 @@ def run(task, answer, seed=1, cues=6):
         due = [each for each in pending if each.t + each.duration + 0.25 <= t]
         pending = [each for each in pending if each not in due]
         for event in practice.step(t, due, any(each.t <= t for each in pending)):
-            events.append(event)
+            events += [] if isinstance(event, Prompt) else [event]
             if isinstance(event, Cue):
                 assert practice.view.cued and practice.view.prompt == event.words
                 pending += answer(event)
@@ -73,7 +76,17 @@ def test_a_twitch_begun_in_time_counts_however_late_it_ends():
 
 
 def test_a_twitch_long_after_its_cue_is_a_false_positive():
-    assert score(run("short", lambda cue: [twitch(cue.t + 3.5)])) == (0, None, 5)
+    assert score(run("short", lambda cue: [twitch(cue.t + 5.5)])) == (0, None, 5)
+
+
+def test_cued_practice_allows_the_time_that_waking_does_and_names_a_late_twitch():
+    session = Session(ControlSettings(), None, 4000)
+    session.apply(Begin(Activity.PRACTICE, task=Task.GENERIC))
+    practice = session.exercise
+    t = next(n / 32 for n in range(999) if practice.step(n / 32, [], False))
+    practice.step(t + 1.6, [twitch(t + 1.1)], False)
+    assert practice.view.feedback == "A little late: 1.1 s. Waking allows 1.0 s."
+    assert (practice.view.success, practice.view.recognised) == (False, 0)
 
 
 def test_cues_come_at_uneven_times_that_the_seed_fixes():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from bmci.control.pages import menus, spelling, talk, television
 from bmci.control.pages.home import home
-from bmci.control.pages.page import HOME, Key, Page, Situation, action_key
+from bmci.control.pages.page import Key, Page, Situation, action_key
 from bmci.control.settings import Action, ControlSettings
 
 _MAKERS: tuple[Callable[[Situation], Iterable[Page]], ...] = (
@@ -18,7 +18,9 @@ _MAKERS: tuple[Callable[[Situation], Iterable[Page]], ...] = (
 def make_pages(situation: Situation) -> dict[str, Page]:
     """Every page as it is now, by name."""
     others = {page.name: page for make in _MAKERS for page in make(situation)}
-    return {HOME: home(situation, others.values()), **others}
+    # Home and the menu are made last, since they lead to the others.
+    ways_in = home(situation, others.values()), menus.menu(situation, others.values())
+    return {page.name: page for page in ways_in} | others
 
 
 def named_key(settings: ControlSettings, name: str) -> Key:

@@ -1,45 +1,48 @@
-"""The person's own menus: help, the mode, and the way out of a call."""
+"""The person's own menus. A slip takes the first key, so that one is always harmless."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from bmci.control.pages.page import Page, Situation, action_key
+from bmci.control.pages.page import Key, Page, Situation, action_key, page_key
 from bmci.control.settings import MODE_ACTIONS, Action, Mode
 from bmci.control.states import State
 
+OPTIONS = "options"
+_TITLE = "Twitch when your choice is lit"
+_ROUNDS = 3
+
 
 def pages(situation: Situation) -> Iterator[Page]:
-    """Each is named after its state."""
-    yield Page(
-        State.OFFER.value,
-        ((action_key(Action.MENU),),),
-        title="Twitch for help and options, or wait for the remote",
-        menu_state=State.OFFER,
-        rounds=1,
-    )
-    yield Page(
-        State.MENU.value,
-        (tuple(map(action_key, _options(situation))),),
-        title="Twitch when your choice is lit",
-        menu_state=State.MENU,
-        rounds=2,
-    )
+    """The options, and the way out of a call."""
+    yield Page(OPTIONS, (tuple(_options(situation)),), _TITLE, menu_state=State.MENU, rounds=2)
     # Someone in distress repeats what they did to call, and that must not end the call.
     keys = action_key(Action.HELP, "Keep calling"), action_key(Action.STOP_CALLING)
-    yield Page(State.HELP_MENU.value, (keys,), menu_state=State.HELP_MENU, rounds=1)
+    yield Page(State.HELP_MENU.value, (keys,), menu_state=State.HELP_MENU, rounds=2)
 
 
-def _options(situation: Situation) -> list[Action]:
-    if not situation.settings.sleep.enabled:
-        # Without the wake pattern the cursor has no way back to this menu, so no mode is offered.
-        return [Action.HELP, Action.RESUME, Action.RECALIBRATE]
-    possible = {
-        Mode.SCAN: True,
-        Mode.CURSOR: situation.can_steer,
-        Mode.SWITCH: situation.settings.offer_switch,
-    }
-    modes = [
-        action
-        for action, mode in MODE_ACTIONS.items()
-        if possible[mode] and mode is not situation.mode
+def menu(situation: Situation, others: Iterable[Page]) -> Page:
+    """It is short, so that a missed call for help soon comes round again."""
+    keys = [
+        action_key(Action.RESUME),
+        action_key(Action.HELP),
+        action_key(Action.ATTENTION, "Come when you can"),
     ]
-    return [Action.HELP, Action.RESUME, *modes, Action.RECALIBRATE, Action.SLEEP]
+    if situation.mode is not Mode.SCAN:  # those who scan have these on their home page
+        keys += [page_key(page.name, page.entry) for page in others if page.entry]
+        keys += [action_key(Action.SLEEP)] if situation.settings.sleep.enabled else []
+    keys.append(page_key(OPTIONS, "Options"))
+    return Page(State.MENU.value, (tuple(keys),), _TITLE, menu_state=State.MENU, rounds=_ROUNDS)
+
+
+def _options(situation: Situation) -> Iterator[Key]:
+    settings = situation.settings
+    yield action_key(Action.RESUME)
+    yield action_key(Action.SLOWER, "Slower")
+    yield action_key(Action.FASTER, "Faster")
+    # Without the wake pattern the cursor has no way back to this menu, so no mode is offered.
+    if settings.sleep.enabled:
+        possible = {Mode.CURSOR: situation.can_steer, Mode.SWITCH: settings.offer_switch}
+        for action, mode in MODE_ACTIONS.items():
+            if possible.get(mode, True) and mode is not situation.mode:
+                yield action_key(action)
+    yield action_key(Action.RECALIBRATE)
+    yield action_key(Action.MENU)

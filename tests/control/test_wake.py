@@ -1,0 +1,207 @@
+import numpy as np
+import pytest
+
+from bmci.control.settings import Action, ControlSettings, Mode, ScanSettings, ScanStyle
+from bmci.control.states import State
+from bmci.simulated.demo import fitted_to
+from bmci.simulated.panel import PANEL, SLOW
+from tests.rigs.twitcher import Twitcher
+
+SCAN = ControlSettings(Mode.SCAN)
+STEP = ControlSettings(Mode.SCAN, scan=ScanSettings(ScanStyle.STEP))
+
+
+def answer(person, reaction_s=0.35):
+    assert person.prompted()
+    person.wait(reaction_s)
+    person.twitch()
+
+
+def is_awake(person):
+    return person.view.state is State.OFFER
+
+
+def fidget(person, count):
+    for _ in range(count):
+        person.wait(0.2)
+        person.twitch()
+    person.wait(20)
+
+
+def test_a_still_muscle_wakes_it_with_a_pair_and_two_answers():
+    person = Twitcher(SCAN)
+    assert (person.pattern(), is_awake(person)) == (2, True)
+    [waking] = person.named("waking")
+    assert (waking.outcome, waking.prompts) == ("woke", 2)
+    assert waking.reactions == pytest.approx((0.35, 0.35), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("strays", "answers"), [(3, 2), (4, 3), (8, 3), (9, 4), (16, 4), (18, 5), (33, 5), (35, 6)]
+)
+def test_a_restless_muscle_is_asked_for_more(strays, answers):
+    person = Twitcher(SCAN)
+    fidget(person, strays)
+    assert (person.pattern(), is_awake(person)) == (answers, True)
+
+
+def test_even_a_meal_is_forgotten_and_waking_adds_no_restlessness():
+    person = Twitcher(SCAN)
+    fidget(person, 300)
+    person.wait(1220)
+    for _ in range(4):
+        assert person.pattern() == 2
+        person.navigator.choose(Action.SLEEP)
+
+
+def test_the_pattern_needs_stillness_before_it():
+    for still_s, prompted in (1.0, False), (1.6, True):
+        person = Twitcher(SCAN)
+        person.hold()
+        person.wait(still_s)
+        person.twitch()
+        person.wait(0.3)
+        person.twitch()
+        assert person.prompted() is prompted
+
+
+def test_stillness_counts_from_the_end_of_a_hold():
+    person = Twitcher(SCAN)
+    person.hold()
+    for n in range(64):
+        person.tick(held_s=1.75 + n / 32)
+    person.wait(0.5)
+    person.twitch()
+    assert person.view.pattern == 0
+
+
+@pytest.mark.parametrize(("misses", "answers"), [(1, 2), (2, 3), (3, 3)])
+def test_a_missed_prompt_is_repeated_and_only_the_first_miss_is_free(misses, answers):
+    person = Twitcher(SCAN)
+    person.open()
+    for _ in range(misses):
+        assert person.prompted()
+    for _ in range(answers):
+        assert not is_awake(person)
+        answer(person)
+    assert is_awake(person)
+
+
+def test_after_four_prompts_with_no_answer_it_gives_up():
+    person = Twitcher(SCAN)
+    person.open()
+    person.wait(30)
+    assert (len(person.named("prompt")), person.view.pattern) == (4, 0)
+    assert [waking.outcome for waking in person.named("waking")] == ["unanswered"]
+
+
+def test_a_late_answer_is_called_late_and_loses_nothing_that_went_before():
+    person = Twitcher(SCAN)
+    person.open()
+    answer(person)
+    answer(person, 1.3)
+    assert (person.view.wake.late, person.named("cue")[-1].words) == (True, "A little late")
+    assert person.view.pattern == 3
+    answer(person)
+    assert is_awake(person)
+
+
+def test_the_slow_person_can_make_the_opening_before_being_fitted():
+    person = Twitcher(SCAN)
+    person.open(gap_s=SLOW.gap_s)
+    assert person.view.pattern == 2
+
+
+def test_a_slow_pace_stretches_the_pair_and_the_time_to_answer():
+    person = Twitcher(ControlSettings(Mode.SCAN, scan=ScanSettings(pace_s=3)))
+    person.open(gap_s=3)
+    answer(person, 2.9)
+    answer(person, 2.9)
+    assert is_awake(person)
+
+
+@pytest.mark.parametrize("seconds", [0.9, 1.5])
+def test_long_twitches_make_the_opening_pair(seconds):
+    person = Twitcher(SCAN)
+    person.open(seconds, gap_s=1.5)
+    assert person.view.pattern == 2
+
+
+def test_a_lone_twitch_gets_no_prompt():
+    person = Twitcher(SCAN)
+    person.twitch()
+    person.wait(2.2)
+    assert (person.view.pattern, person.prompted()) == (0, False)
+
+
+@pytest.mark.parametrize("stray", [Twitcher.twitch, Twitcher.hold])
+def test_one_stray_contraction_costs_an_answer_and_a_second_ends_the_attempt(stray):
+    person = Twitcher(SCAN)
+    person.open()
+    answer(person)
+    assert person.view.pattern == 3
+    stray(person)
+    assert person.view.pattern == 2
+    stray(person)
+    assert (person.view.pattern, person.named("waking")[0].outcome) == (0, "restless")
+
+
+def test_a_twitch_too_soon_to_be_a_reaction_is_no_answer():
+    person = Twitcher(SCAN)
+    person.open()
+    answer(person, 0.06)
+    assert person.view.pattern == 2
+
+
+@pytest.mark.parametrize(("bad_s", "goes_on"), [(0.125, True), (1.5, True), (2.2, False)])
+def test_a_click_does_not_end_the_attempt_but_a_lasting_fault_does(bad_s, goes_on):
+    person = Twitcher(SCAN)
+    person.open()
+    answer(person)
+    person.wait(bad_s, trusted=False)
+    person.tick(stray=True)
+    assert person.view.pattern == (3 if goes_on else 0)
+
+
+def test_no_prompt_comes_during_a_contraction_or_a_bad_signal():
+    person = Twitcher(SCAN)
+    person.open()
+    person.contract(1.2)
+    person.wait(1, trusted=False)
+    assert person.named("prompt") == []
+
+
+def untimed(person, lengths):
+    person.open(0.9, gap_s=6)
+    for wait_s, seconds in zip((5, 12, 3, 20, 6), lengths, strict=False):
+        assert not is_awake(person)
+        person.prompted()
+        person.wait(wait_s)
+        person.twitch(seconds)
+    return is_awake(person)
+
+
+def test_in_step_scanning_two_long_twitches_open_a_way_with_no_hurry():
+    person = Twitcher(STEP)
+    assert untimed(person, (0.2, 0.9, 0.2, 0.9, 0.2))
+    assert [prompt.ask for prompt in person.named("prompt")][:2] == ["twitch", "long-twitch"]
+    assert not untimed(Twitcher(SCAN), (0.2, 0.9, 0.2, 0.9, 0.2))
+
+
+@pytest.mark.parametrize("seconds", [0.2, 0.9])
+def test_the_untimed_way_wants_the_kind_of_twitch_that_it_asks_for(seconds):
+    assert not untimed(Twitcher(STEP), [seconds] * 5)
+
+
+def test_in_step_scanning_the_timed_way_works_too():
+    assert Twitcher(STEP).pattern() == 2
+
+
+@pytest.mark.parametrize("settings", [SCAN, STEP, *(fitted_to(traits, SCAN) for traits in PANEL)])
+def test_no_steady_rhythm_wakes_it(settings):
+    for period_s in np.arange(0.5, 8.0, 0.15):
+        person = Twitcher(settings)
+        for n in range(12):
+            person.until(lambda person=person, t=3 + n * period_s: person.t >= t)
+            person.twitch()
+            assert person.view.state is State.ASLEEP, period_s
