@@ -20,10 +20,9 @@ from bmci.sense.gesture_settings import HIGH, LONGEST_S, STRONGEST, GestureSetti
 __all__ = ["GestureSettings", "Miss", "MissReason", "Recogniser"]
 
 _SETTLE_S = 0.3  # rest is first known after this long
-_KEPT_S = LONGEST_S + 3  # the longest twitch, with the quiet that is sought on both sides
 
-_USUAL_LOW = math.sqrt(HIGH)
-_LOWEST, _OVER_TONE = 1.5, 1.35  # times its lower and upper quartiles: what rest does by itself
+_USUAL_LOW = math.sqrt(HIGH)  # the paper's L, times rest, at a sensitivity of 1
+_LOWEST, _OVER_TONE = 1.5, 1.35  # rest itself reaches these times its lower and upper quartiles
 _CLEAR = 2.0  # a twitch must be this many times a disturbance
 _FLICKER = 0.6  # of a converter's step: the disturbance that its last bit can be
 _EDGE = 0.2  # of the peak: a contraction begins and ends here, however strong it is
@@ -31,6 +30,7 @@ _TENSE = 0.25  # of the peak: a muscle that stays under both this and H has let 
 _QUIET_BEFORE, _QUIET_AFTER = 0.15, 0.1  # of the peak: the same for the beginning and the end
 _QUIET_SHARE = 0.7  # of the end's frames must be quiet, as in the paper
 _RAMP = 0.5  # of its duration: how long a contraction may take to reach its edge
+_KEPT_S = (1 + _RAMP) * LONGEST_S + 1  # the longest twitch, with the quiet on both sides
 
 # The paper's beginning and end. A longer contraction has longer dips, which must not split it.
 _PAUSE_S = 0.2  # until the person is fitted
@@ -44,7 +44,7 @@ _SPARSE_S, _SPARSE_DURATION_S = 0.04, 0.08
 _BLUR, _ENVELOPE_BLUR = 2, 1  # a source widens a spike by this many of its samples
 _BRIEF_S = 0.1  # a narrower burst must be stronger, since rest varies more over less time
 _BRIEF_SHARE = 0.5  # of the person's usual duration, if that is less
-_BRIEF_SAMPLES = 10  # and this many of the source's samples more
+_BRIEF_SAMPLES = 10  # plus this many of the source's samples, up to the paper's window
 
 _ECHO_S = 0.8  # a muscle often fires again, weakly, as it lets go
 _LIKE_USUAL = 0.5  # of the usual strength: from here a burst is the person's own twitch
@@ -261,7 +261,7 @@ class Recogniser:
     @property
     def _brief_s(self) -> float:
         fitted_s = _BRIEF_SHARE * self.settings.usual_s or _BRIEF_S
-        return min(fitted_s, _BRIEF_S) + self._sampling_s
+        return min(min(fitted_s, _BRIEF_S) + self._sampling_s, WINDOW_S)
 
     def _shortest_s(self, burst: Burst) -> float:
         sparse = burst.duration >= _SPARSE_DURATION_S or 0 < self.settings.usual_s < WINDOW_S

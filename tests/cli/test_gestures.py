@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy import signal
 
-from bench.gestures import in_form, muscle
+from bench.gestures import RATE, in_form, muscle
 
 PLAN = [(1.5, 0.25, 20), (3, 0.9, 20), (5, 2.5, 20)]
 
@@ -51,3 +52,24 @@ def test_a_gap_in_the_file_is_reported(bmci, tmp_path):
 def test_a_file_with_no_rate_asks_for_one(bmci, file):
     outcome = bmci("gestures", file)
     assert outcome.status == 1 and "--rate" in outcome.err
+
+
+@pytest.mark.parametrize("rate", [20, 64, 200, 512, 2000])
+def test_an_envelope_works_at_any_rate(bmci, tmp_path, rate):
+    wave = np.abs(muscle(9, [(1.5, 0.3, 12), (4, 0.3, 12), (6, 0.9, 12)]))
+    wave = 40 + signal.lfilter(*signal.butter(1, 3.6, fs=RATE), 40 * (wave / 0.8 - 1))
+    counts = np.interp(np.arange(0, len(wave), RATE / rate), np.arange(len(wave)), wave)
+    np.savetxt(tmp_path / "board.txt", counts, "%d")
+    seen = bmci("gestures", tmp_path / "board.txt", "--rate", rate, "--json").events("gesture")
+    assert [gesture["t"] for gesture in seen] == pytest.approx([1.5, 4, 6], abs=0.15)
+
+
+@pytest.mark.parametrize("rate", [20, 97, 512, 886, 1024, 5000])
+@pytest.mark.parametrize("count", [1, 5 / 1023])
+def test_a_boards_last_bit_is_no_twitch_at_any_rate(bmci, tmp_path, rate, count):
+    rng, t = np.random.default_rng(rate), np.arange(12 * rate) / rate
+    flickers = rng.random(len(t)) < np.where(t % 2 > 1.6, 0.8, 0.01)
+    counts = 511 + flickers * rng.choice([-1, 1], len(t))
+    np.savetxt(tmp_path / "board.txt", count * counts, "%.3f")
+    outcome = bmci("gestures", tmp_path / "board.txt", "--rate", rate, "--misses", "--json")
+    assert outcome.events("gesture") == outcome.events("miss") == []

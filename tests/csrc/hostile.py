@@ -33,7 +33,7 @@ def run(rng, rate_hz, calibration):
 def main():
     rng, calibration = np.random.default_rng(0), calibrate_muscle(ControlSettings().signal)
     names = set()
-    for rate_hz in (50, 80, 1259.259, 4000, 44100, 384000):
+    for rate_hz in (20, 80, 1259.259, 4000, 44100, 384000):
         names |= run(rng, rate_hz, None) | run(rng, rate_hz, calibration)
     feed = SampleSink([].append)
     feed.connect(50, 1.0)

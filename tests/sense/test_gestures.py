@@ -224,13 +224,23 @@ def test_any_split_gives_the_same_events(form):
     assert [e for block in np.split(samples, cuts) for e in recogniser.process(block)] == whole
 
 
-@pytest.mark.parametrize("rate", [50, 80, 250, 48_000])
-@pytest.mark.parametrize(("sensitivity", "longest_s"), [(0.1, 0.5), (2, 0.5), (2, 4)])
-def test_wild_input_gives_only_sound_events(rate, sensitivity, longest_s):
+def test_the_longest_twitch_that_any_settings_allow_can_be_judged():
+    slowest = {"long_s": 4, "longest_s": 6, "usual_s": 6, "usual_strength": 20}
+    (gesture,) = events(muscle(18, [(10, 5.9, 20)], "square"), **slowest)
+    assert gesture.duration == pytest.approx(5.9, abs=0.05)
+
+
+@pytest.mark.parametrize("rate", [20, 50, 80, 250, 48_000])
+@pytest.mark.parametrize(
+    "settings",
+    [(0.1, 0.3, 0.5), (2, 0.3, 0.5), (2, 0.3, 4), (2.5, 4, 6, 0, 0.01), (2.5, 4, 6, 1e4, 6)],
+    ids=str,
+)
+def test_wild_input_gives_only_sound_events(rate, settings):
     rng = np.random.default_rng(rate)
     levels = np.repeat(rng.choice([0, 1, 1, 1, 1, 8, 1e3], 40), rng.integers(1, 3000, 40))
     samples = levels * rng.standard_normal(len(levels))
-    recogniser = Recogniser(GestureSettings(sensitivity, 0.3, longest_s), rate)
+    recogniser = Recogniser(GestureSettings(*settings), rate)
     for block in np.array_split(samples, 200):
         for event in recogniser.process(block):
             assert event.t >= 0 and event.duration > 0
