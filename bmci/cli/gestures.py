@@ -3,7 +3,6 @@
 import argparse
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain
 
 from bmci.console.flags import add_file_options
 from bmci.console.printer import Printer
@@ -33,13 +32,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _tries(signal: Signal, pipeline: Pipeline) -> Iterator[Gesture | Miss]:
     moments: list[Moment] = []
     pipeline.session.observer = moments.append
-    for block in chain(signal.blocks(), [None]):
-        if block is None:
-            pipeline.flush()
-        else:
-            pipeline.process(block[:, 0])
-        yield from (event for each in moments for event in (each.gesture, each.miss) if event)
+    for block in signal.blocks():
+        pipeline.process(block[:, 0])
+        yield from _tries_in(moments)
         moments.clear()
+    pipeline.flush()
+    yield from _tries_in(moments)
+
+
+def _tries_in(moments: list[Moment]) -> list[Gesture | Miss]:
+    return [event for moment in moments for event in (moment.gesture, moment.miss) if event]
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:
