@@ -51,6 +51,7 @@ class Senses:
         self._powers: deque[list[float]] = deque()  # of each whole tick in it
         self._fault: Problem | None = None
         self._bad_t = -math.inf  # when the signal was last not to be trusted
+        self._judged_t = -math.inf  # when the last gesture ended
         self._strength = 0.0
         self._envelope = False
         self._lately: deque[Samples] = deque(maxlen=_REREAD_S * TICK_HZ)
@@ -138,11 +139,14 @@ class Senses:
         gesture, miss, stray = None, None, False
         for event in events:
             onset_t = event.t + self._recogniser_t
+            if onset_t < self._judged_t:
+                continue  # the recogniser started again, and has found the same contraction
             if onset_t <= self._bad_t + _RINGING_S:
                 stray = True
             elif isinstance(event, Gesture):
                 recognised_t = event.recognised_t + self._recogniser_t
                 gesture = replace(event, t=onset_t, recognised_t=recognised_t)
+                self._judged_t = onset_t + event.duration
             else:
                 miss = replace(event, t=onset_t)
                 stray |= event.reason not in (MissReason.TOO_WEAK, MissReason.TOO_SHORT)

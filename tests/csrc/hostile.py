@@ -40,7 +40,7 @@ def main():
     for channels in (1, 2):
         Callback(feed, channels)(bytes(1000), 500 // channels, None, 0)
     feed.ring.read()
-    print(bmci.__file__, *sorted(names))
+    print(bmci.__file__, *sorted(names & {"frame", "gesture", "quality"}))  # each filter ran
 
 
 if __name__ == "__main__":

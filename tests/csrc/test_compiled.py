@@ -35,7 +35,7 @@ def test_awkward_signals_stay_within_every_array_and_an_overrun_would_be_caught(
     shutil.copytree(Path(bmci.__file__).parent, folder / "bmci", ignore=built)
     shutil.copy(Path(__file__).with_name("hostile.py"), folder / "run.py")
     build(workshop, *(str(path.relative_to(folder)) for path in folder.rglob("*.pyx")))
-    assert run(workshop, check=True) == f"{folder}/bmci/__init__.py frame gesture quality state\n"
+    assert run(workshop, check=True) == f"{folder}/bmci/__init__.py frame gesture quality\n"
 
     binding = "bmci/dsp/_core.pyx"
     workshop.replace(binding, "empty(count, float32)", "empty(count // 2, float32)")

@@ -25,6 +25,10 @@ def signal(seconds, *plan):
     return cleaned(muscle(seconds, plan, "square"))[0]
 
 
+def envelope_from(known_t):
+    return lambda t, _: {"converter_step": 1, "envelope": t > known_t}
+
+
 def onsets(moments):
     return pytest.approx([each.gesture.t for each in moments if each.gesture], abs=0.06)
 
@@ -77,9 +81,7 @@ def test_leaking_speech_is_neither_twitch_nor_rest_and_a_stronger_twitch_counts(
 def test_the_twitch_that_shows_an_envelope_counts(rate):
     t = np.arange(6 * rate) / rate
     counts = np.round(40 + 300 * np.interp(t % 2, [1, 1.08, 1.3, 1.4], [0, 1, 1, 0]))
-    moments = sense(
-        cleaned(counts, rate)[0], rate, told=lambda t, _: {"converter_step": 1, "envelope": t > 1.5}
-    )
+    moments = sense(cleaned(counts, rate)[0], rate, told=envelope_from(1.5))
     assert onsets(moments) == [1, 3, 5]
 
 
@@ -95,3 +97,11 @@ def test_flicker_is_no_twitch_after_any_restart_even_while_fitting(rate):
         counts[4 * rate :][: rate // 2] += rng.integers(-60, 60, rate // 2)
         pipeline.process(counts)
     assert [round(each.gesture.t % 5.37) for each in moments if each.gesture] == [4, 4, 4]
+
+
+def test_reading_the_signal_again_never_counts_a_twitch_twice():
+    t = np.arange(300) / 100
+    wave = np.round(40 + 12 * np.interp(t, [1, 1.1, 1.3, 1.9], [0, 1, 1, 0]))
+    for known_t in np.arange(1.5, 2.5, TICK / RATE_HZ):
+        moments = sense(cleaned(wave, 100)[0], 100, told=envelope_from(known_t))
+        assert sum(each.gesture is not None for each in moments) == 1
