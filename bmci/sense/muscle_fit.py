@@ -100,11 +100,15 @@ def follow_strength(
     lately = median(each.strength for each in recent)
     lately = _within(lately, usual / _MOST_DRIFT, usual * _MOST_DRIFT)
     strength = now.usual_strength + (lately - now.usual_strength) * _FOLLOW_GAIN
-    # In proportion, so that what the fit or the caregiver made of the threshold is kept.
-    threshold = fitted.threshold * _threshold(strength) / _threshold(usual)
-    return replace(
-        now, sensitivity=_sensitivity(threshold), usual_strength=_within(strength, 0, STRONGEST)
-    )
+    strength = _within(strength, 0, STRONGEST)
+    by_hand = now.sensitivity / _rescaled(fitted, now.usual_strength)  # the caregiver's change
+    sensitivity = _within(by_hand * _rescaled(fitted, strength), LEAST_SENSITIVE, MOST_SENSITIVE)
+    return replace(now, sensitivity=sensitivity, usual_strength=strength)
+
+
+def _rescaled(fitted: GestureSettings, strength: float) -> float:
+    """The fitted sensitivity, had the muscle been this strong."""
+    return _sensitivity(fitted.threshold * _threshold(strength) / _threshold(fitted.usual_strength))
 
 
 def _threshold(strength: float) -> float:

@@ -103,6 +103,14 @@ def test_the_threshold_follows_fatigue_slowly_within_bounds_and_comes_back():
     assert replace(now, sensitivity=1, usual_strength=7) == replace(fit, sensitivity=1)
 
 
+def test_following_keeps_a_change_made_by_hand():
+    fit = fit_muscle(twitches(*[7] * 8), []).settings
+    by_hand = replace(fit, sensitivity=fit.sensitivity / 2)
+    assert follow_strength(by_hand, fit, twitches(*[7] * 8)) == by_hand
+    tired = [follow_strength(now, fit, twitches(*[4] * 8)).sensitivity for now in (fit, by_hand)]
+    assert tired[1] == pytest.approx(tired[0] / 2, abs=0.01) and tired[0] > fit.sensitivity
+
+
 def test_settings_that_were_never_fitted_are_left_alone():
     by_hand = GestureSettings(sensitivity=1.5)
     assert follow_strength(by_hand, by_hand, twitches(*[50] * 8)) == by_hand
