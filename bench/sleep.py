@@ -1,80 +1,146 @@
-"""False wakes and commands from activity that means nothing: python -m bench.sleep [HOURS SEED]"""
+"""What activity that means nothing does: python -m bench.sleep PART [HOURS [SEED]]
 
-import multiprocessing
+PART is "day" (SIMULATED spasms, coughs and chewing, asleep), "awake" (SIMULATED talking, chewing
+and such a day, held awake) or "real" (the recordings). Each of the panel listens in each style, as
+fitted to a strong muscle and to one of 3 times rest. The signal guard is left out of the simulated
+parts: it could only take contractions away.
+"""
+
 import sys
 from collections import Counter
 from dataclasses import replace
 
+from bench.panel import BANDS
 from bench.recordings import every_signal
-from bmci import BmciError
-from bmci.control.settings import Action, ControlSettings, Mode, Preset
+from bmci.control.navigator import Navigator
+from bmci.control.pages.page import Situation
+from bmci.control.settings import Action, ControlSettings, Mode, ScanSettings, ScanStyle
 from bmci.control.states import State
 from bmci.dsp import RATE_HZ
-from bmci.runtime.replay import calibrate_signal
+from bmci.events import Gesture, GestureKind
+from bmci.files import open_signal
+from bmci.sense.moment import TICK_HZ
+from bmci.sense.muscle_fit import fit_muscle
 from bmci.session.pipeline import Pipeline
-from bmci.session.request_kinds import Choose
-from bmci.simulated.demo import calibrate_muscle
-from tests.rigs.daily_life import daily_life
+from bmci.simulated.demo import fitted_to
+from bmci.simulated.panel import PANEL
+from tests.conftest import DATA
+from tests.rigs.daily_life import CHEWING, DAILY, TALKING, daily_life
 
-HOME = ControlSettings()
-SCAN = replace(HOME, mode=Mode.SCAN)
-# Name, settings, and whether it is woken again the moment that it falls asleep.
-CASES = [
-    ("home, asleep", SCAN, False),  # until it wakes, the mode makes no difference
-    ("home, cursor, held awake", HOME, True),
-    ("home, scan, held awake", SCAN, True),
-    ("paper", Preset.PAPER.applied(HOME), False),
-]
+MUSCLES = {
+    name: fit_muscle([Gesture(n, 0.25, GestureKind.SHORT, strength, n) for n in range(12)], [])
+    for name, strength in (("strong", 30.0), ("weak", 3.0))
+}
+OUTCOMES = ("wake", "command", "help", "mode", "attention")
 
 
-def tally(pipeline, blocks, held_awake=False):
-    counts = Counter()
+class Listener:
+    """Counts what one navigator makes of the moments. ``held_awake`` wakes it if it sleeps."""
+
+    def __init__(self, settings, held_awake=False):
+        self.settings, self._held_awake, self.counts = settings, held_awake, Counter()
+
+    def begin(self):
+        self._navigator = Navigator(Situation(self.settings, can_steer=False), 0.0, self._count)
+
+    def step(self, moment):
+        navigator = self._navigator
+        navigator.step(moment)
+        self.counts["ticks"] += 1
+        if moment.gesture:
+            self.counts["gesture"] += 1
+        if navigator.state is State.ASLEEP and not self._held_awake:
+            return
+        if navigator.calling:
+            navigator.choose(Action.STOP_CALLING)
+        if (
+            navigator.state is State.CALIBRATING
+            or navigator.settings.mode is not self.settings.mode
+        ):
+            self.counts["mode"] += 1
+            navigator.situation.settings = self.settings
+            navigator.choose(Action.SLEEP)
+        if self._held_awake and navigator.state is State.ASLEEP:
+            navigator.choose(Action.RESUME)
+
+    def _count(self, event):
+        if getattr(event, "state", None) is State.OFFER:
+            self.counts["wake"] += 1
+        elif getattr(event, "reason", None) in ("slower", "faster"):
+            self.counts["mode"] += 1
+        elif event.name != "help" or event.calling:
+            self.counts[event.name] += 1
+
+
+def play(blocks, rate_hz, listeners, guarded=False):
+    """Sense the signal once, with the first listener's thresholds, for all of them afresh."""
+    pipeline = Pipeline(listeners[0].settings, None, rate_hz, None)
+    for listener in listeners:
+        listener.begin()
+    pipeline.session.observer = lambda moment: [listener.step(moment) for listener in listeners]
     for block in blocks:
-        if held_awake and pipeline.session.view.control.state in (State.ASLEEP, State.HELP):
-            pipeline.apply(Choose(Action.STOP_CALLING))
-            pipeline.apply(Choose(Action.RESUME))
-        for event in pipeline.process(block):
-            counts[event.name] += 1
-            counts["wake"] += getattr(event, "state", None) is State.OFFER
-    counts["hours"] = pipeline.session.sample / RATE_HZ / 3600
-    return counts
+        (pipeline if guarded else pipeline.session).process(block)
 
 
-def simulated(settings, hours, held_awake=False, seed=0, gap_s=20.0):
-    pipeline = Pipeline(settings, calibrate_muscle(settings.signal), RATE_HZ, 1.0)
-    return tally(pipeline, daily_life(hours * 3600, settings.signal.bands, seed, gap_s), held_awake)
+def blocks_of(signal):
+    return (block[:, 0] for block in signal.blocks())
 
 
-def real(settings, held_awake=False):
-    """Every muscle channel of every recording, each calibrated on its own strongest 5 s."""
-    total = Counter()
-    for signal in every_signal():
-        try:
-            calibration, doubt = calibrate_signal(signal, settings, None)
-        except BmciError:
-            calibration, doubt = None, None
-        pipeline = Pipeline(
-            settings, None if doubt else calibration, signal.rate_hz, signal.full_scale
-        )
-        samples, size = signal.read()[:, 0], round(signal.rate_hz)
-        blocks = (samples[n : n + size] for n in range(0, len(samples), size))
-        total.update(tally(pipeline, blocks, held_awake))
-    return total
+def panel(muscle, held_awake):
+    """A listener for each style and person."""
+    settings = ControlSettings(Mode.SCAN, gestures=MUSCLES[muscle].settings)
+    return {
+        style: [
+            Listener(fitted_to(traits, replace(settings, scan=ScanSettings(style))), held_awake)
+            for traits in PANEL
+        ]
+        for style in ScanStyle
+    }
 
 
-def row(hours, seed, name, settings, held):
-    cells = [name]
-    for counts in simulated(settings, hours, held, seed), real(settings, held):
-        cells += [f"{counts[k] / counts['hours']:.1f} ({counts[k]})" for k in ("wake", "command")]
-    return f"| {' | '.join(cells)} |"
+def table(title, held_awake, signals, guarded=False):
+    """``signals()`` gives each signal's blocks and rate."""
+    for muscle in MUSCLES:
+        styles = panel(muscle, held_awake)
+        listeners = [listener for people in styles.values() for listener in people]
+        for blocks, rate_hz in signals():
+            play(blocks, rate_hz, listeners, guarded)
+        counts = listeners[0].counts
+        hours = counts["ticks"] / TICK_HZ / 3600
+        print(f"\n{title}, {muscle} muscle: {hours:.1f} h, {counts['gesture']} twitches seen.")
+        print(f"Counts for {', '.join(traits.name for traits in PANEL)}\n")
+        print(f"| Style | {' | '.join(OUTCOMES)} |\n" + "|---" * (len(OUTCOMES) + 1) + "|")
+        for style, people in styles.items():
+            cells = [", ".join(str(each.counts[name]) for each in people) for name in OUTCOMES]
+            print(f"| {style} | {' | '.join(cells)} |", flush=True)
 
 
-def main(hours=8, seed=0):
-    print(f"| Setting | SIMULATED {hours:g} h: wakes/h | Commands/h | Real: wakes/h | Commands/h |")
-    print("|---" * 5 + "|")
-    with multiprocessing.Pool() as pool:
-        print(*pool.starmap(row, [(hours, seed, *case) for case in CASES], chunksize=1), sep="\n")
+def faces():
+    for path in sorted((DATA / "emg-more" / "face_watching").glob("*.npz")):
+        for channel in ("zygomaticus", "corrugator"):
+            signal = open_signal(path, channel)
+            yield blocks_of(signal), signal.rate_hz
+
+
+def contractions():
+    return ((blocks_of(signal), signal.rate_hz) for signal in every_signal())
+
+
+def main(part, hours="24", seed="0"):
+    def simulated(kinds, gap_s):
+        return lambda: [(daily_life(float(hours) * 3600, BANDS, int(seed), gap_s, kinds), RATE_HZ)]
+
+    if part == "day":
+        table("SIMULATED day, asleep", False, simulated(DAILY, 20.0))
+    elif part == "awake":
+        table("SIMULATED talking, held awake", True, simulated(TALKING, 6.0))
+        table("SIMULATED chewing, held awake", True, simulated(CHEWING, 6.0))
+        table("SIMULATED day, held awake", True, simulated(DAILY, 20.0))
+        table("SIMULATED talking, asleep", False, simulated(TALKING, 6.0))
+    else:
+        table("Real faces at rest, asleep", False, faces, guarded=True)
+        table("Real contractions, asleep", False, contractions, guarded=True)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

@@ -13,7 +13,8 @@ from bmci.sense.muscle_fit import follow_strength
 
 _UNDO_S = 15.0  # a choice that stands this long was meant
 _BATCH = 12  # twitches between adjustments
-_GAIN = 0.3  # a batch's weight against all that went before
+_GAIN = 0.2  # a batch's weight against all that went before
+_UNSEEN = 1.2  # of the variance: the earliest and latest twitches lead to no choice that stands
 _MOST_DRIFT = 1.4  # the factor by which a reaction's mean or spread may leave the measured one
 _PACE_STEP = 1.15  # of Slower and Faster
 _LEAST_PACE = 0.7  # of the suited pace: any faster, and the person could not reach Slower
@@ -105,7 +106,7 @@ def faster(settings: ControlSettings) -> ControlSettings:
 def _blend(fit: Fit, times_s: list[float]) -> Reaction:
     old = fit.reaction
     mean_s = old.mean_s + _GAIN * (fmean(times_s) - old.mean_s)
-    variance = fmean((time_s - mean_s) ** 2 for time_s in times_s)
+    variance = _UNSEEN * fmean((time_s - mean_s) ** 2 for time_s in times_s)
     spread_s = math.sqrt(old.spread_s**2 + _GAIN * (variance - old.spread_s**2))
     return Reaction(_near(mean_s, fit.measured.mean_s), _near(spread_s, fit.measured.spread_s))
 

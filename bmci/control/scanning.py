@@ -62,7 +62,7 @@ class Scanner:
         self._stepping = settings.scan.style is ScanStyle.STEP and not only_first
         by_key = self._menu or settings.scan.style is ScanStyle.KEYS
         self._top: list[Row] = [(key,) for key in page.keys] if by_key else list(page.rows)
-        self._rounds = page.rounds
+        self._rounds, self._first = page.rounds, first
         self._queue: deque[Row] = deque()  # what is yet to be lit
         self._lit: deque[tuple[float, Row]] = deque([(t, ())], maxlen=4)
         self._strays: deque[float] = deque(maxlen=_RESTLESS_STRAYS)
@@ -140,9 +140,13 @@ class Scanner:
         return (
             self._scan.style is not ScanStyle.ROWS  # where one contraction is always enough
             or gesture.kind is GestureKind.LONG
-            or self._recent.quiet_s < _STILL_S
+            or (self._recent.quiet_s < _STILL_S and not self._is_repeat(key))
             or gesture.t - self._recent.stray_t < _DOUBT_S
         )
+
+    def _is_repeat(self, key: Key) -> bool:
+        """Whether the twitch before this one made a choice that stood, of this same key."""
+        return key.name == self._first and not self._row
 
     def _light_again(self, t: float, onset_t: float) -> None:
         """A twitch too weak to count gets one more try at its key, with no wait for a lap."""

@@ -19,7 +19,7 @@ from bmci.training.fitting import fitted_settings
 
 _RATE_HZ = 8000.0  # as in the paper
 _FAST_BLOCK_S = 1 / 16
-_LAG_S = 0.05  # which the blocks add to each reaction
+_LAG_S = 0.08  # which the blocks and the muscle's rise add to each reaction
 
 
 def is_demo(source: str) -> bool:

@@ -1,4 +1,4 @@
-"""SIMULATED muscle activity that means nothing: rest, spasms, coughs, chewing and hum."""
+"""SIMULATED muscle activity that means nothing: rest, spasms, coughs, chewing, talking and hum."""
 
 import numpy as np
 
@@ -32,12 +32,27 @@ def _mouthful(rng):
     return [(0.35 * s, 0.65 * s + (rng.random() < 0.08) * rng.uniform(0.5, 2.5)) for s in cycles]
 
 
-def daily_life(seconds, bands, seed, gap_s=20.0):
+def _talk(rng):
+    """A word or up to six phrases, as syllables at 3 to 6 Hz with a dip or a breath between."""
+    syllables = []
+    for _ in range(rng.integers(1, 7)):
+        lengths_s = 1 / rng.uniform(3, 6, rng.integers(1, 16))
+        syllables += [(0.65 * s, 0.35 * s) for s in lengths_s]
+        syllables[-1] = (syllables[-1][0], rng.uniform(0.25, 1.5))
+    return syllables
+
+
+# How often each kind of episode comes.
+DAILY = {_spasm: 0.45, _cough: 0.35, _mouthful: 0.2}
+CHEWING, TALKING = {_mouthful: 1.0}, {_talk: 1.0}
+
+
+def daily_life(seconds, bands, seed, gap_s=20.0, kinds=DAILY):
     """Blocks at 4 kHz. An episode begins after ``gap_s`` on average; hum comes and goes."""
     rng, muscle, made = np.random.default_rng(seed), Muscle(RATE_HZ, bands, seed), 0
     hum = np.zeros(3)
     while made < seconds * RATE_HZ:
-        episode = rng.choice([_spasm, _cough, _mouthful], p=[0.45, 0.35, 0.2])(rng)
+        episode = rng.choice(list(kinds), p=list(kinds.values()))(rng)
         strength = np.exp(rng.uniform(np.log(0.02), np.log(1.0)))
         if rng.random() < 0.15:
             hum = rng.choice([0, 0.003, 0.03]) * np.array([1, 0.2, 0.3])

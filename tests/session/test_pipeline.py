@@ -14,6 +14,7 @@ from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Activity, Begin, Choose
 from bmci.simulated.demo import calibrate_muscle
 from tests.rigs import room
+from tests.rigs.daily_life import daily_life
 from tests.rigs.scripts import contractions, performance
 
 HOME = ControlSettings()
@@ -47,16 +48,19 @@ def test_any_split_of_the_input_gives_the_same_events(settings, rate_hz):
 
 
 def test_asleep_no_real_recording_wakes_it_or_sends_a_command(data):
-    counts = sleep.real(SCAN)
-    assert counts["gesture"] > 30
-    assert (counts["wake"], counts["command"]) == (0, 0)
+    listener = sleep.Listener(SCAN)
+    for signal in recordings.every_signal():
+        sleep.play(sleep.blocks_of(signal), signal.rate_hz, [listener], guarded=True)
+    assert listener.counts["gesture"] > 30
+    assert (listener.counts["wake"], listener.counts["command"]) == (0, 0)
 
 
-def test_asleep_daily_life_sends_nothing_where_the_paper_sends_much():
-    home, paper = (sleep.simulated(settings, 0.1, gap_s=5) for settings in (SCAN, PAPER))
-    assert home["gesture"] > 50
-    assert (home["wake"], home["command"]) == (0, 0)
-    assert paper["command"] > 0
+def test_daily_life_sends_nothing_asleep_and_something_if_it_is_held_awake():
+    asleep, awake = sleep.Listener(SCAN), sleep.Listener(SCAN, held_awake=True)
+    sleep.play(daily_life(900, SCAN.signal.bands, 0, gap_s=5), 4000, [asleep, awake])
+    assert asleep.counts["gesture"] > 50
+    assert (asleep.counts["wake"], asleep.counts["command"], asleep.counts["help"]) == (0, 0, 0)
+    assert awake.counts["command"] > 0
 
 
 @pytest.mark.parametrize("mode", [Mode.CURSOR, Mode.SCAN])
