@@ -19,7 +19,7 @@ from bmci.console.live import (
 from bmci.console.printer import Printer
 from bmci.console.profile_flags import add_control_options
 from bmci.events import Notice
-from bmci.runtime.launcher import CANNOT_START, NO_DISPLAY, end_with_launcher
+from bmci.runtime.launcher import ALREADY_RUNNING, CANNOT_START, NO_DISPLAY, end_with_launcher
 from bmci.runtime.source_table import is_device
 from bmci.store.profiles import load_profile, save_profile, with_first_sensor
 from bmci.system.lock import AlreadyRunning
@@ -104,7 +104,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             root.deiconify()
             root.after(_ERROR_SHOWN_MS, root.quit)
             root.mainloop()
-        return AlreadyRunning.STATUS if isinstance(error, AlreadyRunning) else CANNOT_START
+        return ALREADY_RUNNING if isinstance(error, AlreadyRunning) else CANNOT_START
     return 0
 
 

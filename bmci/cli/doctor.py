@@ -22,7 +22,8 @@ from bmci.outputs import list_ports
 from bmci.outputs.volume import list_speakers
 from bmci.runtime import autostart
 from bmci.runtime.checkup import check_up
-from bmci.runtime.live import ADJUSTED, HEALTH
+from bmci.runtime.health_watch import VERDICT
+from bmci.runtime.live import ADJUSTED
 from bmci.runtime.timing import Stopwatch
 from bmci.runtime.watchdog import frozen_log_path
 from bmci.session.pipeline import Pipeline
@@ -83,7 +84,7 @@ def _tell_health(printer: Printer) -> None:
     try:
         report = check_up(load_profile())
     except AlreadyRunning:
-        verdicts = [line.partition(HEALTH)[2] for line in _lines(log_path()) if HEALTH in line]
+        verdicts = [line.partition(VERDICT)[2] for line in _lines(log_path()) if VERDICT in line]
         last = verdicts[-1] if verdicts else "none is in the log"
         printer.notice("health", f"bmci is running. Its verdict on calling for help: {last}.")
     except BmciError:

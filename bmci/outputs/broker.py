@@ -1,8 +1,8 @@
 """One connection to an MQTT broker, worked by a single thread."""
 
-import hashlib
 import socket
 import time
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,6 @@ from bmci.outputs.settings import MqttSettings
 _REPLY_S = 3.0
 _KEEPALIVE_S = 15
 _PLAIN_PORT, _TLS_PORT = 1883, 8883
-_ID_LENGTH = 23  # the most that every broker must accept
 
 
 class Broker:
@@ -31,8 +30,9 @@ class Broker:
             from paho.mqtt.enums import CallbackAPIVersion
         except ImportError as error:
             raise BmciError("MQTT needs a library. Run: pip install 'paho-mqtt>=2'") from error
-        digest = hashlib.sha256(f"{socket.gethostname()} {name}".encode()).hexdigest()
-        client_id = f"bmci{digest}"[:_ID_LENGTH]
+        # Not every broker takes more than 23 letters and digits, so the two names are hashed.
+        hashes = [zlib.crc32(text.encode()) for text in (socket.gethostname(), name)]
+        client_id = "bmci{:08x}{:08x}".format(*hashes)
         self.client = Client(CallbackAPIVersion.VERSION2, client_id, reconnect_on_failure=False)
         if will:
             self.client.will_set(*will, qos=1, retain=True)

@@ -4,11 +4,11 @@ PulseAudio and PipeWire are asked through libpulse, which needs no ``pactl``. Wh
 as on a Pi with no desktop, ALSA's ``amixer`` is asked.
 """
 
+import queue
 import re
 import subprocess
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
@@ -115,19 +115,19 @@ def _pulse_set(loudness: Loudness, pulse: Any) -> None:
 
 def _ask_pulse(question: Callable[[Any], T]) -> T | None:
     """None if there is no library or no server. A frozen server holds up only a spare thread."""
-    answer: Future[T | None] = Future()
+    answer: queue.SimpleQueue[T | None] = queue.SimpleQueue()
 
     def ask() -> None:
         try:
             with import_module("pulsectl").Pulse("bmci", connect=False) as pulse:
                 pulse.connect(autospawn=False)  # given a timeout, it would wait for all of it
-                answer.set_result(question(pulse))
+                answer.put(question(pulse))
         except Exception:  # pulsectl's errors share no base
-            answer.set_result(None)
+            answer.put(None)
 
     threading.Thread(target=ask, name="bmci-volume", daemon=True).start()
-    with suppress(TimeoutError):
-        return answer.result(_ANSWER_S)
+    with suppress(queue.Empty):
+        return answer.get(timeout=_ANSWER_S)
     return None
 
 

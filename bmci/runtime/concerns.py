@@ -52,15 +52,15 @@ def concerns_of(facts: Facts, locked_out: bool) -> tuple[Concern, ...]:
 
 
 def _of_signal(facts: Facts, locked_out: bool) -> Iterator[Concern]:
-    problems = [problem for problem in facts.problems if problem not in _HARMLESS]
     if facts.window_frozen:
         yield Concern(Gravity.CANNOT_CALL, "window", "The screen has frozen", _STOPPED)
     if facts.engine_stopped:
         yield Concern(Gravity.CANNOT_CALL, "engine", "bmci has stopped", _STOPPED)
     elif facts.input_fault:
         yield Concern(Gravity.CANNOT_CALL, "signal", "No signal", facts.input_fault)
-    else:
-        if locked_out and not facts.window_frozen:
+    elif not facts.window_frozen:  # behind which bmci itself distrusts the signal
+        problems = [problem for problem in facts.problems if problem not in _HARMLESS]
+        if locked_out:
             cause = next((problem for problem in problems if problem in BLOCKING), None)
             problems = [problem for problem in problems if problem is not cause]
             words = advice([cause]) if cause else ("The signal is unsteady", _UNSTEADY)

@@ -16,6 +16,7 @@ from bmci.runtime.health import Health
 from bmci.system.log import log
 from bmci.system.power import battery_percent
 
+VERDICT = "health: "  # begins its lines in the log
 _STEP_S = 0.5
 _BATTERY_EVERY_S = 30.0
 
@@ -33,6 +34,7 @@ class HealthWatch:
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._battery_percent: int | None = None
         self._battery_at = -math.inf
+        self._logged = ""
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="bmci-health", daemon=True)
 
@@ -87,3 +89,7 @@ class HealthWatch:
         t, facts = self._look()
         facts = replace(facts, battery_percent=self._battery_percent)
         self._announce(self._health.step(time.monotonic(), t, facts))
+        headlines = [concern.headline for concern in self.report.concerns]
+        if (verdict := "; ".join(headlines) or "nothing is wrong") != self._logged:
+            self._logged = verdict
+            log(f"{VERDICT}{verdict}")

@@ -12,10 +12,8 @@ import threading
 import time
 from contextlib import suppress
 
-from bmci.system.lock import AlreadyRunning
-
 # The window's exit statuses. Any other is a crash, or the watchdog.
-_CLOSED, _BAD_FLAGS, NO_DISPLAY, CANNOT_START = 0, 2, 4, 5
+_CLOSED, _BAD_FLAGS, ALREADY_RUNNING, NO_DISPLAY, CANNOT_START = 0, 2, 3, 4, 5
 _DISPLAY_PATIENCE_S = 600.0  # after that, the desktop has gone for good
 _QUICK_S, _QUICK_CRASHES = 5.0, 3  # a window that keeps dying so soon is not going to open
 _PAUSE_S = 1.0
@@ -39,7 +37,7 @@ def keep_running(arguments: list[str]) -> int:
         now = time.monotonic()
         if child.told_to_stop:
             return _CLOSED
-        if status in (_CLOSED, _BAD_FLAGS, AlreadyRunning.STATUS):
+        if status in (_CLOSED, _BAD_FLAGS, ALREADY_RUNNING):
             return status
         if status == NO_DISPLAY:
             if not launched or now > display_at + _DISPLAY_PATIENCE_S:

@@ -21,8 +21,7 @@ from bmci.system.log import log
 # These say what the equipment did. Other notices may say something about the person.
 _LOGGED = ("input", "sample", "stalled", "recording", "serial")
 _LOGGED_ENDINGS = ("-up", "-down")  # of an output
-# How two kinds of line begin: the verdict, and a change of fit, which is about the person.
-HEALTH, ADJUSTED = "health: ", "adjusted: "
+ADJUSTED = "adjusted: "  # begins the only lines of the log that are about the person
 
 
 class Live:
@@ -44,7 +43,7 @@ class Live:
         mixer: Mixer | None = None,
     ) -> None:
         self._outputs, self._seed, self._fast, self._sound = outputs, seed, fast, sound
-        self._window, self._verdict = window, ""
+        self._window = window
         self._mixer = mixer
         self._watchdog: Watchdog | None = None
         with ExitStack() as held:
@@ -99,10 +98,6 @@ class Live:
         self._seen = snapshot
         for event in events:
             _log(event)
-        headlines = [concern.headline for concern in engine.health.report.concerns]
-        if (verdict := "; ".join(headlines) or "nothing is wrong") != self._verdict:
-            self._verdict = verdict
-            log(f"{HEALTH}{verdict}")
         return events
 
     def change(self, profile: Profile) -> None:

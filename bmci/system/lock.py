@@ -9,7 +9,7 @@ from bmci.system.paths import data_folder, make_private
 
 
 class AlreadyRunning(BmciError):
-    STATUS = 3  # the window's exit status, which tells a launcher not to start it again
+    """Another copy holds the lock."""
 
 
 class Lock:
