@@ -8,6 +8,7 @@ from bmci.outputs.hub import enabled
 from bmci.runtime.concerns import offers_help
 from bmci.runtime.engine import Snapshot
 from bmci.runtime.source_table import is_device
+from bmci.simulated.demo import is_demo
 from bmci.store.profiles import Profile
 
 from .host import Host
@@ -61,7 +62,7 @@ def what_is_lost(old: Profile, new: Profile) -> str:
         words.append("With no sensor, the person cannot call for help or work the television.")
     elif is_device(source) and offers_help(old.control) and not offers_help(new.control):
         words.append("These settings are for research. They take the call for help away.")
-    is_file = not is_device(source) and source not in ("", "demo")
+    is_file = not is_device(source) and not is_demo(source)
     if is_file and source != old.input.source and enabled(new.outputs):
         words.append("The file's commands will work the real television.")
     return " ".join(words)

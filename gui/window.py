@@ -214,6 +214,8 @@ class Window:
             self._printer.event(event)
         if isinstance(event, Notice) and event.topic in _SAID and self.name != "calibration":
             self.status.say(event.message)
+        if isinstance(event, Notice) and event.topic == "pages":
+            self.status.say(event.message, lasting=True)
         if isinstance(event, Attention):
             self.root.deiconify()
             self.root.lift()

@@ -19,6 +19,7 @@ from bmci.files import open_signal
 from bmci.outputs.hub import OUTPUTS, enabled
 from bmci.runtime.live import Live
 from bmci.runtime.source_table import is_device
+from bmci.simulated.demo import is_demo
 from bmci.sources.source import Mixer
 from bmci.store.profiles import Profile, profile_path, save_profile
 
@@ -37,7 +38,8 @@ def add_live_options(parser: argparse.ArgumentParser) -> None:
     """The flags that ``open_live`` and ``follow`` read."""
     parser.add_argument(
         "--source",
-        help="mic, mic:NAME, serial:PORT, brainflow:BOARD, demo or a file (default: the profile's)",
+        help="mic, mic:NAME, serial:PORT, brainflow:BOARD, demo, demo:quick, demo:slow or a file"
+        " (default: the profile's)",
     )
     parser.add_argument("--seconds", type=positive, metavar="N", help="stop after this long")
     parser.add_argument("--fast", action="store_true", help="do not pace the simulated user")
@@ -75,7 +77,7 @@ def open_live(
     profile = _with_input(chosen_profile(args, printer, forgiving=window or args.unattended), args)
     profile, mixer = decode(profile, args) if decode else (profile, None)
     outputs = getattr(args, "output", None) or ()
-    simulated, has_sensor = profile.input.source in ("", "demo"), is_device(profile.input.source)
+    simulated, has_sensor = is_demo(profile.input.source), is_device(profile.input.source)
     if args.fast and not simulated:
         raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
     if not (simulated or has_sensor):

@@ -16,9 +16,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from bmci.control.settings import Action
+from bmci.control.voice import Voice
 from bmci.dsp import RATE_HZ
 from bmci.events import Event, Notice
 from bmci.outputs import Delivery, Outputs
+from bmci.outputs.alerts import Chime
 from bmci.runtime.concerns import Facts, offers_help
 from bmci.runtime.dispatch import Dispatcher
 from bmci.runtime.health import Health
@@ -75,6 +77,7 @@ class Engine:
         *,
         sound: bool = True,
         window: bool = False,
+        voice: Voice | None = None,
     ) -> None:
         self.source, self._sound = source, sound
         self.seconds_limit = math.inf  # of signal
@@ -88,7 +91,7 @@ class Engine:
         self.outputs = Outputs(profile.outputs, outputs, post, device_id=profile.name, sound=sound)
         self.recorder = Recorder(profile.recording, post)
         self._events = Dispatcher(self.outputs, self.recorder, self.sends)
-        self.health = HealthWatch(Health(window), self._facts, self._events.announce)
+        self.health = HealthWatch(Health(window), self._facts, self._announce)
         self._events.listeners += [source.hear, self.health.hear]
         self._rotation = Rotation(self.recorder, profile.name, source)
         self._pipeline = Pipeline(
@@ -98,6 +101,7 @@ class Engine:
             None,
             simulated=source.simulated,
             journal=self.recorder,
+            voice=voice,
         )
         self._input = StreamWatch(self._notice)
         self._begun = Begin(Activity.CONTROL)
@@ -200,6 +204,8 @@ class Engine:
             case Delivery() if message.output and not message.ok:
                 self._events.keep(message)
                 self._events.dispatch(self._pipeline.apply(Undelivered()))
+            case Chime():
+                self._pipeline.overhear(message.words)
             case Event():
                 self._events.keep(message)
             case threading.Event():
@@ -226,19 +232,21 @@ class Engine:
         if self._t >= self.seconds_limit:
             self.ended = True
         if self._rotation.is_due(pipeline.session):
-            self._rotation.begin(pipeline.session)
-            self._renew(self._begun)
+            self._rotate()
 
-    def _renew(self, begun: Begin) -> None:
-        """Go on with a new session, in the same exercise and the same call."""
-        old = self._pipeline.session
-        calling = old.view.control.calling
-        events = self._pipeline.renew()
-        if old.exercise and old.activity is begun.activity:
+    def _rotate(self) -> None:
+        """Go on with a new recording and a new session, in the same exercise and the same call."""
+        pipeline, old = self._pipeline, self._pipeline.session
+        events: list[Event] = []
+        if old.exercise and old.exercise.finished:  # and must not begin again with nobody there
+            events += pipeline.apply(Begin(Activity.WATCH))
+        self._rotation.begin(old)
+        events += pipeline.renew()
+        if old.exercise:
             plan = old.trainer.plan if old.trainer else None
-            events += self._pipeline.apply(replace(begun, plan=plan))
-        if calling:
-            events += self._pipeline.apply(Choose(Action.HELP))
+            events += pipeline.apply(replace(self._begun, plan=plan))
+        if old.view.control.calling:
+            events += pipeline.apply(Choose(Action.HELP))
         self._events.dispatch(events)
 
     def _lose_signal(self, fault: str) -> None:
@@ -276,6 +284,13 @@ class Engine:
         self._snapshot_due = time.monotonic() + self.snapshot_s
         if not self._news.is_set():
             self._news.set()
+
+    def _announce(self, events: list[Event]) -> None:
+        """On health's thread. The guard must not take a fault's spoken name for the room."""
+        for event in events:
+            if isinstance(event, Chime) and self.snapshot.view.settings.scan.spoken_wpm:
+                self._inbox.put(event)
+        self._events.announce(events)
 
     def _facts(self) -> tuple[float, Facts]:
         """On health's thread, so it reads only what is replaced whole."""

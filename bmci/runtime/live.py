@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from bmci.control.settings import Action
+from bmci.control.voice import Voice
 from bmci.events import Event, Help, Notice
 from bmci.runtime.call_memory import CallMemory
 from bmci.runtime.engine import Engine
@@ -12,9 +13,10 @@ from bmci.runtime.saving import Saver
 from bmci.runtime.source_table import is_device, open_source
 from bmci.runtime.watchdog import Watchdog
 from bmci.session.request_kinds import Choose, Configure
-from bmci.simulated.demo import calibrate_muscle
-from bmci.sources.source import Mixer
+from bmci.simulated.demo import Demo, calibrate_muscle
+from bmci.sources.source import Mixer, Source
 from bmci.store.profiles import Profile
+from bmci.store.voice_keeper import VoiceKeeper
 from bmci.system.lock import Lock
 from bmci.system.log import log
 
@@ -52,6 +54,9 @@ class Live:
             held.callback(self._saver.close)
             self._call = CallMemory()
             held.callback(self._call.close)
+            self._voice: VoiceKeeper | None = None
+            self._speaker: tuple[str, bool] | None = None
+            held.callback(self._close_voice)
             if unattended:
                 self._watchdog = Watchdog()
                 held.callback(self._watchdog.close)
@@ -67,13 +72,31 @@ class Live:
             calibration = calibrate_muscle(signal)
         elif calibration and calibration.simulated:
             calibration = None
-        profile = replace(profile, calibration=calibration)
-        self.engine = Engine(source, profile, self._outputs, sound=self._sound, window=self._window)
+        self.engine = Engine(
+            source,
+            replace(_suited_to(source, profile), calibration=calibration),
+            self._outputs,
+            sound=self._sound,
+            window=self._window,
+            voice=self._keep_voice(profile),
+        )
         self._seen = self.engine.snapshot
         if not source.simulated:
             self.engine.listen(self._call.hear)
             if self._call.calling:
                 self.engine.request(Choose(Action.HELP))
+
+    def _keep_voice(self, profile: Profile) -> Voice:
+        """The person's words. A file or the simulated user must not change them."""
+        name, has_sensor = speaker = profile.name, is_device(profile.input.source)
+        if not self._voice or speaker != self._speaker:
+            self._close_voice()
+            self._voice, self._speaker = VoiceKeeper(name, remembers=has_sensor), speaker
+        return self._voice.voice
+
+    def _close_voice(self) -> None:
+        if self._voice:
+            self._voice.close()
 
     @property
     def profile(self) -> Profile:
@@ -93,6 +116,8 @@ class Live:
         saver.follow(self._seen, snapshot, simulated=engine.source.simulated)
         while saver.failures:
             events.append(Notice(snapshot.view.t, "profile", saver.failures.popleft()))
+        while self._voice and self._voice.problems:
+            events.append(Notice(snapshot.view.t, "pages", self._voice.problems.popleft()))
         if self._watchdog and snapshot is not self._seen and not engine.window_frozen:
             self._watchdog.feed()
         self._seen = snapshot
@@ -111,7 +136,8 @@ class Live:
             self.engine.start()
         else:
             if profile.control != old.control:
-                engine.request(Configure(profile.session_settings, engine.snapshot.calibration))
+                settings = _suited_to(engine.source, profile).session_settings
+                engine.request(Configure(settings, engine.snapshot.calibration))
             engine.recorder.configure(profile.recording)
         self._saver.change(profile)
 
@@ -127,6 +153,13 @@ class Live:
             snapshot = self.engine.snapshot
             self._saver.follow(self._seen, snapshot, simulated=self.engine.source.simulated)
             self._seen = snapshot
+
+
+def _suited_to(source: Source, profile: Profile) -> Profile:
+    """The simulated user comes fitted."""
+    if isinstance(source, Demo):
+        return replace(profile, control=source.prepare(profile.control))
+    return profile
 
 
 def _log(event: Event) -> None:

@@ -53,16 +53,15 @@ class Profile:
 
     @property
     def session_settings(self) -> ControlSettings:
-        """``control`` as a session runs it: where choices are spoken, each move needs its cue."""
+        """``control`` as a session runs it: the scanner must know if choices are spoken."""
         scan, sound = self.control.scan, self.outputs.sound
         if sound.speech:
-            scan = replace(scan, sound=True, spoken_wpm=float(sound.words_per_minute))
+            scan = replace(scan, spoken_wpm=float(sound.words_per_minute))
         return replace(self.control, scan=scan)
 
     def with_session_settings(self, settings: ControlSettings) -> "Profile":
         """The profile with what a session changed, and without what ``session_settings`` added."""
-        own = self.control.scan
-        scan = replace(settings.scan, sound=own.sound, spoken_wpm=own.spoken_wpm)
+        scan = replace(settings.scan, spoken_wpm=self.control.scan.spoken_wpm)
         return replace(self, control=replace(settings, scan=scan))
 
     def scanning(self) -> "Profile":
@@ -127,7 +126,7 @@ def with_first_sensor(profile: Profile) -> Profile:
         return (profile.scanning() if profile.preset is Preset.HOME else profile).before_consent()
     stored = load_profile(profile.name)
     never_asked = stored.window.ask_to_record is None
-    is_new = never_asked and not stored.window.set_up and stored.input.source in ("", "demo")
+    is_new = never_asked and not stored.window.set_up and stored.input.kind in ("", "demo")
     return profile.before_consent() if is_new and profile.recording.enabled else profile
 
 

@@ -319,6 +319,19 @@ def test_a_recording_left_on_an_exercise_rotates_and_the_exercise_goes_on(monkey
     assert len(list_recordings()) == 3
 
 
+def test_a_finished_exercise_is_not_begun_again_by_a_new_recording(monkeypatch):
+    with running(SCAN) as engine:
+        engine.request(Begin(Activity.CALIBRATE))
+        engine.source.play(contractions([(3, 0), (5, 1), (3, 0)], rate_hz=RATE_HZ))
+        assert engine.snapshot.view.finished
+        engine.poll()
+        monkeypatch.setattr(rotation, "_LONGEST_EXERCISE_S", 4)
+        engine.source.play(rest(1))
+        assert engine.snapshot.view.exercise is None
+        assert "prompt" not in {event.name for event in engine.poll()}
+    assert len(list_recordings()) == 2
+
+
 def test_a_call_that_outlasts_a_recording_goes_on(monkeypatch):
     monkeypatch.setattr(rotation, "_LONGEST_S", 2)
     with running(SCAN) as engine:

@@ -103,7 +103,7 @@ def test_speech_alone_speaks_the_choices_and_only_what_the_person_changed_is_sav
     with running(with_value(profile, "outputs.sound.speech", True)) as live:
         live.engine.request(Choose(Action.USE_SCAN))
         wait_for(lambda: live.engine.snapshot.view.settings.mode is Mode.SCAN)
-        assert live.engine.snapshot.view.settings.scan.spoken_wpm > 0
+        assert live.engine.snapshot.view.settings.scan.spoken_wpm == 160
     assert load_profile() == profile.scanning()
 
 
