@@ -46,6 +46,7 @@ class BrainFlowBoard(Source):
         names = layout.get("eeg_names", "").split(",")
         if len(names) != len(self._rows):
             names = [f"channel {number}" for number in range(1, len(self._rows) + 1)]
+        self.channels = names
         self._picks = _choose(names, mixer.channels if mixer else [settings.channel or "1"])
         self._was_guessed = not (mixer or settings.channel) and len(names) > 1
         self._mixer, self._board_hz = mixer, settings.rate_hz or float(layout["sampling_rate"])

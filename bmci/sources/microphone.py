@@ -36,6 +36,7 @@ class Microphone(Source):
     Any other, such as the laptop's own microphone, might hear the television.
     """
 
+    channels = ("", "left", "right")
     headless_block_s = 3 * BLOCK_S
 
     def __init__(self, settings: InputSettings) -> None:
@@ -78,7 +79,7 @@ class Microphone(Source):
             # Closing takes a while, and blocks for as long as the server is frozen. The engine's
             # own watchdog speaks up meanwhile.
             callback.muted = True
-            raise BmciError(f"The input {device.label!r} has stopped. Check its plug.")
+            raise BmciError("The sensor's sound input has stopped. Check its plug.")
 
     def _is_unmoved(self, server: SoundServer) -> bool:
         """Wait a moment, but no longer than the server takes to move the stream elsewhere."""

@@ -35,26 +35,30 @@ class LineSplitter:
         return [line for line in lines if line.text]
 
 
+def column_names(layout: LineLayout, heading: Sequence[str]) -> list[str]:
+    """Each column's label, or else its name in the heading, or else its number from 1."""
+    names = layout.labels
+    if len(heading) == len(names) and not any(names):
+        names = list(heading)
+    return [name or str(number) for number, name in enumerate(names, 1)]
+
+
 class LineChannel:
     """The column that was ``asked`` for or, if none was, the only one that is no time or count."""
 
     def __init__(
-        self, layout: LineLayout, heading: Sequence[str], lines: Sequence[PrintedLine], asked: str
+        self, layout: LineLayout, names: Sequence[str], lines: Sequence[PrintedLine], asked: str
     ) -> None:
         self.reader = RowReader(layout)
-        names = layout.labels
-        if len(heading) == len(names) and not any(names):
-            names = list(heading)
         columns = np.array(RowReader(layout).read(lines)).T
         signals = [
             index
             for index, (name, values) in enumerate(zip(names, columns, strict=True))
-            if not (is_stamp(name, values) if name else index == 0 and rises_evenly(values))
+            if not (rises_evenly(values) if name == "1" else is_stamp(name, values))
         ]
-        names = [name or str(number) for number, name in enumerate(names, 1)]
         unclear = BmciError(
-            f"sends these columns: {', '.join(names)}. Choose one with --channel, or"
-            " input.channel in the profile."
+            f"sends these columns: {', '.join(names)}. Choose one with --channel, or on the"
+            ' screen "Choose the sensor".'
         )
         if asked:
             try:
@@ -81,9 +85,8 @@ def why_unreadable(lines: Sequence[PrintedLine], baud: int) -> str:
     """Why these lines are no samples, in words that follow "The sensor on PORT"."""
     if not lines:
         return "sends nothing. Check that its program prints one sample a line."
-    if 2 * sum(len(line.text) for line in lines if line.is_binary) > sum(
-        len(line.text) for line in lines
-    ):
+    binary_chars = sum(len(line.text) for line in lines if line.is_binary)
+    if binary_chars > sum(len(line.text) for line in lines) / 2:
         return (
             f"sends binary data, not lines of text. Either its speed is not {baud} baud (change"
             " input.baud in the profile), or its program sends binary frames and must print"

@@ -16,7 +16,13 @@ from bmci.files.lines import LineLayout, PrintedLine, find_layout
 from bmci.files.open_file import Block
 from bmci.sources.losses import Mender
 from bmci.sources.rate_meter import RateMeter
-from bmci.sources.serial_lines import SHOWN_CHARS, LineChannel, LineSplitter, why_unreadable
+from bmci.sources.serial_lines import (
+    SHOWN_CHARS,
+    LineChannel,
+    LineSplitter,
+    column_names,
+    why_unreadable,
+)
 from bmci.sources.settings import InputSettings
 from bmci.sources.source import Fault, SampleSink, Source
 from bmci.system.ports import address_of, device_at
@@ -78,8 +84,9 @@ class SerialSensor(Source):
         while found := self._learn_layout(batches, sink):
             layout, lines = found
             self._heading = layout.heading or self._heading
+            self.channels = column_names(layout, self._heading)
             try:
-                channel = LineChannel(layout, self._heading, lines, self._settings.channel)
+                channel = LineChannel(layout, self.channels, lines, self._settings.channel)
             except BmciError as error:
                 self._complain(sink, str(error), lasting=True)
                 continue

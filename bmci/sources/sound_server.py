@@ -91,9 +91,14 @@ class SoundServer:
         self._pulse.event_listen_stop()
 
     def _own_streams(self) -> set[int]:
-        streams = self._ask("source_output_list")
         process = str(os.getpid())
-        return {s.index for s in streams if s.proplist.get("application.process.id") == process}
+        clients = {
+            client.index
+            for client in self._ask("client_list")
+            if client.proplist.get("application.process.id") == process
+        }
+        streams = self._ask("source_output_list")
+        return {stream.index for stream in streams if stream.client in clients}
 
     def _ask(self, question: str) -> list[Any]:
         with suppress(*self._errors):

@@ -3,7 +3,7 @@
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -93,6 +93,7 @@ class Source(ABC):
     rate_hz: float | None = None  # where it is known before the stream begins
     # Once a device has given signal: the SOURCE that names this very device, and no other.
     lasting: str | None = None
+    channels: Sequence[str] = ()  # the values of ``input.channel`` to offer, once they are known
     opening_s = 8.0  # how long it may take to give its first signal, or to say why it gives none
     # Waking the threads costs more than the work that they do, so where nobody watches a cursor a
     # block is longer. Any longer than this, and a fast board would fill the serial port's 4 kB.
