@@ -55,6 +55,8 @@ class TrialReader:
         if y is None:
             y = next((arrays[name] for name in _LABEL_KEYS if name in arrays and name != key), None)
         channels = tuple(_tidy(str(name)) for name in arrays[key].flat) if key else None
+        if self.matching and y is not None and y.size != len(X):
+            y = None  # trials that are to be labelled need none
         self._check_shape(path, X, y, channels)
         rate = next((arrays[key] for key in RATE_KEYS if key in arrays), None)
         if rate is not None and (rate.size != 1 or rate.dtype.kind not in "iuf" or not rate > 0):
@@ -204,7 +206,7 @@ def _names_channels(key: str, array: Array, X: Array) -> bool:
 
 def _signal_numbers(names: Sequence[str]) -> list[str]:
     """Every channel but the triggers."""
-    unique = len(set(names)) == len(names)
+    unique = all(names) and len(set(names)) == len(names)
     return [
         name if unique else str(k + 1)
         for k, name in enumerate(names)
