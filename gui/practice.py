@@ -62,7 +62,7 @@ class PracticeScreen(Screen):
         mark = {True: "\u2713 ", False: "\u2717 ", None: ""}[practice.success]
         colour = colours.good if practice.success else colours.bad
         if practice.result:
-            sketch.text(box.part(top=0.63), practice.result.describe(), 22, bold=True)
+            sketch.text(box.part(top=0.63), practice.result.describe(), 18, bold=True)
             return
         sketch.text(box.part(top=0.63, bottom=0.86), mark + practice.feedback, 22, colour, True)
         tally = f"Recognised: {practice.recognised} of {practice.cues or practice.done}"

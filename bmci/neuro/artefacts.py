@@ -9,6 +9,7 @@ from bmci.neuro.arrays import Array
 
 # An electrode's amplitude over its usual peak, averaged over the bands. It is about 0.4 at rest.
 _TOO_HIGH, _TOO_LOW = 3.0, 0.02
+_CEILING = 1.5  # usual peaks: what a pop too small to be left out can add is cut off here
 # A peak is usual if half of the pieces reach it. Long pieces keep a rare movement usual, and many
 # pieces keep a few pops unusual.
 _PIECES, _PIECE_S = 12, (2.0, 10.0)
@@ -33,6 +34,11 @@ def spoilt(excesses: Array) -> Array:
     """The frames in which an electrode is far over its usual peaks, or all are far under."""
     highest = excesses.max(axis=1)
     return np.asarray((highest > _TOO_HIGH) | (highest < _TOO_LOW))
+
+
+def capped(amplitudes: Array, peaks: Array) -> Array:
+    """No higher than a little over the usual peaks."""
+    return np.asarray(np.minimum(amplitudes, _CEILING * peaks))
 
 
 def frames_since(marked: Array, before: float = np.inf) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.neuro.arrays import Array
-from bmci.neuro.artefacts import excess, frames_since, spoilt
+from bmci.neuro.artefacts import capped, excess, frames_since, spoilt
 from bmci.neuro.envelopes import FRAME_HZ, GAUSSIAN, RINGING_FRAMES, Amplitudes, Smoother, logged
 from bmci.neuro.samples import as_table
 
@@ -30,9 +30,10 @@ class Stream:
         self._peaks = None if decoder.keep_artefacts else decoder.peaks_[:, self._live]
         weights = decoder.weights_.compress(self._live, axis=-1)
         self._weights = weights.reshape(*weights.shape[:2], -1)
-        # With no logarithm all is linear, so the weights come first and the smoothing last, when
-        # there are only a few numbers left to smooth.
-        self._kernel = np.ones(1) if decoder.log else GAUSSIAN
+        # Where all is linear, the weights come first and the smoothing last, when there are only
+        # a few numbers left to smooth.
+        self._linear = decoder.keep_artefacts and not decoder.log
+        self._kernel = GAUSSIAN if self._linear else np.ones(1)
         lags = np.round(np.multiply(decoder.lags_s, FRAME_HZ)).astype(int)
         self._recent = np.zeros((lags.max() + len(self._kernel), len(lags), len(weights)))
         # Which of the recent frames each lag's kernel covers, for the first new frame.
@@ -59,12 +60,13 @@ class Stream:
     def _step(self, samples: Array) -> tuple[Array, Array]:
         frames = self._amplitudes.process(samples if self._live.all() else samples[:, self._live])
         clean = np.ones(len(frames), bool)
-        if len(frames) and (self._knees is not None or self._peaks is not None):
-            smooth = self._smoother.process(frames)
+        if len(frames) and not self._linear:
+            frames = self._smoother.process(frames)
             if self._peaks is not None:
-                clean = self._judge(excess(smooth, self._peaks))
+                clean = self._judge(excess(frames, self._peaks))
+                frames = capped(frames, self._peaks)
             if self._knees is not None:
-                frames = logged(smooth, self._knees)
+                frames = logged(frames, self._knees)
         return self._weigh(frames.reshape(len(frames), self._weights.shape[2])), clean
 
     def _judge(self, excesses: Array) -> Array:

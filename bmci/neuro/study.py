@@ -9,7 +9,7 @@ import numpy as np
 
 from bmci.errors import BmciError
 from bmci.neuro.arrays import Array
-from bmci.neuro.artefacts import excess, frames_since, spoilt, usual_peaks
+from bmci.neuro.artefacts import capped, excess, frames_since, spoilt, usual_peaks
 from bmci.neuro.envelopes import (
     FRAME_HZ,
     GAUSSIAN,
@@ -86,8 +86,10 @@ class Study:
         sampled = slice(None, None, rows // _SAMPLED_ROWS + 1)
         # An electrode that is silent for most of the time has a median of nothing.
         self.knees = np.maximum(_KNEE * np.median(features[sampled], axis=0), self.peaks / 100)
-        if log:
-            for part in np.array_split(features, rows // _SAMPLED_ROWS + 1):
+        for part in np.array_split(features, rows // _SAMPLED_ROWS + 1):  # in place, for memory
+            if not keep_artefacts:
+                part[:] = capped(part, self.peaks)
+            if log:
                 part[:] = logged(part, self.knees)
         features = features.reshape(rows, -1)
         # This only saves precision: each fit takes off its own training mean.

@@ -2,8 +2,10 @@
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from itertools import cycle, islice
+from statistics import fmean, stdev
 
 from bmci.errors import BmciError
 from bmci.events import Ask, Cue, Event, Gesture, GestureKind, Prompt, Tone
@@ -14,6 +16,7 @@ __all__ = ["Practice", "PracticeResult", "PracticeView", "Task"]
 _LATE_S = 2.0  # a twitch this long after its time was still meant for the cue
 _WAIT_S = (2.0, 5.0)  # from one cue's last moment to the next cue: too uneven to anticipate
 _PATIENCE_S = 5.0  # the longest that a contraction under way may hold things up
+_MIXED_TONES = {GestureKind.SHORT: Tone.HIGH, GestureKind.LONG: Tone.LOW}  # as Costanza cues them
 
 
 class Task(StrEnum):
@@ -30,6 +33,9 @@ class PracticeResult(Event):
 
     ``kind_accuracy`` is the share of recognised twitches that had the kind asked for, and None
     if there were none or any kind would do. A false positive is a gesture that no cue asked for.
+
+    The last two fields go by the kind that was asked for. ``durations`` holds its twitches'
+    ``mean_s`` and ``sd_s``, and ``confusion`` how many came out ``short``, ``long`` or ``missed``.
     """
 
     name = "practice"
@@ -39,12 +45,21 @@ class PracticeResult(Event):
     recognition_rate: float
     kind_accuracy: float | None
     false_positives: int
+    durations: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    confusion: dict[str, dict[str, int]] = field(default_factory=dict)
 
     def describe(self) -> str:
         text = f"Recognised {self.recognised} of {self.cues} ({self.recognition_rate:.0%})."
         if self.kind_accuracy is not None:
             text += f" The right length: {self.kind_accuracy:.0%}."
-        return f"{text} Twitches without a cue: {self.false_positives}."
+        text += f" Twitches without a cue: {self.false_positives}."
+        return " ".join([text, *map(self._describe_kind, self.durations)])
+
+    def _describe_kind(self, kind: str) -> str:
+        mean_s, sd_s = self.durations[kind].values()
+        spread = "" if sd_s is None else f" (SD {sd_s:.2f})"
+        counts = ", ".join(f"{count} {name}" for name, count in self.confusion[kind].items())
+        return f"Asked for {kind}: {mean_s:.2f} s{spread}; {counts}."
 
 
 @dataclass(frozen=True)
@@ -82,16 +97,19 @@ class Practice:
         self._due_t = start_t + self._random.uniform(*_WAIT_S)  # of the next cue or the result
         self._cue_t: float | None = None
         self._answered = False
-        self._right_kind = self._false_positives = 0
+        self._answers: list[tuple[GestureKind, Gesture]] = []  # to cues that asked for a kind
+        self._false_positives = 0
         prompt = "Twitch whenever you like" if task is Task.FREE else "Relax"
         self._view = PracticeView(task, prompt, len(self._wanted))
 
     @property
     def view(self) -> PracticeView:
+        """What the screen shows now."""
         return self._view
 
     @property
     def finished(self) -> bool:
+        """Whether the score is in."""
         return self._view.result is not None
 
     def step(self, t: float, events: Sequence[Gesture | Miss], busy: bool) -> list[Event]:
@@ -113,7 +131,7 @@ class Practice:
             return []
         if task is not Task.MIXED:
             return [None if task is Task.GENERIC else GestureKind(task.value)] * cues
-        kinds: list[GestureKind | None] = [list(GestureKind)[n % 2] for n in range(cues)]
+        kinds: list[GestureKind | None] = list(islice(cycle(GestureKind), cues))
         self._random.shuffle(kinds)
         return kinds
 
@@ -135,7 +153,8 @@ class Practice:
         elif free or asked:
             wanted = None if free else self._wanted[view.done]
             right = wanted in (None, event.kind)
-            self._right_kind += right
+            if wanted:
+                self._answers.append((wanted, event))
             self._answered = asked
             feedback = f"A {event.kind} twitch, {event.duration:.2f} s."
             self._view = replace(
@@ -157,7 +176,8 @@ class Practice:
         self._cue_t, self._due_t, self._answered = t, t + self._answer_s + _LATE_S, False
         self._view = replace(self._view, prompt=prompt, cued=True, feedback="", success=None)
         ask = Ask.LONG_TWITCH if wanted is GestureKind.LONG else Ask.TWITCH
-        return [Prompt(t, ask), Cue(t, Tone.PROMPT, prompt)]
+        tone = _MIXED_TONES[wanted] if wanted and self._view.task is Task.MIXED else Tone.PROMPT
+        return [Prompt(t, ask), Cue(t, tone, prompt)]
 
     def _close(self, t: float) -> None:
         view = self._view
@@ -169,15 +189,30 @@ class Practice:
 
     def _score(self, t: float) -> PracticeResult:
         view = self._view
-        graded = view.recognised > 0 and view.task is not Task.GENERIC
+        right = [wanted is gesture.kind for wanted, gesture in self._answers]
+        durations, confusion = {}, {}
+        for kind in GestureKind:
+            made = [gesture for wanted, gesture in self._answers if wanted is kind]
+            if made:
+                durations[kind.value] = _spread([gesture.duration for gesture in made])
+            if cues := self._wanted.count(kind):
+                counts = {seen.value: sum(g.kind is seen for g in made) for seen in GestureKind}
+                confusion[kind.value] = counts | {"missed": cues - len(made)}
         result = PracticeResult(
             t,
             view.task,
             view.cues,
             view.recognised,
             recognition_rate=view.recognised / view.cues,
-            kind_accuracy=self._right_kind / view.recognised if graded else None,
+            kind_accuracy=fmean(right) if right else None,
             false_positives=self._false_positives,
+            durations=durations,
+            confusion=confusion,
         )
         self._view = replace(view, prompt="Finished", result=result)
         return result
+
+
+def _spread(durations_s: list[float]) -> dict[str, float | None]:
+    sd_s = stdev(durations_s) if len(durations_s) > 1 else None
+    return {"mean_s": fmean(durations_s), "sd_s": sd_s}

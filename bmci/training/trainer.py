@@ -18,6 +18,9 @@ from bmci.training.scores import Trial, TrialOutcome
 __all__ = ["Plan", "Trainer", "TrainingView"]
 
 _REST: Point = (0.0, 0.0)
+_COLUMNS, _ROWS = ("left", "", "right"), ("bottom", "", "top")
+_WANDER = "Move the dot about, anywhere"
+_CLEAR_OF_REST = 1.25  # rest radii
 
 
 class _Phase(Enum):
@@ -28,6 +31,8 @@ class _Phase(Enum):
 
 @dataclass(frozen=True)
 class TrainingView:
+    """What the training screen shows."""
+
     title: str
     instruction: str
     position: Point = _REST  # where to draw the cursor
@@ -43,8 +48,8 @@ class TrainingView:
 
 def _spoken(place: Point) -> str:
     column, row = (min(int(3 * along), 2) for along in place)
-    words = ("bottom", "", "top")[row], ("left", "", "right")[column]
-    return f"Go {' '.join(filter(None, words)) or 'to the middle'}"
+    words = f"{_ROWS[row]} {_COLUMNS[column]}".strip()
+    return f"Go {words or 'to the middle'}"
 
 
 class Trainer:
@@ -66,10 +71,12 @@ class Trainer:
 
     @property
     def finished(self) -> bool:
+        """Whether the protocol is over."""
         return self.plan.finished
 
     @property
     def view(self) -> TrainingView:
+        """What the screen shows now."""
         plan, phase = self.plan, self._phase
         if plan.finished:
             return TrainingView("Training", "Finished. Well done.", score=self._score)
@@ -81,7 +88,7 @@ class Trainer:
             needed = lesson.step.needed(plan.recent) if steering or plan.recent else 0
         instruction = "Steer to the target" if steering else "Relax"
         title = lesson.stage.name.replace("stage-", "stage ")
-        return TrainingView(
+        view = TrainingView(
             title="Training" if plan.unannounced else title[0].upper() + title[1:],
             instruction=instruction if self._position else "Waiting for a good signal",
             position=self._position if showing and self._position else _REST,
@@ -94,8 +101,15 @@ class Trainer:
             score="" if plan.unannounced else self._score,
             warning=self._fatigue.warning.describe() if self._fatigue.warning else "",
         )
+        if not lesson.aimless:
+            return view
+        instruction = _WANDER if steering and self._position else view.instruction
+        return replace(
+            view, instruction=instruction, aim=None, target=None, hit=False, time_to_target=None
+        )
 
     def step(self, moment: Moment) -> None:
+        """Go on by one tick."""
         self._t, self._position = moment.t, moment.position
         if self.finished:
             return
@@ -131,9 +145,13 @@ class Trainer:
         self._lesson, self._place = self.plan.next_trial()
         self._path, self._contraction, self._entered = [position], [], set(self.plan.entered)
         self._enter(_Phase.STEER)
-        target = self.plan.protocol.places[self._place]
-        self._emit(Prompt(self._t, Ask.STEER, target=target))
-        self._emit(Cue(self._t, Tone.PROMPT, _spoken(target)))
+        if self._lesson.aimless:
+            self._emit(Prompt(self._t, Ask.WANDER))
+            self._emit(Cue(self._t, Tone.PROMPT, _WANDER))
+        else:
+            target = self.plan.protocol.places[self._place]
+            self._emit(Prompt(self._t, Ask.STEER, target=target))
+            self._emit(Cue(self._t, Tone.PROMPT, _spoken(target)))
 
     def _steer(self, position: Point, contraction: Samples | None, spent_s: float) -> None:
         self._path.append(position)
@@ -153,7 +171,7 @@ class Trainer:
     def _left_rest(self) -> bool:
         # Trembling on the rim of the rest corner on the way out is no return to it.
         return bool(self._contraction) and any(
-            math.hypot(*point) > 1.25 * self.cursor.rest_radius for point in self._path
+            math.hypot(*point) > _CLEAR_OF_REST * self.cursor.rest_radius for point in self._path
         )
 
     def _end(self, outcome: TrialOutcome, spent_s: float) -> None:
@@ -176,9 +194,12 @@ class Trainer:
             places=len(plan.protocol.places),
             path=tuple((round(x, 3), round(y, 3)) for x, y in path),
             effort=(self.cursor.effort_x, self.cursor.effort_y),
+            aimless=lesson.aimless,
         )
         self._emit(trial)
-        if hit:
+        if lesson.aimless:
+            self._emit(Cue(self._t, Tone.STEP, "Relax"))
+        elif hit:
             self._emit(Cue(self._t, Tone.SENT, "Hit"))
         self._enter(_Phase.RETURN if hit else _Phase.BREAK)
         self.plan, score = plan.after(trial)

@@ -67,6 +67,17 @@ def test_one_electrode_pop_is_left_out_and_never_reaches_the_output(recording, d
     assert np.abs(decoder.predict(X)[2900:3300]).max() < 4
 
 
+def test_a_pop_too_small_to_leave_out_does_little_harm():
+    background = planted.cortex(np.random.default_rng(0), 30 * 400, 8, 400)
+    X, y = planted.plant_finger(background, 400, [1, 5], depth=2.5)
+    clean = EcogDecoder(400).study(X, y).score(shifts=0).r2
+    X[4000:4080, 1] += 0.8 * X[:, 1].std() * np.random.default_rng(0).standard_normal(80)
+    study = EcogDecoder(400).study(X, y)
+    assert study.notes == []
+    kept = EcogDecoder(400, keep_artefacts=True).study(X, y).score(shifts=0).r2
+    assert study.score(shifts=0).r2 > max(clean - 0.08, kept + 0.03)
+
+
 def test_a_strong_rare_movement_is_no_artefact():
     random = np.random.default_rng(0)
     y = (np.arange(60 * 400) / 400 % 9 > 8).astype(float)

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from bmci.neuro.switch import Levels
+from bmci.simulated.mind import Mind
+from bmci.simulated.panel import QUICK
 from tests.rigs import brain
 from tests.rigs.brain import RATE_HZ, Brain, Loop, efforts
 
@@ -74,6 +78,14 @@ def test_a_lost_electrode_or_another_unit_is_a_lost_signal_until_it_is_mended(sw
     assert [t for t in onsets_s if t not in (11, 12)] == [2, 14, 17]  # the one at 11 s is in doubt
     assert any("silent" in event["problems"] for event in loop.named("quality"))
     assert loop.named("quality")[-1]["problems"] == []
+
+
+def test_one_output_wakes_it_sends_a_key_speaks_and_calls_for_help(switch):
+    loop = Loop(switch)
+    loop.errands(Mind(replace(QUICK, twitch_s=0.35, gap_s=1.0), 0, ["mute", "speak", "help"]))
+    assert "mute" in [event["command"] for event in loop.named("command")]
+    assert loop.named("speech")
+    assert loop.named("help")[-1]["calling"]
 
 
 def test_two_outputs_steer_the_cursor_to_each_goal(cursor):

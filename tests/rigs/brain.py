@@ -84,15 +84,27 @@ class Loop:
     def named(self, name):
         return [event for event in self.events if event["event"] == name]
 
-    def obey(self, mind, seconds):
-        """Twitch as a simulated person's mind says, until it has all that it wished for."""
+    def errands(self, mind, seconds=300):
+        """Twitch as a simulated person's mind says, until it has all that it wished for.
+
+        It is fitted first. The wish "speak" is for the first phrase of Talk.
+        """
+        usual = mind.route
+
+        def route(wish):
+            if wish != "speak":
+                return usual(wish)
+            return mind.keys[:1] if mind.page == "talk" else ["page:talk", "resume"]
+
+        mind.route = route
+        self.controller.begin("fit")
         while mind.wish and self.t < seconds:
             mind.think(self.t)
             now = self.t + STEP_S / 2
             for event in self.hold([any(start <= now < end for start, end in mind.twitches)]):
                 mind.hear(event, self.t)
                 if event["event"] == "speech":
-                    mind.got(mind.wish)
+                    mind.got("speak")
 
     def steer(self, goal, seconds=8.0):
         """Reach for a goal, correcting by a cursor seen 0.25 s late, and relax once it is hit."""

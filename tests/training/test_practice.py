@@ -5,7 +5,7 @@ import pytest
 
 from bmci.control.settings import ControlSettings
 from bmci.errors import BmciError
-from bmci.events import Cue, Gesture, GestureKind, Prompt
+from bmci.events import Cue, Gesture, GestureKind, Prompt, Tone
 from bmci.sense.gestures import Miss, MissReason
 from bmci.session.request_kinds import Activity, Begin
 from bmci.session.session import Session
@@ -57,6 +57,24 @@ def test_a_run_with_no_answers_still_ends():
 
 def test_a_mixed_run_asks_for_both_kinds_equally():
     assert score(run("mixed", lambda cue: [twitch(cue.t + 0.4)])) == (1, 0.5, 0)
+
+
+def test_a_mixed_run_cues_by_pitch_and_reports_durations_and_their_confusion():
+    longs = iter([[], ["short"], ["long"]])
+
+    def answer(cue):
+        kinds = next(longs) if cue.tone is Tone.LOW else ["short"]
+        return [twitch(cue.t + 0.4, kind) for kind in kinds]
+
+    *cues, result = run("mixed", answer)
+    assert {(asked(cue), cue.tone) for cue in cues} == {("short", Tone.HIGH), ("long", Tone.LOW)}
+    line = json.loads(json.dumps(result.as_json()))
+    assert line["confusion"] == {
+        "short": {"short": 3, "long": 0, "missed": 0},
+        "long": {"short": 1, "long": 1, "missed": 1},
+    }
+    assert line["durations"]["long"] == pytest.approx({"mean_s": 0.55, "sd_s": 0.495}, abs=1e-3)
+    assert "Asked for long: 0.55 s (SD 0.49); 1 short, 1 long, 1 missed." in result.describe()
 
 
 def test_only_the_first_recognition_after_a_cue_counts():

@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bmci.errors import BmciError
 from bmci.sense.moment import TICK_HZ, Moment
 from bmci.sense.settings import CursorSettings
 from bmci.simulated.muscle import Muscle
+from bmci.store.progress import load_protocol
 from bmci.training.fatigue import FatigueWatch
 from bmci.training.plan import Adapted, Plan
 from bmci.training.trainer import Trainer
@@ -117,6 +119,21 @@ def test_an_unannounced_test_looks_like_training():
         hand.hold(aim)
     assert {trial.test for trial in hand.named("trial")} == {True, False}
     assert len(looks) == 1
+
+
+def test_a_null_test_scores_targets_that_are_never_shown_or_said():
+    hand, looks = Hand(null := load_protocol("null")), set()
+    while not hand.trainer.finished:
+        view = hand.hold(PAPER.places[1], 0.5)
+        looks.add((view.aim, view.target, view.hit, view.time_to_target))
+    assert looks == {(None, None, False, None)}
+    assert {prompt.target for prompt in hand.named("prompt")} == {None}
+    assert {cue.words for cue in hand.named("cue")} == {"Move the dot about, anywhere", "Relax"}
+    assert all(trial.aimless and "hit" not in trial.describe() for trial in hand.named("trial"))
+    [score] = hand.named("score")
+    assert (score.stage, score.trials, score.hits) == ("null-test", 30, 10)
+    with pytest.raises(BmciError, match="protocol of its own"):
+        replace(PAPER, stages=PAPER.stages + null.stages)
 
 
 def test_leaving_a_step_unpassed_is_said():
