@@ -1,30 +1,29 @@
 """What the signal monitor catches, misses and costs: python -m bench.quality [--data FOLDER]
 
-The muscles are real recordings. The speech is espeak-ng's; the music, the room and every fault
-are simulated.
+The muscles are real recordings. Every fault is simulated. bench.sounds has speech and music.
 """
 
 import argparse
-import itertools
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
+from bmci.control.settings import ControlSettings
 from bmci.dsp import RATE_HZ, HumCanceller
 from bmci.files import open_signal
 from bmci.sense.gestures import Gesture, GestureSettings, Recogniser
-from bmci.sense.quality import Monitor, Problem, Quality, Trust, judge
+from bmci.sense.quality import Monitor, Problem, Quality, Trust, brightness, judge
 from bmci.sense.resampling import SourceResampler
+from bmci.session.session import Session
 from tests.conftest import DATA
-from tests.rigs import room
+from tests.rigs import by_ear, room
 
 Samples = NDArray[np.float64]
 BANDS = ((80, 100), (130, 150))
-CARD_HZ = 48000
+CARD_HZ, TWITCH_HZ = 48000, 16000
 MUSCLES = {
     "myonset": [("myonset_example_data.bdf", c, None) for c in ("EXG1-EXG2", "EXG3-EXG4")],
     "biosppy": [("biosppy_emg_1.txt", None, None), ("biosppy_emg.txt", None, None)],
@@ -34,15 +33,15 @@ MUSCLES = {
     ],
     "uci, walking": [("uci_3Amar.txt", channel, 1000) for channel in "1234"],
 }
-LANGUAGES = ["en", "en-us", "de", "fr", "es", "ru", "cmn", "hi", "fi", "pt", "it", "pl", "tr"]
-VARIANTS = ["m1", "m2", "m3", "m5", "m7", "f1", "f2", "f3", "f4", "f5", "klatt", "klatt3"]
-VARIANTS += ["grandpa", "grandma", "Andy", "Annie", "robosoft", "Storm", "steph", "paul"]
 
 
-def watch(samples: Samples, rate_hz: float, full_scale: float | None = 1.0) -> list[Quality]:
-    return Monitor(rate_hz, full_scale, BANDS).process(
-        samples, SourceResampler(rate_hz).process(samples)
-    )
+def watch(
+    samples: Samples, rate_hz: float, full_scale: float | None = 1.0, own: float = 0
+) -> list[Quality]:
+    """``own`` is the brightness that the muscle was fitted with."""
+    monitor = Monitor(rate_hz, full_scale, BANDS)
+    monitor.listener.brightness = own
+    return monitor.process(samples, SourceResampler(rate_hz).process(samples))
 
 
 def through_card(samples: Samples, rate_hz: float) -> Samples:
@@ -88,9 +87,10 @@ def row(*cells: object) -> None:
 
 def muscles(data: Path) -> None:
     row("Muscle", "Input", "Bursts trusted", "Twitches trusted", "Hops trusted", "Room sound")
-    for name, files in MUSCLES.items():
+    spikerbox = [(path, None, None) for path in sorted(data.glob("emg-more/spikerbox/S*.wav"))]
+    for name, files in (MUSCLES | {"spikerbox": spikerbox}).items():
         signals = [open_signal(data / "emg" / file, channel, rate) for file, channel, rate in files]
-        for card in (False, True):
+        for card in (False,) if files is spikerbox else (False, True):
             kept, hops, twitched = [], [], np.zeros(2, int)
             for each in signals:
                 samples, rate_hz = each.read()[:, 0], each.rate_hz
@@ -111,59 +111,31 @@ def muscles(data: Path) -> None:
             )
 
 
-def voices(variants: list[str], rng: np.random.Generator) -> Iterator[tuple[Samples, int]]:
-    for variant in variants:
-        rate_hz, voice = int(rng.choice([8000, 22050, 48000])), f"{rng.choice(LANGUAGES)}+{variant}"
-        speed, pitch = rng.integers(100, 320), rng.integers(10, 99)
-        yield room.speech(rate_hz, voice=voice, speed=speed, pitch=pitch)[: 10 * rate_hz], rate_hz
-
-
-def tunes(parts: list[str], rng: np.random.Generator) -> Iterator[tuple[Samples, int]]:
-    for timbre, part in itertools.product(room.TIMBRES, parts):
-        rate_hz = int(rng.choice([8000, 22050, 48000]))
-        yield (
-            room.music(rate_hz, 10, seed=rng.integers(1 << 30), timbre=timbre, parts=part),
-            rate_hz,
-        )
-
-
-def sounds(seed: int) -> None:
-    rng = np.random.default_rng(seed)
-    groups = {
-        "speech": voices(VARIANTS * 2, rng),
-        "whisper or croak": voices(["whisper", "whisperf", "croak"] * 2, rng),
-        "music": tunes(["chords melody bass drums", "chords melody", "chords", "melody"], rng),
-        "bass or drums alone": tunes(["bass", "drums"], rng),
-    }
-    row("Sound", "Input", "Named", "Median delay", "Bursts trusted", "False twitches trusted")
-    for name, group in groups.items():
-        clips = list(group)
-        for far in (False, True):
-            delays, kept, twitched = [], [], np.zeros(2, int)
-            for clip, rate_hz in clips:
-                sound = np.concatenate([np.zeros(2 * rate_hz), clip])
-                if far:
-                    cut_hz, noise_db = rng.uniform(50, 300), rng.uniform(-35, -12)
-                    sound = room.through_laptop(
-                        sound,
-                        rate_hz,
-                        echo_s=rng.uniform(0.2, 0.9),
-                        cut_hz=cut_hz,
-                        noise_db=noise_db,
-                    )
-                sound = np.round(sound * 32768 + rng.normal(0, 3, len(sound))) / 32768
-                hops = watch(sound, rate_hz)
-                delays += [hop.t - 2 for hop in hops if Problem.ROOM_SOUND in hop.problems][:1]
-                kept += [not distrusted(hops[run]) for run in bursts(sound, rate_hz, 3)]
-                twitched += twitches(sound, rate_hz, hops)
-            row(
-                name,
-                "across a room" if far else "direct",
-                f"{len(delays)} of {len(clips)}",
-                f"{np.median(delays):.1f} s",
-                f"{sum(kept)} of {len(kept)}",
-                "{1} of {0}".format(*twitched),
-            )
+def bright_muscles(data: Path) -> None:
+    """Pieces of real holds, made into twitches on a sound card's hiss, before and after fitting."""
+    files = sorted((data / "emg-more" / "spikerbox").glob("S*_sustained*.wav"))
+    changes = {"none": (1, 0), "1.5 times higher": (1.5, 0), "twice as high": (2, 0)}
+    changes |= {"low cut at 150 Hz": (1, 150), "low cut at 300 Hz": (1, 300)}
+    row("Change to the spectrum", "Twitches trusted", "Once fitted", "Worst muscle, fitted")
+    for name, (speed, cut_hz) in changes.items():
+        plain, fitted = np.zeros(2, int), []
+        for file in files:
+            each = open_signal(file, None, None)
+            hold = each.read()[round(6 * each.rate_hz) : round(12 * each.rate_hz), 0]
+            hold = room.resample(hold, each.rate_hz * speed, TWITCH_HZ)
+            if cut_hz:
+                low_cut = signal.butter(2, cut_hz, "highpass", fs=TWITCH_HZ, output="sos")
+                hold = signal.sosfilt(low_cut, hold)
+            size, rng = round(0.3 * TWITCH_HZ), np.random.default_rng(0)
+            slots = rng.normal(0, 1e-3, (11, 2 * TWITCH_HZ))
+            for slot, start in zip(slots[1:], rng.integers(len(hold) - size, size=10), strict=True):
+                piece = hold[start : start + size]
+                slot[:size] += 0.02 * piece / piece.std() * signal.windows.tukey(size, 0.3)
+            samples, own = slots.ravel(), brightness(room.resample(hold, TWITCH_HZ, RATE_HZ))
+            plain += twitches(samples, TWITCH_HZ, watch(samples, TWITCH_HZ))
+            fitted.append(twitches(samples, TWITCH_HZ, watch(samples, TWITCH_HZ, own=own)))
+        worst = min(fitted, key=lambda counts: counts[1] - counts[0])
+        row(name, *("{1} of {0}".format(*counts) for counts in (plain, sum(fitted), worst)))
 
 
 def faults(data: Path) -> None:
@@ -199,19 +171,29 @@ def faults(data: Path) -> None:
             rest + hum(size) * (0.3 + np.sin(np.pi * np.minimum(t / 0.4, 1)) ** 2)
         ),
     }
-    row("Fault", "In its first hop", "By the next", "Trusted again by", "False twitches trusted")
+    row(
+        "Fault",
+        "Stops the cursor",
+        "Stops twitches",
+        "For at most",
+        "False twitches trusted",
+        "Nearby twitches trusted",
+    )
     for name, spoil in kinds.items():
-        first, second, longest_s, twitched = 0, 0, 0.0, np.zeros(2, int)
+        noticed, blocked, longest_s, false, near = 0, 0, 0.0, np.zeros(2, int), 0
         for size in np.geomspace(0.02, 0.2, 20):
             start = rng.uniform(2, 2.5)
             spoilt = spoil(size, np.maximum(clock - start, 0))
             hops = watch(spoilt, CARD_HZ)
-            twitched += twitches(spoilt, CARD_HZ, hops)
+            false += twitches(spoilt, CARD_HZ, hops)
             hops = hops[int(8 * start) :]
-            first += distrusted(hops[:1])
-            second += distrusted(hops[:2])
+            noticed += any(hop.trust is not Trust.ALL for hop in hops[:2])
+            blocked += distrusted(hops[:2])
             longest_s = max([longest_s, *(h.t - start for h in hops if h.trust is Trust.NONE)])
-        row(name, first, second, f"{longest_s:.1f} s", "{1} of {0}".format(*twitched))
+            twitch = room.resample(by_ear.twitch(rng, 0.05), by_ear.RATE_HZ, CARD_HZ)
+            spoilt[round((start + rng.uniform(-0.5, 0.5)) * CARD_HZ) :][: len(twitch)] += twitch
+            near += min(twitches(spoilt, CARD_HZ, watch(spoilt, CARD_HZ))[1], 1)
+        row(name, noticed, blocked, f"{longest_s:.1f} s", "{1} of {0}".format(*false), near)
 
 
 def verdicts(data: Path) -> None:
@@ -226,30 +208,37 @@ def verdicts(data: Path) -> None:
 
 
 def cost() -> None:
+    """The guard's processor time, alone and against the session that it guards."""
     hiss = np.round(np.random.default_rng(0).normal(0, 30, 20 * CARD_HZ)) / 32768
+    row("48 kHz", "Share of a core", "Times the session's")
     for name, raw in {"at rest": hiss, "in music": hiss + room.music(CARD_HZ, 20)}.items():
-        intake = SourceResampler(CARD_HZ)
-        blocks = [(block, intake.process(block)) for block in raw.reshape(-1, CARD_HZ // 50)]
-        best_s = np.inf
-        for _ in range(7):
-            monitor, began = Monitor(CARD_HZ, 1.0, BANDS), time.process_time()
+        resampler = SourceResampler(CARD_HZ)
+        blocks = [(block, resampler.process(block)) for block in raw.reshape(-1, CARD_HZ // 16)]
+        guard_s = session_s = np.inf
+        for _ in range(5):
+            monitor, session = (
+                Monitor(CARD_HZ, 1.0, BANDS),
+                Session(ControlSettings(), None, CARD_HZ),
+            )
             monitor.expect(1e-4, 0.1)
+            began = time.process_time()
             for block in blocks:
                 monitor.process(*block)
-            best_s = min(best_s, time.process_time() - began)
-        print(f"48 kHz in blocks of 20 ms, {name}: {best_s / 160 * 1e6:.0f} microseconds a hop")
+            guarded = time.process_time()
+            for _, resampled in blocks:
+                session.process(resampled)
+            guard_s = min(guard_s, guarded - began)
+            session_s = min(session_s, time.process_time() - guarded)
+        row(name, f"{guard_s / 20:.1%}", f"{guard_s / session_s:.1f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder that holds emg/")
-    parser.add_argument("--seed", type=int, default=0, help="chooses the voices, tunes and rooms")
+    parser.add_argument("--data", type=Path, default=DATA, help="holds emg/ and emg-more/")
     args = parser.parse_args()
-    for table in (muscles, faults, verdicts):
+    for table in (muscles, bright_muscles, faults, verdicts):
         table(args.data)
         print()
-    sounds(args.seed)
-    print()
     cost()
 
 

@@ -1,0 +1,172 @@
+"""The whole path, in a closed loop through sound, for people whom the guard might shut out."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from bmci.control.settings import ControlSettings, Mode, SleepSettings
+from bmci.files import open_signal
+from bmci.outputs import tones
+from bmci.sense.quality import brightness
+from bmci.session.pipeline import Pipeline
+from bmci.session.request_kinds import Choose
+from tests.rigs import by_ear, room
+from tests.rigs.by_ear import RATE_HZ, Loop
+
+SCAN = ControlSettings(Mode.SCAN)
+SPOKEN = replace(SCAN, scan=replace(SCAN.scan, spoken_wpm=175))
+
+
+def loop(settings=SCAN, *more, **options):
+    return Loop(Pipeline(settings, None, RATE_HZ, None), *more, **options)
+
+
+def commands(done):
+    return [event["command"] for event in done.named("command")]
+
+
+def trusts(done):
+    return {event["trust"] for event in done.named("quality")}
+
+
+def pieces_of_the_calf(data, speed):
+    calf = open_signal(data / "emg-more/spikerbox/S10_calf_sustainedMax.wav")
+    hold = room.resample(calf.read()[5 * 44100 : 15 * 44100, 0], 44100 * speed, RATE_HZ)
+    size = round(0.3 * RATE_HZ)
+    edges = 0.03 / hold.std() * signal.windows.tukey(size, 0.3)
+    return lambda rng: edges * hold[rng.integers(len(hold) - size) :][:size]
+
+
+@pytest.mark.parametrize("speed", [1, 1.5])
+def test_a_bright_real_muscle_sends_its_command(data, speed):
+    done = loop(SCAN, pieces_of_the_calf(data, speed))
+    assert done.run(["mute"], 40)
+    assert "none" not in trusts(done)
+
+
+def test_a_muscle_with_no_bass_is_named_as_noise_until_its_brightness_is_known():
+    band = signal.butter(1, (300, 900), "bandpass", fs=RATE_HZ, output="sos")
+
+    def thin(rng):
+        noise = signal.sosfilt(band, rng.normal(size=4000)) * signal.windows.tukey(4000, 0.3)
+        return 0.02 * noise / noise.std()
+
+    rng = np.random.default_rng(1)
+    unfitted = loop(SCAN, thin)
+    assert not unfitted.run(["mute"], 14)
+    assert "interference" in unfitted.problems
+    own = brightness(np.concatenate([room.resample(thin(rng), RATE_HZ, 4000) for _ in range(8)]))
+    fitted = replace(SCAN, signal=replace(SCAN.signal, brightness=own))
+    assert loop(fitted, thin).run(["mute"], 40)
+
+
+@pytest.mark.parametrize("rms", [0.7, 3, 20])
+def test_a_clipped_twitch_is_a_twitch(rms):
+    done = loop(SCAN, lambda rng: by_ear.twitch(rng, rms))
+    assert done.run(["mute"], 40)
+    assert "clipping" in done.problems and "none" not in trusts(done)
+
+
+@pytest.mark.parametrize(("leak_db", "delay_s"), [(-40, 0.05), (-30, 0.4), (-10, 0.2)])
+def test_a_call_is_made_and_ended_through_bmci_s_own_tones_and_alarm(leak_db, delay_s):
+    done = loop(leak_db=leak_db, delay_s=delay_s)
+    assert done.run(["help", "stop-calling", "mute"], 90)
+    assert commands(done) == ["mute"]
+    assert "none" not in trusts(done) and not done.problems
+
+
+@pytest.mark.parametrize("leak_db", [-40, -6])
+def test_no_tone_is_a_twitch_or_the_room(leak_db):
+    tunes = [by_ear.tune(tuple(notes)) for notes in (*tones.TUNES.values(), tones.ALARM)]
+    played = np.concatenate([np.r_[np.zeros(RATE_HZ + 333), each] for each in tunes * 2])
+    heard = played * 10 ** (leak_db / 20) + np.random.default_rng(0).normal(0, 3e-4, len(played))
+    events = Pipeline(SCAN, None, RATE_HZ, 1.0).process(heard)
+    assert [event for event in events if event.name == "gesture"] == []
+    assert [(e.problems, e.trust) for e in events if e.name == "quality"] == [((), "all")]
+
+
+@pytest.mark.parametrize(("leak_db", "delay_s"), [(-40, 0.05), (-40, 0.4), (-30, 0.2)])
+def test_keys_are_chosen_through_bmci_s_own_speech(leak_db, delay_s):
+    done = loop(SPOKEN, leak_db=leak_db, delay_s=delay_s)
+    assert done.run(["mute", "volume-up"], 90)
+    assert commands(done) == ["mute", "volume-up"]
+    assert "own-speech" in done.problems and "room-sound" not in done.problems
+
+
+@pytest.mark.parametrize("leak_db", [-40, -10])
+def test_bmci_s_own_speech_chooses_nothing(leak_db):
+    done = loop(SPOKEN, leak_db=leak_db)
+    done.run([], 2)
+    done.pipeline.apply(Choose("resume"))
+    done.run([], 25)
+    assert len(done.named("highlight")) > 8
+    assert done.named("gesture") == []
+
+
+@pytest.mark.parametrize("sound", [room.speech, room.music])
+def test_the_room_is_not_excused_while_bmci_speaks(sound):
+    heard = np.r_[np.zeros(3 * RATE_HZ), room.through_laptop(sound(RATE_HZ), RATE_HZ)]
+    done = loop(
+        replace(SPOKEN, sleep=SleepSettings(enabled=False)),
+        leak_db=-20,
+        spoil=lambda block, t: block + heard[round(t * RATE_HZ) :][: len(block)],
+    )
+    done.run([], 14)
+    assert done.named("gesture") == [] and "room-sound" in done.problems
+
+
+@pytest.mark.parametrize("every_s", [0.69, 4])
+def test_clicks_cost_no_twitch_and_are_none(every_s):
+    def click(block, t):
+        return block + 0.3 * ((t + np.arange(len(block)) / RATE_HZ + 0.3) % every_s < 0.0005)
+
+    done = loop(spoil=click)
+    assert done.run(["mute", "volume-up"], 50)
+    assert commands(done) == ["mute", "volume-up"] and "none" not in trusts(done)
+
+
+def test_a_source_that_keeps_losing_samples_is_named():
+    done = loop()
+    for _ in range(4):
+        done.run([], 2)
+        done.pipeline.hold(True)
+        done.run([], 0.25)
+        done.pipeline.hold(False)
+    assert done.problems == {"dropouts"}
+
+
+class Journal:
+    """Erases as the recorder does."""
+
+    def __init__(self):
+        self.kept, self._withheld = np.zeros(0), False
+
+    def signal(self, samples):
+        self.kept = np.r_[self.kept, samples * (not self._withheld)]
+
+    def event(self, line):
+        pass
+
+    def withhold(self, on):
+        self._withheld = on
+        self.kept[-3 * 4000 :] *= not on
+
+
+@pytest.mark.parametrize("voice", ["en", "en+f3", "en+whisper"])
+@pytest.mark.parametrize("word", ["yes", "no", "seven", "stop"])
+def test_a_single_word_or_whisper_is_not_recorded(voice, word):
+    said = room.speech(RATE_HZ, word, voice=voice)
+    heard = room.through_laptop(np.r_[np.zeros(5 * RATE_HZ), said, np.zeros(7 * RATE_HZ)], RATE_HZ)
+    journal = Journal()
+    Pipeline(SCAN, None, RATE_HZ, 1.0, journal=journal).process(heard)
+    assert not journal.kept[5 * 4000 :][: len(said) // 4 + 2000].any()
+    assert journal.kept[1:4000].all() and journal.kept[-4000:].all()
+
+
+def test_a_working_muscle_is_recorded_whole(data):
+    journal = Journal()
+    pipeline = Pipeline(SCAN, None, RATE_HZ, 1.0, journal=journal)
+    assert Loop(pipeline, pieces_of_the_calf(data, 1), leak_db=-30).run(["mute"], 40)
+    assert journal.kept[1:].all()
