@@ -61,8 +61,11 @@ class OwnKey:
         if self.send:
             _check_text(f"What the key {self.label!r} sends", self.send, _LONGEST_SEND)
         commands = names_in(self.send.lower())
-        if len(commands) > 1 and any(command.endswith("power") for command in commands):
-            raise BmciError(f"The key {self.label!r} sends Power among others. Give it its own key")
+        if any(name.endswith("power") for name in commands) and (self.open or len(commands) > 1):
+            raise BmciError(
+                f"The key {self.label!r} sends Power, which asks first, so it can neither send more"
+                " nor open a page"
+            )
 
     @property
     def phrase(self) -> str:

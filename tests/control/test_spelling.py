@@ -3,8 +3,10 @@ import string
 import pytest
 
 from bmci.control.book import Alphabet, Book, OwnPage
-from bmci.control.settings import Action
+from bmci.control.settings import Action, ScanSettings
 from bmci.control.spoken import Text
+from bmci.control.states import State
+from bmci.events import Cue, Tone
 from bmci.language.english import english
 from tests.rigs.talker import Talker
 
@@ -78,6 +80,15 @@ def test_an_earlier_sentence_is_found_by_its_first_letter():
     assert list(person.voice.sentences.items()) == [("go away", 1), ("tea now", 2)]
 
 
+def test_ten_minutes_of_thought_do_not_put_it_to_sleep():
+    person = speller()
+    person.pick("letter:a")
+    person.wait(600)
+    assert (person.view.state, person.page.name, person.page.text) == (State.SCAN, "spell", "a_")
+    person.wait(400)
+    assert person.view.state is State.ASLEEP
+
+
 @pytest.mark.parametrize("away", [[Action.SLEEP], [Action.HELP, Action.STOP_CALLING]])
 def test_the_text_outlasts_sleep_and_a_call(away):
     person = speller()
@@ -93,3 +104,13 @@ def test_another_alphabet_gets_the_keys_that_it_left_out():
     person.press("letter:д", "letter:я", "letter: ", "letter:ч", "delete", "letter:ll", "say")
     assert person.said == ["дя ll"]
     assert person.page.key("word:дя")
+
+
+def test_by_ear_each_row_is_read_out_and_each_letter_is_echoed():
+    person = speller(scan=ScanSettings(spoken_wpm=300))
+    person.spell("hi ")
+    person.wait(40)
+    cues = [event for event in person.events if isinstance(event, Cue)]
+    assert [cue.words for cue in cues if cue.tone is Tone.SENT] == ["h", "h, i", "hi"]
+    heard = {word for cue in cues if cue.tone is Tone.STEP for word in cue.words.split(", ")}
+    assert heard == {key.label for key in person.page.keys} - {"'"} | {"apostrophe"}

@@ -52,7 +52,7 @@ def test_a_name_that_is_no_command_is_told():
 
 
 def test_power_asks_first_on_the_persons_own_page_too():
-    person = Talker(book_of(OwnKey("Off", send="Power", open="Talk")))
+    person = Talker(book_of(OwnKey("Off", send="Power")))
     person.press("send:off")
     assert (person.view.state, person.commands) == (State.CONFIRM, [])
 
@@ -70,7 +70,8 @@ def test_exactly_the_pages_that_show_words_are_private():
         (lambda: book_of(OwnKey("a", say="two\nlines")), "on a line"),
         (lambda: book_of(OwnKey("Yes"), OwnKey("YES")), "'Yes' twice"),
         (lambda: book_of(OwnKey("a", open="Nowhere")), "opens 'Nowhere'"),
-        (lambda: book_of(OwnKey("a", send="mute power")), "Power among others"),
+        (lambda: book_of(OwnKey("a", send="mute power")), "sends Power"),
+        (lambda: book_of(OwnKey("a", send="power", open="Talk")), "sends Power"),
         (lambda: book_of(*(OwnKey(str(n)) for n in range(25))), "is full"),
         (lambda: Book(spelling=Alphabet(("a b", "A"))), "twice"),
         (lambda: Book(spelling=Alphabet(("abcdefghij",))), "letter of spelling.rows"),

@@ -66,7 +66,7 @@ def _key(situation: Situation, own: OwnKey) -> Key:
         key = replace(commands[0], name=name, label=own.label)
     else:
         key = Key(name, own.label, tuple(sent for each in commands for sent in each.sends))
-    if not key.opens and (page := book.page(own.open)):
+    if page := book.page(own.open):
         key = replace(page_key(_name(book, page), own.label), sends=key.sends)
     return replace(key, run=partial(situation.voice.say, own.phrase)) if own.phrase else key
 
