@@ -29,9 +29,10 @@ class PagesScreen(ListScreen):
         form.place(in_=self.sketch, relx=self.list_share, relwidth=1 - self.list_share, relheight=1)
         form.columnconfigure(1, weight=1)
         self._entries = {name: ttk.Entry(form, width=1) for name in _FIELDS}
+        self._captions = {name: ttk.Label(form, text=text) for name, text in _FIELDS.items()}
         for n, (name, entry) in enumerate(self._entries.items()):
-            form.rowconfigure(n, weight=1)
-            ttk.Label(form, text=_FIELDS[name]).grid(row=n, sticky="w", padx=self.look.px(6))
+            form.rowconfigure(n, weight=1, uniform="field")
+            self._captions[name].grid(row=n, sticky="w", padx=self.look.px(6))
             entry.grid(row=n, column=1, sticky="ew", padx=self.look.px(3))
             entry.bind("<Return>", lambda _: self._keep_typed())
         self.list.bind("<<ListboxSelect>>", lambda _: self._select())
@@ -43,6 +44,10 @@ class PagesScreen(ListScreen):
     def back(self) -> None:
         if self._keep_typed():
             super().back()
+
+    def destroy(self) -> None:
+        self._keep_typed()  # the person's waking, or the Options button, can leave at any time
+        super().destroy()
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         super().draw(box, snapshot)
@@ -62,17 +67,23 @@ class PagesScreen(ListScreen):
     def _lines(self) -> list[tuple[OwnPage, int | None]]:
         return [(page, n) for page in self._book.pages for n in (None, *range(len(page.keys)))]
 
-    def _show(self, line: int) -> None:
+    def _list_lines(self, line: int) -> None:
         texts = [p.name if n is None else f"      {p.keys[n].label}" for p, n in self._lines]
         self.fill(texts, line)
+
+    def _show(self, line: int) -> None:
+        self._list_lines(line)
         self._line = self.chosen
         page, n = self._lines[self._line]
         values = {"label": page.name} if n is None else vars(page.keys[n])
         for name, entry in self._entries.items():
-            entry.configure(state="normal")
             entry.delete(0, "end")
             entry.insert(0, values.get(name, ""))
-            entry.configure(state="normal" if name in values else "disabled")
+            for widget in entry, self._captions[name]:
+                if name in values:
+                    widget.grid()
+                else:
+                    widget.grid_remove()
 
     def _save(self, book: Book, line: int) -> None:
         if book != self._book:
@@ -86,7 +97,7 @@ class PagesScreen(ListScreen):
             self._show(line)
 
     def _keep_typed(self) -> bool:
-        """Save what is in the fields, or say why not and put back what they held."""
+        """Save what is in the fields, or say why not and leave it there to be mended."""
         typed = {name: entry.get().strip() for name, entry in self._entries.items()}
         page, n = self._lines[self._line]
         try:
@@ -95,17 +106,15 @@ class PagesScreen(ListScreen):
             else:
                 keys = [*page.keys[:n], OwnKey(**typed), *page.keys[n + 1 :]]
                 book = book_edits.with_keys(self._book, page, keys)
-            if book != self._book and (problem := self._unknown(typed["send"])):
+            problem = unknown_commands(self.window.live.profile.control, typed["send"])
+            if problem and book != self._book:
                 raise BmciError(problem)
             self._save(book, self._line)
         except BmciError as error:
             self.window.status.say(str(error))
-            self._show(self._line)
+            self._list_lines(self._line)
             return False
         return True
-
-    def _unknown(self, send: str) -> str:
-        return unknown_commands(self.window.live.profile.control, send)
 
     def _add_key(self) -> None:
         if self._keep_typed():

@@ -1,5 +1,6 @@
 """Talk, and the person's other pages of phrases and commands, made from their book."""
 
+import difflib
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -24,7 +25,8 @@ def pages(situation: Situation) -> Iterator[Page]:
     keys = [_key(situation, own) for own in first.keys]
     strays = [page_key(_name(book, page), page.name) for page in _unreached(book)]
     rest = [page_key(SPELL, book.label("spell")), *keys[_QUICK_KEYS:], *strays]
-    rows = (*in_rows(keys[:_QUICK_KEYS], 1), *in_rows(rest, _COLUMNS), ways_out(book))
+    last = (action_key(Action.ATTENTION, book.label("come")), *ways_out(book))
+    rows = (*in_rows(keys[:_QUICK_KEYS], 1), *in_rows(rest, _COLUMNS), last)
     yield Page(TALK, rows, entry=first.name, text=said)
     for page in others:
         keys = [_key(situation, own) for own in page.keys]
@@ -46,7 +48,8 @@ def unknown_commands(settings: ControlSettings, send: str) -> str:
     known = [name for name in settings.goal_commands if name not in _GOAL_ACTIONS]
     for name in _commands(settings, send):
         if name not in known and not name.startswith(TELEVISION_PREFIX):
-            return f"{name!r} is not a command. Use: {', '.join(known)}."
+            near = difflib.get_close_matches(name, known) or ["mute", "101 enter"]
+            return f"{name!r} is not a command, a favourite or an extra. Try: {', '.join(near)}."
     return ""
 
 
