@@ -106,6 +106,8 @@ class Alphabet:
     words: str = ENGLISH  # or the name of a file, or nothing
 
     def __post_init__(self) -> None:
+        if self.words:
+            _check_text("spelling.words", self.words, _LONGEST_PHRASE)
         for name, rows in ("rows", self.rows), ("digits", self.digits):
             if len(rows) > _MOST_ROWS or any(len(row.split()) > _LONGEST_ROW for row in rows):
                 raise BmciError(

@@ -116,7 +116,7 @@ def load_word_list(profile_name: str, name: str) -> WordList:
     """
     if name.lower() in (ENGLISH, ""):
         return english() if name else WordList()
-    path = book_path(profile_name).parent / Path(name).expanduser()
+    path = book_path(profile_name).parent / name
     try:
         with path.open("rb") as file:
             text = decode(file.read(_MOST_WORD_BYTES))
