@@ -5,7 +5,7 @@ from collections.abc import Callable
 from bmci.errors import BmciError
 from bmci.files import open_signal
 from bmci.sense.settings import SignalSettings
-from bmci.simulated.demo import Demo
+from bmci.simulated.demo import Demo, is_demo
 from bmci.sources.brainflow_board import BrainFlowBoard
 from bmci.sources.microphone import Microphone
 from bmci.sources.playback import Playback
@@ -37,8 +37,8 @@ def open_source(
     """The source that ``settings`` name, not yet started. A ``mixer`` needs many channels."""
     if mixer:
         return _mixed(settings, mixer)
-    if settings.source in ("", "demo"):
-        return Demo(signal, seed, fast)
+    if is_demo(settings.source):
+        return Demo(signal, seed, fast, settings.source.partition(":")[2])
     if device := DEVICES.get(settings.kind):
         return device(settings)
     recording = open_signal(settings.source, settings.channel or None, settings.rate_hz or None)
@@ -48,7 +48,7 @@ def open_source(
 def _mixed(settings: InputSettings, mixer: Mixer) -> Source:
     if settings.kind == "brainflow":
         return BrainFlowBoard(settings, mixer)
-    if settings.source in ("", "demo") or is_device(settings.source):
+    if is_demo(settings.source) or is_device(settings.source):
         raise BmciError(
             "A decoder needs many channels. Give a file or brainflow:BOARD as the source."
         )

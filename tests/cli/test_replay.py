@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -102,3 +104,19 @@ def test_bad_input_names_its_cause(bmci, tmp_path, words, cause):
     outcome = bmci("replay", *(word.format(path) for word in words))
     assert outcome.status != 0
     assert cause in outcome.err
+
+
+def test_a_replay_that_decides_otherwise_says_so_and_the_record_stays_whole(bmci):
+    run = bmci(
+        "run", "--source", "demo:quick", "--mode", "scan", "--fast", "--seconds", 25, "--json"
+    )
+    first = run.events("command")[0]
+    [path] = (Path(event["path"]) for event in bmci("recordings", "--json").events("recording"))
+    assert not bmci("replay", path, "--json").events("notice")
+    log = path / "events.jsonl"
+    log.write_text(log.read_text().replace(f'"{first["command"]}"', '"power"'))
+    [notice] = bmci("replay", path, "--json").events("notice")
+    assert notice["topic"] == "replay-differs"
+    assert f"From {first['t']:.2f} s on" in notice["message"]
+    held = bmci("replay", path, "--as-recorded", "--json").events("command")
+    assert held[0] == first | {"command": "power"}

@@ -233,3 +233,28 @@ def test_a_real_browser_builds_the_same_page(hostile_page, tmp_path):
     built = subprocess.run(words, capture_output=True, check=True, encoding="utf-8").stdout
     seen, written = Read(built.replace("&nbsp;", " ")), Read(hostile_page.read_text("utf-8"))
     assert (seen.tags, seen.tables) == (written.tags, written.tables)
+
+
+def test_timing_has_each_days_reactions_failed_wakes_and_pace():
+    def waking(t, outcome, *reactions):
+        return {"event": "waking", "t": t, "outcome": outcome, "reactions": reactions}
+
+    set_to = {"sensitivity": 1.0, "pace_s": 1.2}
+    first_day = [
+        {"event": "fitted", "t": 1, "ok": True} | set_to,
+        waking(2, "woke", 0.5, 0.7),
+        waking(3, "unanswered"),
+        waking(4, "restless", 0.13),  # a cough
+    ]
+    second_day = [
+        waking(1, "woke", 0.8, 1.2),
+        {"event": "adjusted", "t": 2, "reason": "slower"} | set_to | {"pace_s": 1.38},
+    ]
+    record(first_day, started="2026-03-01T10:00:00Z")
+    record(second_day, started="2026-03-02T10:00:00Z")
+    page = report()
+    assert page.rows("Day", "Wakes", "Failed wakes") == [
+        ["2026-03-01", "1", "1", "0.60", "0.10", "1.20"],
+        ["2026-03-02", "1", "0", "1.00", "0.20", "1.38"],
+    ]
+    assert [row[1] for row in page.rows("Day", "Latest changes")] == ["fitted", "slower"]
