@@ -8,12 +8,12 @@
 /* Durations count ticks of 4 microseconds. */
 #define US(microseconds) ((uint16_t)((microseconds) / 4))
 
-enum { MIN_MARKS = 6, MAX_MARKS = 64, SIZES = 4 };
+enum { MIN_MARKS = 6, MAX_MARKS = 64, SIZES = 4, MAX_DURATIONS = 255 };
 
 /* Marks at even places and spaces at odd ones. It begins and ends with a mark. */
 typedef struct {
     uint8_t count;
-    uint16_t ticks[255];
+    uint16_t ticks[MAX_DURATIONS];
 } Train;
 
 /* A code uses few lengths, so each duration is two bits that pick one, the low bits first. */

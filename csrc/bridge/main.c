@@ -1,16 +1,23 @@
-/* The IR bridge, for an ATmega328P at 16 MHz. docs/bridge.md has the wiring and the protocol. */
+/* The IR bridge, for an ATmega328P at 16 MHz. docs/infrared.md has the protocol. */
 #include <avr/interrupt.h>
 #include <avr/sleep.h>
+#include <stddef.h>
 
+#include "frame.h"
 #include "infrared.h"
 #include "store.h"
 
-#define RECORDING_TICKS (15 * 250000UL)
-enum { BAUD = 9600, INBOX = 16, GARBLED = 0 };
+#define TICKS_PER_MS 250UL
+#define RECORDING_TICKS (15000 * TICKS_PER_MS)
+#define FRAME_PAUSE_TICKS (500 * TICKS_PER_MS) /* a frame that stops for this long was cut off */
+enum { BAUD = 9600, INBOX = 16, GARBLED = 0, NO_KEY = 'Z' - 'A' };
 
 static const char UNLOCK[] = "[!]";
 static volatile uint8_t inbox[INBOX], received, taken;
 static Train train;
+static Frame frame;
+static uint32_t identified_at;
+static bool may_send; /* each identity allows one frame to be sent */
 
 ISR(USART_RX_vect) {
     bool garbled = UCSR0A & (_BV(FE0) | _BV(DOR0));
@@ -47,7 +54,9 @@ static void reply(const char *word, uint8_t key) {
 }
 
 static void identify(void) {
-    say("BMCI A ");
+    identified_at = infrared_clock();
+    may_send = true;
+    say("BMCI B ");
     for (uint8_t key = 0; key < KEYS; key++)
         if (store_has(key)) put((char)('A' + key));
     say("\r\n");
@@ -57,22 +66,68 @@ static const char *play(uint8_t key) {
     Code code;
     if (!store_load(key, &code)) return "EMPTY";
     code_press(&code, &train);
-    infrared_send(&train);
+    infrared_send(&train, USUAL_CARRIER_HZ);
     return "DONE";
+}
+
+/* Wait for a press. Returns why none came, or NULL with the press in `train`. */
+static const char *listen(uint8_t key, uint8_t *first_frame) {
+    uint32_t since = infrared_clock();
+    infrared_listen(&train, key == NO_KEY);
+    reply("WAITING", key);
+    while (received == taken && !infrared_heard() && infrared_clock() - since < RECORDING_TICKS)
+        doze();
+    bool heard = infrared_heard();
+    *first_frame = infrared_stop();
+    if (received != taken) return "CANCELLED";
+    return heard ? NULL : "TIMEOUT";
 }
 
 static const char *record(uint8_t key) {
     Code code;
-    infrared_listen(&train);
-    reply("WAITING", key);
-    while (received == taken && !infrared_heard() && infrared_waited() < RECORDING_TICKS) doze();
-    bool heard = infrared_heard();
-    uint8_t first_frame = infrared_stop();
-    if (received != taken) return "CANCELLED";
-    if (!heard) return "TIMEOUT";
+    uint8_t first_frame;
+    const char *failure = listen(key, &first_frame);
+    if (failure) return failure;
     Packing packing = code_pack(&code, &train, first_frame);
     if (packing != PACKED) return packing == TOO_LONG ? "TOOLONG" : "UNCLEAR";
     return store_save(key, &code) ? "LEARNED" : "FAILED";
+}
+
+static void report_a_press(void) {
+    uint8_t first_frame;
+    const char *failure = listen(NO_KEY, &first_frame);
+    if (failure) {
+        reply(failure, NO_KEY);
+        return;
+    }
+    frame_write(FRAME_HEARD, &train, put);
+    say("\r\n");
+}
+
+/* The host says how long after the last identity the code is still wanted. So one that was held
+   up on the way, in a Bluetooth buffer for one, is not sent late, and a copy is not sent at all. */
+static const char *send_timings(void) {
+    uint16_t within_ms = frame.head[0], carrier_hz = frame.head[1];
+    bool allowed = may_send;
+    may_send = false;
+    if (carrier_hz < LOWEST_CARRIER_HZ || carrier_hz > HIGHEST_CARRIER_HZ) return "DAMAGED";
+    if (train.count % 2 == 0) return "DAMAGED";
+    if (!allowed || infrared_clock() - identified_at > within_ms * TICKS_PER_MS) return "LATE";
+    infrared_send(&train, carrier_hz);
+    return "DONE";
+}
+
+/* True if the byte belongs to a frame. Inside one, a damaged byte must not pass for a key. */
+static bool take_for_frame(uint8_t byte) {
+    static uint32_t last_byte_at;
+    if (byte == '?' || infrared_clock() - last_byte_at > FRAME_PAUSE_TICKS) frame_abandon(&frame);
+    Framing framing = frame_take(&frame, &train, byte);
+    if (framing == NOT_IN_FRAME) return false;
+    if (frame_byte(byte)) last_byte_at = infrared_clock();
+    if (framing == FRAME_DAMAGED) reply("DAMAGED", NO_KEY);
+    if (framing == FRAME_WHOLE && frame.kind == FRAME_SEND) reply(send_timings(), NO_KEY);
+    if (framing == FRAME_WHOLE && frame.kind == FRAME_LISTEN) report_a_press();
+    return true;
 }
 
 /* Vernon and Joshi's 0-9 and a-f, then y and z for the volume. KEYS for any other byte. */
@@ -86,6 +141,7 @@ static void obey(uint8_t byte) {
     static uint8_t unlocking; /* how much of UNLOCK has just come */
     bool unlocked = unlocking == sizeof UNLOCK - 1;
     unlocking = !unlocked && byte == UNLOCK[unlocking] ? unlocking + 1 : byte == UNLOCK[0];
+    if (take_for_frame(byte)) return;
     uint8_t key = key_played_by(byte);
     if (key < KEYS) {
         reply(play(key), key);

@@ -15,7 +15,7 @@ typedef struct {
     uint16_t crc;
 } Slot;
 
-_Static_assert(sizeof(Slot) == 53 && SLOTS * sizeof(Slot) <= E2END + 1, "see docs/bridge.md");
+_Static_assert(sizeof(Slot) == 53 && SLOTS * sizeof(Slot) <= E2END + 1, "see docs/infrared.md");
 
 static uint8_t slot_of[KEYS];
 
