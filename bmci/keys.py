@@ -35,11 +35,14 @@ MORE_KEYS: dict[str, str] = {
     "stop": "Stop",
     "rewind": "Rewind",
     "fast-forward": "Forward",
+}
+TEACHABLE = KEYS | MORE_KEYS
+# A second device's Power is taught as Power. Only files of codes have a key that switches on alone.
+ALL_KEYS = TEACHABLE | {
     "power-on": "Switch on",
     "box-power": "Box power",
     "sound-bar-power": "Sound bar power",
 }
-ALL_KEYS = KEYS | MORE_KEYS
 
 # Goes before a key that the family named, and before one whose name an extra or a favourite has.
 TELEVISION_PREFIX = "tv:"

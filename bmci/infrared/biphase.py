@@ -8,6 +8,7 @@ import itertools
 from bmci.infrared.code import Code, Pulses, first_frame
 from bmci.infrared.protocols import Bits, fits, high_first, inverted
 
+RC6_MODE_6 = "RC6 mode 6"
 _CARRIER_HZ = 36_000
 _RC5_UNIT_US, _RC6_UNIT_US = 889, 444
 _RC5_BITS = 14
@@ -65,7 +66,7 @@ def _rc6_code(head: Bits, trailer: Bits, bits: Bits) -> Code:
     elif len(bits) == 32 and bits.startswith(_MCE_MAKERS):
         name, forms = "RC6 MCE", [(trailer, bits[:16] + toggle + bits[17:]) for toggle in "01"]
     else:
-        name, forms = "RC6 mode 6", [(trailer, bits)]
+        name, forms = RC6_MODE_6, [(trailer, bits)]
     return Code(name, _CARRIER_HZ, tuple(_rc6_frame(head, *form) for form in forms))
 
 

@@ -27,7 +27,9 @@ _TAP_US = 250_000  # frames that begin later would be taken for a held key
 _NEC_REPEAT = (9000, 2250, 560)
 _PIONEER_PERIOD_US = 96_000  # between its 89 ms and NEC's 108
 
-_USUAL_STRETCH_US = 50  # the middle of what real receivers add to a mark
+# Receivers add -15 to 100 us to a mark, and the set's own will add as much again.
+_USUAL_STRETCH_US = 75
+_OFF_GRID = 0.25  # of a unit
 _STRETCHES_US = range(-30, 201)
 _SHORTEST_MARK_US = 200  # a guess never shortens a mark beyond what every receiver still passes
 _ALIKE_US = 90  # wider than a receiver's jitter, narrower than XMP's step of 136
@@ -125,10 +127,14 @@ def _one_tap(pulses: Pulses) -> Pulses:
 
 
 def _stretch_us(pulses: Pulses, through_receiver: bool) -> int:
-    """Most protocols' shortest mark and space are equal, and then the difference tells."""
+    """Most protocols build everything from one unit, the shortest mark. Stretch spoils that."""
     mark_us, space_us = _shortest_us(pulses[::2]), _shortest_us(pulses[1::2])
-    if (stretch_us := (mark_us - space_us) // 2) in _STRETCHES_US:
-        return stretch_us
+    periods_us = [us for us in map(sum, itertools.pairwise(pulses)) if us < FRAME_GAP_US]
+    for units in (2, 3, 4):  # in the shortest mark and space together
+        unit_us = (mark_us + space_us) / units
+        off_grid = (abs(us / unit_us - round(us / unit_us)) > _OFF_GRID for us in periods_us)
+        if round(mark_us - unit_us) in _STRETCHES_US and (units == 2 or not any(off_grid)):
+            return round(mark_us - unit_us)
     if through_receiver:
         return max(0, min(_USUAL_STRETCH_US, mark_us - _SHORTEST_MARK_US))
     return 0

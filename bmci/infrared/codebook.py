@@ -58,6 +58,10 @@ class Codebook:
         """All of one device's codes, whoever owns the keys."""
         return self.devices.get(device, {})
 
+    def code_of(self, device: Device, key: str) -> OwnedCode | None:
+        """One device's code for a key, whoever owns it."""
+        return OwnedCode(device, self.of(device)[key]) if key in self.of(device) else None
+
     @cached_property
     def keys(self) -> dict[str, OwnedCode]:
         """What each key sends: bmci's keys in their order, and then the family's."""
@@ -66,12 +70,11 @@ class Codebook:
         for key in dict.fromkeys(names):
             claimants = [self.owners[key]] if key in self.owners else []
             for device in claimants + _usual_owners(key):
-                if key in self.of(device):
-                    keys.setdefault(key, OwnedCode(device, self.of(device)[key]))
+                if code := self.code_of(device, key):
+                    keys.setdefault(key, code)
         for device in (Device.BOX, Device.SOUND_BAR):
-            power = self.of(device).get("power")
-            if power and keys.get("power") != (device, power):
-                keys[f"{device}-power"] = OwnedCode(device, power)
+            if (power := self.code_of(device, "power")) and keys.get("power") != power:
+                keys[f"{device}-power"] = power
         return keys
 
     def adding(self, device: Device, codes: Mapping[str, Code]) -> "Codebook":
@@ -109,7 +112,8 @@ class CodeFile:
 
     def __init__(self, profile_name: str) -> None:
         self.path = data_folder() / "remotes" / f"{file_name(profile_name)}.json"
-        self._cached: tuple[object, Codebook] = (None, Codebook())
+        self.latest = Codebook()  # as last read, for a thread that must not wait for the disk
+        self._stamp: object = None
         self._toggled: dict[Device, bool] = {}
 
     def read(self) -> Codebook:
@@ -117,17 +121,23 @@ class CodeFile:
         try:
             status = self.path.stat()
             stamp = (status.st_ino, status.st_mtime_ns, status.st_size)
-            if stamp != self._cached[0]:
-                self._cached = (stamp, _parse(decode(self.path.read_bytes())))
+            if stamp != self._stamp:
+                self.latest, self._stamp = _parse(decode(self.path.read_bytes())), stamp
         except FileNotFoundError:
-            return Codebook()
+            self.latest, self._stamp = Codebook(), None
         except (BmciError, OSError, ValueError, RecursionError) as error:
             cause = str(getattr(error, "strerror", None) or error).rstrip(".")
             raise BmciError(
                 f"The codes in {self.path} cannot be used: {cause}. The file is unchanged. Put "
                 f"{self.path.with_suffix('.old').name} in its place, or delete it and set up again."
             ) from None
-        return self._cached[1]
+        return self.latest
+
+    def refresh(self) -> Codebook:
+        """Like ``read``, but a damaged file leaves the codes that were last read."""
+        with suppress(BmciError):
+            self.read()
+        return self.latest
 
     def write(self, book: Codebook) -> None:
         """Save atomically, and keep the file that it replaces as ``.old``."""

@@ -8,17 +8,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bmci.errors import BmciError
+from bmci.infrared.biphase import RC6_MODE_6
 from bmci.infrared.capture import understand
 from bmci.infrared.code import FRAME_GAP_US, LONG_GAP_US, RAW, Code, Pulses, first_frame
 from bmci.infrared.codebook import Codebook, Device
+from bmci.infrared.protocols import RCMM
 
+_MAY_HIDE_A_TOGGLE = (RAW, RCMM.name, RC6_MODE_6)  # in the last two, each maker chooses
 _MOST_PRESSES = 3
 _MOST_TOGGLED = 5  # durations that one bit can change, where marks and spaces both carry bits
 _SAME_US = 110  # between two captures of one duration, besides the drift of the remote's clock
 _DRIFT = 0.02
 
 
-class Lesson:
+class KeyLesson:
     """``code`` is the best so far. ``after`` is the key that was taught just before, if any."""
 
     def __init__(self, key: str, device: Device, after: str = "") -> None:
@@ -40,7 +43,9 @@ class Lesson:
             return False
         presses = self._presses
         presses.append(code.pulses())
-        if code.protocol != RAW or (len(presses) > 1 and _same_key(*presses[-2:])):
+        if code.protocol not in _MAY_HIDE_A_TOGGLE or (
+            len(presses) > 1 and _same_key(*presses[-2:])
+        ):
             self.code, self.sure = code, True
         elif len(presses) < _MOST_PRESSES:
             self.code = self.code or code

@@ -96,7 +96,7 @@ _SONY = CodeSet(
     _Block(
         "sirc",
         0x01,
-        "power=15 mute=14 volume-up=12 volume-down=13 channel-up=10 channel-down=11 previous=3b"
+        "power=15 mute=14 volume-up=12 volume-down=13 channel-up=10 channel-down=11"
         " enter=65 up=74 down=75 left=34 right=33 home=60 source=25 info=3a exit=63",
         "09 00 01 02 03 04 05 06 07 08",
     ),
@@ -252,7 +252,7 @@ def sets_to_try(make: str) -> list[dict[str, Code]]:
 
 
 def suggest(taught: dict[str, Code]) -> dict[str, dict[str, Code]]:
-    """The sets that agree with every taught key that they have, by the makes that use them."""
+    """The sets that agree with the taught keys and have more, by the makes that use them."""
     makes_of: dict[CodeSet, list[str]] = {}
     for make, sets in MAKES.items():
         for code_set in sets:
@@ -261,6 +261,6 @@ def suggest(taught: dict[str, Code]) -> dict[str, dict[str, Code]]:
     for code_set, makes in makes_of.items():
         codes = code_set.codes()
         shared = taught.keys() & codes.keys()
-        if shared and all(taught[key].means_the_same(codes[key]) for key in shared):
+        if 0 < len(shared) < len(codes) and all(taught[k].means_the_same(codes[k]) for k in shared):
             found["/".join(makes)] = codes
     return found

@@ -4,6 +4,8 @@ A receiver lengthens marks and shortens spaces by the same time, so everything h
 the sum of a space and the mark after it, which the receiver leaves alone.
 """
 
+import bisect
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -27,14 +29,13 @@ class Repeat(Enum):
 
 
 @dataclass(frozen=True)
-class Protocol:
+class IrProtocol:
     """A frame is ``lead``, which ends with a mark, and then a (space, mark) for each bit."""
 
     name: str
     carrier_hz: int
     lead: Pulses
-    zero: tuple[int, int]
-    one: tuple[int, int]
+    symbols: tuple[tuple[int, int], ...]  # for 0, 1 and, in RC-MM, 2 and 3
     sizes: tuple[int, ...]
     period_us: int  # from one frame's start to the next one's
     frames: int = 1  # the fewest that every set obeys
@@ -43,8 +44,7 @@ class Protocol:
 
     def frame(self, bits: Bits) -> Pulses:
         """One frame, with the protocol's own timings."""
-        pairs = (self.one if bit == "1" else self.zero for bit in bits)
-        return self.lead + tuple(us for pair in pairs for us in pair)
+        return self.lead + tuple(us for bit in bits for us in self.symbols[int(bit)])
 
     def code(self, bits: Bits, second: Bits | None = None) -> Code:
         """A whole press. Where it has a ``second`` frame unlike the first, that follows."""
@@ -69,14 +69,14 @@ class Protocol:
 
     def read(self, pulses: Pulses) -> Bits | None:
         """The bits of the frame that ``pulses`` begin with, if it is one of this protocol's."""
-        halfway_us = (sum(self.zero) + sum(self.one)) / 2
-        gap_us = max(FRAME_GAP_US, 2 * self.one[0])
+        halfways_us = [(sum(a) + sum(b)) / 2 for a, b in itertools.pairwise(self.symbols)]
+        gap_us = max(FRAME_GAP_US, 2 * self.symbols[-1][0])
         for size in self.sizes:
             end = len(self.lead) + 2 * size
             if len(pulses) < end or (len(pulses) > end and pulses[end] < gap_us):
                 continue
             sums = (pulses[at] + pulses[at + 1] for at in range(len(self.lead), end, 2))
-            bits = "".join("1" if us > halfway_us else "0" for us in sums)
+            bits = "".join(str(bisect.bisect(halfways_us, us)) for us in sums)
             if fits(pulses[:end], self.frame(bits)):
                 return bits
         return None
@@ -109,24 +109,35 @@ def inverted(bits: Bits) -> Bits:
     return bits.translate(str.maketrans("01", "10"))
 
 
-NEC = Protocol("NEC", 38_000, (9000, 4500, 560), (560, 560), (1690, 560), (32, 42), 108_000)
-PIONEER = Protocol("Pioneer", 40_000, (8500, 4250, 530), (530, 530), (1590, 530), (32,), 89_000, 2)
-SAMSUNG = Protocol("Samsung", 38_000, (4500, 4500, 560), (560, 560), (1690, 560), (32,), 108_000)
-SIRC = Protocol("SIRC", 40_000, (2400,), (600, 600), (600, 1200), (12, 15, 20), 45_000, 3)
-KASEIKYO = Protocol("Kaseikyo", 37_000, (3456, 1728, 432), (432, 432), (1296, 432), (48,), 130_000)
-RCA = Protocol("RCA", 38_000, (4000, 4000, 500), (1000, 500), (2000, 500), (24,), 64_500, 2)
-JVC = Protocol(
-    "JVC", 38_000, (8416, 4208, 526), (526, 526), (1578, 526), (16,), 59_000, 2, Repeat.HEADLESS
+def _spaces(mark_us: int, *spaces_us: int) -> tuple[tuple[int, int], ...]:
+    return tuple((space_us, mark_us) for space_us in spaces_us)
+
+
+NEC = IrProtocol("NEC", 38_000, (9000, 4500, 560), _spaces(560, 560, 1690), (32, 42), 108_000)
+PIONEER = IrProtocol(
+    "Pioneer", 40_000, (8500, 4250, 530), _spaces(530, 530, 1590), (32,), 89_000, 2
 )
-SHARP = Protocol(
-    "Sharp/Denon", 38_000, (280,), (780, 280), (1830, 280), (15,), 67_500, 3, Repeat.INVERTED
+SAMSUNG = IrProtocol("Samsung", 38_000, (4500, 4500, 560), _spaces(560, 560, 1690), (32,), 108_000)
+SIRC = IrProtocol("SIRC", 40_000, (2400,), ((600, 600), (600, 1200)), (12, 15, 20), 45_000, 3)
+KASEIKYO = IrProtocol(
+    "Kaseikyo", 37_000, (3456, 1728, 432), _spaces(432, 432, 1296), (48,), 130_000
 )
-THOMSON = Protocol(
-    "Thomson", 36_000, (500,), (2000, 500), (4550, 500), (12,), 80_000, 2, toggle_bit=4
+RCA = IrProtocol("RCA", 38_000, (4000, 4000, 500), _spaces(500, 1000, 2000), (24,), 64_500, 2)
+JVC = IrProtocol(
+    "JVC", 38_000, (8416, 4208, 526), _spaces(526, 526, 1578), (16,), 59_000, 2, Repeat.HEADLESS
 )
-RECS80 = Protocol(
-    "RECS-80", 38_000, (180,), (4880, 180), (7400, 180), (11,), 121_000, 2, toggle_bit=1
+SHARP = IrProtocol(
+    "Sharp/Denon", 38_000, (264,), _spaces(264, 792, 1848), (15,), 67_500, 3, Repeat.INVERTED
+)
+THOMSON = IrProtocol(
+    "Thomson", 36_000, (500,), _spaces(500, 2000, 4550), (12,), 80_000, 2, toggle_bit=4
+)
+RECS80 = IrProtocol(
+    "RECS-80", 38_000, (158,), _spaces(158, 4900, 7425), (11,), 121_000, 2, toggle_bit=1
+)
+RCMM = IrProtocol(
+    "RC-MM", 36_000, (417, 278, 167), _spaces(167, 278, 444, 611, 778), (12, 16), 100_000, 2
 )
 
 # Pioneer's frame passes for NEC's, and is told from it by the period.
-PROTOCOLS = (NEC, SAMSUNG, SIRC, KASEIKYO, RCA, JVC, SHARP, THOMSON, RECS80)
+PROTOCOLS = (NEC, SAMSUNG, SIRC, KASEIKYO, RCA, JVC, SHARP, THOMSON, RECS80, RCMM)

@@ -17,6 +17,8 @@ from bmci.outputs.link import LATE_S, Link, Outcome, Report, Status, report_deli
 from bmci.outputs.lirc import Lirc
 from bmci.outputs.mqtt import Mqtt
 from bmci.outputs.settings import OutputSettings
+from bmci.outputs.tasmota import Tasmota
+from bmci.outputs.transmitter import Television
 
 _CLOSE_S = LATE_S + 0.5
 
@@ -34,8 +36,9 @@ class OutputKind(NamedTuple):
 
 # By the word that ``--output`` takes. A new output is one file and one line here.
 OUTPUTS = {
-    "serial": OutputKind("bridge.port", lambda s, _, report: Bridge(s.bridge, report)),
-    "lirc": OutputKind("lirc.remote", lambda s, _, report: Lirc(s.lirc, report)),
+    "serial": OutputKind("bridge.port", lambda s, name, report: Bridge(s.bridge, name, report)),
+    "lirc": OutputKind("lirc.remote", lambda s, name, report: Lirc(s.lirc, name, report)),
+    "tasmota": OutputKind("tasmota.topic", Tasmota),
     "mqtt": OutputKind("mqtt.host", lambda s, name, report: Mqtt(s.mqtt, name, report)),
     "keyboard": OutputKind("keyboard.enabled", lambda s, _, report: Keyboard(s.keyboard, report)),
 }
@@ -69,6 +72,7 @@ class Outputs:
         ]
         self._required = list(self._links) if specs else []
         self.bridge = next((link for link in self._links if isinstance(link, Bridge)), None)
+        self.television = Television(self._links, settings, device_id)
         self._why_untaken = "no output maps it" if self._links else "no output is set up"
         if sound:
             self._links += [Alarm(settings.sound, report), Cues(settings.sound, report)]

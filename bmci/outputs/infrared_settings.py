@@ -1,29 +1,46 @@
 """The settings of the outputs that work a television by infrared."""
 
+import re
 from dataclasses import dataclass
 
 from bmci.errors import BmciError
-from bmci.keys import KEYS
+from bmci.keys import ALL_KEYS
 from bmci.schema import setting
 
-_LIRC_KEYS = {key: "KEY_" + key.upper().replace("-", "") for key in KEYS}
+_TABLE = 'Command = key to press. A key needs no entry; "" keeps it from this output.'
+
+
+def _check_keys(section: str, commands: dict[str, str]) -> None:
+    for command, key in commands.items():
+        if key and key not in ALL_KEYS:
+            raise BmciError(
+                f"outputs.{section}.commands.{command} is {key!r}, which is not a key of the "
+                f"{section}. Use one of: {', '.join(ALL_KEYS)}."
+            )
 
 
 @dataclass(frozen=True)
 class BridgeSettings:
     port: str = setting("", "The IR bridge's serial port, from `bmci bridge find`. Empty: off.")
     baud: int = setting(9600, "The port's speed.", (300, 2_000_000))
-    commands: dict[str, str] = setting(
-        {}, 'Command = key of the bridge. A key needs no entry; "" keeps it from the bridge.'
-    )
+    commands: dict[str, str] = setting({}, _TABLE)
 
     def __post_init__(self) -> None:
-        for command, key in self.commands.items():
-            if key and key not in KEYS:
-                raise BmciError(
-                    f"outputs.bridge.commands.{command} is {key!r}, which is not a key of the "
-                    f"bridge. Use one of: {', '.join(KEYS)}."
-                )
+        _check_keys("bridge", self.commands)
+
+
+@dataclass(frozen=True)
+class TasmotaSettings:
+    topic: str = setting("", "The IR blaster's Topic, on the broker in [outputs.mqtt]. Empty: off.")
+    commands: dict[str, str] = setting({}, _TABLE)
+
+    def __post_init__(self) -> None:
+        _check_keys("tasmota", self.commands)
+        if re.search(r"[+#$\s]", self.topic) or not self.topic.isprintable():
+            raise BmciError(
+                f"outputs.tasmota.topic is {self.topic!r}, but must be one word with no +, # or $. "
+                "Copy it from the blaster's page, under Information, MQTT Topic."
+            )
 
 
 @dataclass(frozen=True)
@@ -31,8 +48,9 @@ class LircSettings:
     remote: str = setting("", "The remote's name in lircd's configuration. Empty: off.")
     socket: str = setting("/var/run/lirc/lircd", "Where lircd listens.")
     commands: dict[str, str] = setting(
-        {}, 'Command = lircd key. Keys default to KEY_MUTE and the like; "" keeps one from lircd.'
+        {}, 'Command = lircd key. Usual spellings need no entry; "" keeps one from lircd.'
     )
+    repeats: int = setting(-1, "Frames after the first. -1: two for Sony, else none.", (-1, 5))
 
     def __post_init__(self) -> None:
         # lircd has no quoting: a space would add an argument, and a line break a command.
@@ -42,7 +60,3 @@ class LircSettings:
                     f"outputs.lirc holds {name!r}, but lircd's names are one word. "
                     'Copy it from the list that `irsend LIST "" ""` prints.'
                 )
-
-    @property
-    def buttons(self) -> dict[str, str]:
-        return _LIRC_KEYS | self.commands

@@ -1,10 +1,13 @@
-"""The bytes between bmci and the IR bridge. docs/bridge.md has the table."""
+"""The bytes between bmci and the IR bridge. docs/infrared.md has the tables."""
 
+import binascii
 import re
-from dataclasses import dataclass
-from enum import StrEnum
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from bmci.infrared.code import Pulses
 from bmci.keys import KEYS
+from bmci.outputs.replies import KeyAnswer, Reply
 
 # Vernon and Joshi's sixteen bytes, then ours for the volume.
 PLAY = {key: code.encode() for key, code in zip(KEYS, "0123456789abcdefyz", strict=True)}
@@ -12,70 +15,84 @@ RECORD = {key: bytes([ord("g") + number]) for number, key in enumerate(KEYS)}
 IDENTIFY = b"?"
 UNLOCK = b"[!]"  # before a record byte, lets it replace a learned key
 RECORDING_S = 15.0
+QUIET_S = 0.13  # the longest that the bridge waits between two presses
+LONGEST_LINE = 1100
+NO_KEY = ""  # in a reply to a frame
 
-_BY_LETTER = {ord("A") + number: key for number, key in enumerate(KEYS)}
+_SEND, _LISTEN, _HEARD, _END = 0xA2, 0xA3, 0xA4, 0xA5
+_LAST_DIGIT, _MORE_DIGITS = 0x80, 0xC0
+_DIGIT_BITS, _DIGIT_MASK = 5, 0x1F
+_TICK_US = 4
 
-
-class Answer(StrEnum):
-    DONE = "done"
-    EMPTY = "empty"
-    WAITING = "waiting"
-    LEARNED = "learned"
-    TIMEOUT = "timeout"
-    TOOLONG = "toolong"
-    UNCLEAR = "unclear"
-    LOCKED = "locked"
-    CANCELLED = "cancelled"
-    FAILED = "failed"
-    # The bridge never says these.
-    ASKED = "asked"
-    UNANSWERED = "unanswered"
-    BLIND = "blind"  # recording, on a bridge that gives no replies
-    OFFLINE = "offline"
+_BY_LETTER = {ord("A") + number: key for number, key in enumerate(KEYS)} | {ord("Z"): NO_KEY}
+_REPLY = re.compile(rb"(%b) ([A-RZ])$" % "|".join(KeyAnswer).upper().encode())
+_IDENTITY = re.compile(rb"BMCI ([A-Z]) ([A-R]*)$")
+_NUMBER = re.compile(rb"[\xc0-\xdf]{0,3}[\x80-\x9f]")
 
 
-_WORDS = {
-    Answer.DONE: "Sent {}. Did the television obey?",
-    Answer.EMPTY: "{} has not been learned yet.",
-    Answer.WAITING: "Point the remote at the bridge and press {}.",
-    Answer.LEARNED: "Learned {}.",
-    Answer.TIMEOUT: "No remote was seen, so {} is unchanged. Hold it closer and try again.",
-    Answer.TOOLONG: "That code is too long to keep, so {} is unchanged. Try one brief press.",
-    Answer.UNCLEAR: "That code was unclear, so {} is unchanged. Try again, away from bright light.",
-    Answer.LOCKED: "The request was garbled, so {} is unchanged. Try again.",
-    Answer.CANCELLED: "Stopped. {} is unchanged.",
-    Answer.FAILED: "The bridge's memory is worn out, so {} is unchanged. Replace the Arduino.",
-    Answer.ASKED: "Asking the bridge about {}...",
-    Answer.UNANSWERED: "Sent {} to a bridge that gives no replies. Did the television obey?",
-    Answer.BLIND: "Point the remote at the bridge and press {}. It does not reply, so try it next.",
-    Answer.OFFLINE: "The bridge is not connected. Check its cable, then try {} again.",
-}
-_REPLY = re.compile(rb"(%b) ([A-R])$" % "|".join(Answer).upper().encode())
-_IDENTITY = re.compile(rb"BMCI [A-Z] ([A-R]*)$")
+class Identity(NamedTuple):
+    """``learned`` are the keys in the bridge's own memory."""
 
-
-@dataclass(frozen=True)
-class Reply:
-    answer: Answer
-    key: str
+    version: str
+    learned: frozenset[str]
 
     @property
-    def final(self) -> bool:
-        return self.answer not in (Answer.ASKED, Answer.WAITING)
-
-    @property
-    def ok(self) -> bool:
-        """Finished, with no fault known."""
-        return self.answer in (Answer.DONE, Answer.LEARNED, Answer.UNANSWERED, Answer.BLIND)
-
-    def describe(self) -> str:
-        return _WORDS[self.answer].format(KEYS[self.key])
+    def takes_frames(self) -> bool:
+        """Whether it can send and hear the codes that the computer keeps."""
+        return self.version >= "B"
 
 
-def parse(line: bytes) -> Reply | frozenset[str] | None:
-    """A reply, the learned keys that come with the bridge's identity, or None for noise."""
-    if match := _IDENTITY.search(line.rstrip(b"\r")):
-        return frozenset(_BY_LETTER[letter] for letter in match[1])
-    if match := _REPLY.search(line.rstrip(b"\r")):
-        return Reply(Answer(match[1].decode().lower()), _BY_LETTER[match[2][0]])
+class HeardPress(NamedTuple):
+    pulses: Pulses
+
+
+def send_frame(pulses: Pulses, carrier_hz: int, within_s: float) -> bytes:
+    """The order to send, unless it arrives over ``within_s`` after the bridge's last identity."""
+    ticks = (round(us / _TICK_US) for us in pulses)
+    return _frame(_SEND, [max(0, int(within_s * 1000)), carrier_hz, *ticks])
+
+
+def listen_frame() -> bytes:
+    """The order to report the next press."""
+    return _frame(_LISTEN, [])
+
+
+def parse(line: bytes) -> Reply | Identity | HeardPress | None:
+    """One line from the bridge, or None for noise."""
+    line = line.rstrip(b"\r\n")
+    if match := _IDENTITY.search(line):
+        return Identity(match[1].decode(), frozenset(_BY_LETTER[letter] for letter in match[2]))
+    if match := _REPLY.search(line):
+        return Reply(KeyAnswer(match[1].decode().lower()), _BY_LETTER[match[2][0]])
+    if _HEARD in line and line[-1] == _END:
+        return _heard(line[line.rindex(_HEARD) :])
     return None
+
+
+def _heard(frame: bytes) -> HeardPress | Reply:
+    ticks = [_number(digits) for digits in _NUMBER.findall(frame)][:-1]
+    if max(ticks, default=0) > 0xFFFF or _frame(_HEARD, ticks) != frame:
+        return Reply(KeyAnswer.UNCLEAR, NO_KEY)
+    # The bridge writes zeros from where it missed an edge.
+    whole = ticks[: ticks.index(0)] if 0 in ticks else ticks
+    return HeardPress(tuple(count * _TICK_US for count in whole))
+
+
+def _frame(kind: int, numbers: Sequence[int]) -> bytes:
+    covered = bytes([kind]) + b"".join(number.to_bytes(2) for number in numbers)
+    crc = binascii.crc_hqx(covered, 0xFFFF)
+    return bytes([kind]) + b"".join(map(_digits, [*numbers, crc])) + bytes([_END])
+
+
+def _digits(number: int) -> bytes:
+    digits = [_LAST_DIGIT | number & _DIGIT_MASK]
+    while number := number >> _DIGIT_BITS:
+        digits.insert(0, _MORE_DIGITS | number & _DIGIT_MASK)
+    return bytes(digits)
+
+
+def _number(digits: bytes) -> int:
+    number = 0
+    for digit in digits:
+        number = number << _DIGIT_BITS | digit & _DIGIT_MASK
+    return number

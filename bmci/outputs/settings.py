@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from bmci.errors import BmciError
 from bmci.events import Cue
-from bmci.outputs.infrared_settings import BridgeSettings, LircSettings
+from bmci.outputs.infrared_settings import BridgeSettings, LircSettings, TasmotaSettings
 from bmci.schema import setting
 
 
@@ -72,6 +72,7 @@ class SoundSettings:
 class OutputSettings:
     bridge: BridgeSettings = setting(BridgeSettings(), "The IR bridge on a serial port.")
     lirc: LircSettings = setting(LircSettings(), "This computer's own IR LED, through lircd.")
+    tasmota: TasmotaSettings = setting(TasmotaSettings(), "A ready-made IR blaster, over MQTT.")
     mqtt: MqttSettings = setting(MqttSettings(), "Home automation and a caregiver's phone.")
     keyboard: KeyboardSettings = setting(KeyboardSettings(), "A switch for other software.")
     sound: SoundSettings = setting(SoundSettings(), "Tones, speech and the call for help.")

@@ -72,7 +72,7 @@ def test_all_eighteen_keys_in_six_protocols_come_back_after_a_power_cut(board):
             assert board.teach(key, remotes.encode(protocol, key, frames)) == "LEARNED"
     board.unplug()
     board.plug()
-    assert parse(board.ask(b"?").encode()) == set(KEYS)
+    assert parse(board.ask(b"?").encode()).learned == set(KEYS)
     for protocol, three in keys.items():
         frames = 3 if protocol == "sony" else 1
         seen = [key.rstrip("'") for key in board.watch(protocol, three)]
@@ -125,7 +125,7 @@ def test_keys_sent_back_to_back_stay_separate_presses(board):
 
 def test_every_kind_of_byte_gets_its_reply(board):
     assert [board.ask(bytes([byte])) for byte in b"?0fyz[!]\x00x"] == [
-        *("BMCI A", "EMPTY A", "EMPTY P", "EMPTY Q", "EMPTY R"),
+        *("BMCI B", "EMPTY A", "EMPTY P", "EMPTY Q", "EMPTY R"),
         *("OK", "OK", "OK", "UNKNOWN", "WAITING R"),
     ]
 
@@ -184,7 +184,7 @@ def test_its_own_replies_echoed_back_do_nothing(board):
     for reply in [board.ask(bytes([byte])) for byte in b"?1[\x00g"]:
         board.line.write(f"{reply}\r\n".encode())
         board.wait(0.1)
-    assert board.ask(b"?") == "BMCI A A"
+    assert board.ask(b"?") == "BMCI B A"
     assert board.sent() == []
 
 
@@ -207,7 +207,7 @@ def test_a_power_cut_during_any_eeprom_write_leaves_the_old_code_or_the_new(boar
             memory[address] = torn
             with board.eeprom.open("r+b") as file:
                 file.write(memory)
-            assert parse(board.restart().encode()) == set(KEYS)
+            assert parse(board.restart().encode()).learned == set(KEYS)
             sent = board.play("5")
             assert alike(sent, old) or alike(sent, new)
             survivors += "o" if alike(sent, old) else "n"
@@ -227,4 +227,4 @@ def test_a_damaged_code_is_never_sent(board):
         file.write(b"\x5a")
     assert board.ask(b"e") == "EMPTY O"
     assert board.sent() == []
-    assert board.restart() == "BMCI A"
+    assert board.restart() == "BMCI B"

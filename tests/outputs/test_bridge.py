@@ -16,7 +16,7 @@ from bmci.events import Command, Cue, Help, Tone
 from bmci.keys import KEYS
 from bmci.outputs import Outcome, list_ports
 from bmci.outputs.bridge import Bridge
-from bmci.outputs.protocol import Answer, Reply
+from bmci.outputs.replies import KeyAnswer, Reply
 from tests.rigs.outputs import Watched, wire
 from tests.rigs.waiting import wait_for
 
@@ -76,7 +76,7 @@ def test_a_command_two_seconds_old_is_not_sent(port):
 def test_a_silent_bridge_is_taught_with_the_papers_record_byte(port):
     with wire(port) as far, Watched(f"serial:{port}") as outputs:
         outputs.bridge.learn("mute")
-        wait_for(lambda: outputs.bridge.snapshot().reply == Reply(Answer.BLIND, "mute"))
+        wait_for(lambda: outputs.bridge.reply == Reply(KeyAnswer.BLIND, "mute"))
         assert far.received() == b"?v"
 
 

@@ -19,11 +19,19 @@ class Lircd:
     def __init__(self, folder):
         self.folder = folder
         self.settings = {"remote": "tv", "socket": str(folder / "socket")}
-        names = ("KEY_0", "KEY_CHANNELUP", "KEY_POWER")
-        (folder / "tv.conf").write_text(remotes.configuration("nec", names))
+        self.configure("nec", ("KEY_0", "KEY_CHANNELUP", "KEY_POWER"))
         plugins = next(Path("/usr/lib").glob("*/lirc/plugins"))
         (folder / "options").write_text(f"[lircd]\nplugindir = {plugins}\n")
         (folder / "led").touch()
+
+    def configure(self, protocol, names):
+        self.protocol = protocol
+        (self.folder / "tv.conf").write_text(remotes.configuration(protocol, names))
+
+    def restart(self, protocol, names):
+        self.kill()
+        self.configure(protocol, names)
+        self.start()
 
     def start(self):
         words = ["-n", "-H", "file"]
@@ -41,7 +49,7 @@ class Lircd:
         """The numbers of the keys in its list that went out."""
         lines = (self.folder / "led").read_text().splitlines()
         durations = [line.split()[1] for line in lines if line.startswith(("pulse", "space"))]
-        return remotes.decode("nec", durations[:-1])
+        return remotes.decode(self.protocol, durations[:-1])
 
 
 @pytest.fixture
@@ -70,6 +78,39 @@ def test_a_key_that_lircd_lacks_is_reported_in_its_words(lircd):
         assert delivery.outcome is Outcome.NOT_SENT
         assert "KEY_MUTE" in delivery.reason
         assert outputs.statuses()[0].ok
+
+
+def test_missing_keys_are_shown_and_not_offered(lircd):
+    with Watched(lirc=lircd.settings) as outputs:
+        outputs.until_up()
+        status, notice = outputs.statuses()[0], outputs.events[0]
+        assert (status.text, status.proven) == ("LIRC: 3 of 18 keys", False)
+        assert notice.topic == "lirc-keys"
+        assert "9, channel-down, previous, enter, mute, volume-up" in notice.message
+        assert outputs.television.commands(()) == ("0", "channel-up", "power")
+
+
+def test_the_usual_spellings_need_no_table_and_the_standard_name_wins(lircd):
+    spelled = {"volume-up": "VOL+", "channel-down": "ch_down", "up": "KEY_UP", "7": "KEY_NUMERIC_7"}
+    lircd.restart("nec", (*spelled.values(), "KEY_ENTER", "KEY_OK"))
+    with Watched(lirc=lircd.settings) as outputs:
+        outputs.until_up()
+        assert all(outputs.command(key).ok for key in (*spelled, "enter"))
+    assert lircd.sent() == list("01234")
+
+
+@pytest.mark.parametrize(
+    ("protocol", "changes", "frames"),
+    [("sony", {}, 3), ("sony20", {}, 3), ("sony", {"repeats": 1}, 2), ("rc5", {}, 1)],
+)
+def test_a_sony_key_goes_out_three_times_though_its_configuration_omits_that(
+    lircd, protocol, changes, frames
+):
+    lircd.restart(protocol, ("KEY_0", "KEY_1", "KEY_2"))
+    with Watched(lirc=lircd.settings | changes) as outputs:
+        outputs.until_up()
+        assert outputs.command("1").ok
+    assert lircd.sent() == ["1"] * frames
 
 
 def test_a_remote_that_lircd_lacks_is_found_before_any_command(lircd):

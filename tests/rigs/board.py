@@ -10,6 +10,7 @@ A pty cannot reset a board, so this one behaves like a bridge on Bluetooth.
 """
 
 import atexit
+import itertools
 import shutil
 import subprocess
 import tempfile
@@ -19,24 +20,59 @@ from pathlib import Path
 import numpy as np
 
 from bmci.outputs import firmware
+from bmci.outputs.replies import KeyAnswer
 from tests.rigs import remotes
+from tests.rigs.waiting import wait_for
 
 CYCLES_PER_US = 16
+RELEASED_SOURCE = "793f34f:csrc/bridge"
+
+
+def _scratch():
+    folder = Path(tempfile.mkdtemp(prefix="simavr"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 @cache
-def _programs():
-    folder = Path(tempfile.mkdtemp(prefix="simavr"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+def _simulator():
+    folder = _scratch()
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "simavr"], text=True)
     source = Path(__file__).with_suffix(".c")
     command = ["cc", "-O1", "-o", folder / "board", source, *flags.split(), "-lelf", "-lutil"]
     subprocess.run(command, check=True)
-    return folder / "board", firmware.build(folder)
+    return folder / "board"
+
+
+@cache
+def present_firmware():
+    return firmware.build(_scratch())
+
+
+@cache
+def released_firmware():
+    """The first release's, from the repository's history."""
+    folder = _scratch()
+    archive = ["git", "-C", Path(__file__).parents[2], "archive", RELEASED_SOURCE]
+    subprocess.run(["tar", "-xC", folder], input=subprocess.check_output(archive), check=True)
+    return firmware.build(folder, source=folder)
+
+
+def teach(bridge, board, key, *presses, **options):
+    """Teach a key, pressing as often as the bridge asks, and return its last reply."""
+    bridge.learn(key, **options)
+    answered, endless = KeyAnswer.ASKED, itertools.cycle(presses)
+    while True:
+        wait_for(lambda answered=answered: bridge.reply.answer is not answered)
+        if bridge.reply.final:
+            return bridge.reply
+        answered = bridge.reply.answer
+        board.shine(next(endless))
 
 
 class Board:
-    def __init__(self):
+    def __init__(self, program=present_firmware):
+        self._program = program
         self._folder = Path(tempfile.mkdtemp(prefix="board"))
         self.port = str(self._folder / "port")
         self.eeprom = self._folder / "eeprom"
@@ -47,7 +83,10 @@ class Board:
     def plug(self):
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(
-            [*_programs(), self.eeprom, self._log], stdin=pipe, stdout=pipe, text=True
+            [_simulator(), self._program(), self.eeprom, self._log],
+            stdin=pipe,
+            stdout=pipe,
+            text=True,
         )
         pty = next(line for line in self.process.stdout if line.startswith("pty "))
         self.wait(0.1)  # for its greeting to pass
