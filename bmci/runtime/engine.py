@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from bmci.control.settings import Action
+from bmci.control.settings import Action, ControlSettings
 from bmci.control.voice import Voice
 from bmci.dsp import RATE_HZ
 from bmci.events import Event, Notice
@@ -32,7 +32,7 @@ from bmci.sense.calibration import Calibration
 from bmci.sense.quality import Quality, Trust
 from bmci.sense.resampling import Samples
 from bmci.session.pipeline import Pipeline
-from bmci.session.request_kinds import Activity, Begin, Choose, Request, Undelivered
+from bmci.session.request_kinds import Activity, Begin, Choose, Configure, Request, Undelivered
 from bmci.session.session import View
 from bmci.sources.playback import Playback
 from bmci.sources.source import BLOCK_S, Block, Connected, Ended, Fault, SampleSink, Source
@@ -45,6 +45,7 @@ _IDLE_S = 0.25  # the longest that the thread sleeps
 _STOPPED_S = 5.0  # with no turn of its loop for so long, the engine is stuck
 _WINDOW_FROZEN_S = 2.0
 _STOP_S = 5.0
+_KEYS_EVERY_S = 1.0  # between looks at which of the television's keys have codes
 
 
 class Scope(NamedTuple):
@@ -95,7 +96,7 @@ class Engine:
         self._events.listeners += [source.hear, self.health.hear]
         self._rotation = Rotation(self.recorder, profile.name, source)
         self._pipeline = Pipeline(
-            profile.session_settings,
+            self._with_television_keys(profile.session_settings),
             profile.calibration,
             source.rate_hz or RATE_HZ,
             None,
@@ -106,7 +107,7 @@ class Engine:
         self._input = StreamWatch(self._notice)
         self._begun = Begin(Activity.CONTROL)
         self._scope: Scope | None = None
-        self._trusted_s = self._snapshot_due = 0.0
+        self._trusted_s = self._snapshot_due = self._keys_due_t = 0.0
         self._turned_at = self._drawn_at = math.inf
         self._unseen = False
         self._news = threading.Event()
@@ -211,6 +212,10 @@ class Engine:
             case threading.Event():
                 message.set()
             case _ if isinstance(message, Request):
+                if isinstance(message, Configure):
+                    message = replace(
+                        message, settings=self._with_television_keys(message.settings)
+                    )
                 self._begun = message if isinstance(message, Begin) else self._begun
                 self._events.dispatch(self._pipeline.apply(message))
                 self._events.has_news = True
@@ -233,6 +238,19 @@ class Engine:
             self.ended = True
         if self._rotation.is_due(pipeline.session):
             self._rotate()
+        self._follow_television_keys()
+
+    def _with_television_keys(self, settings: ControlSettings) -> ControlSettings:
+        keys = self.outputs.television.commands(settings.own_names)
+        return replace(settings, television_keys=keys)
+
+    def _follow_television_keys(self) -> None:
+        """Keys come and go only while nothing is under way, never under the person's eyes."""
+        session = self._pipeline.session
+        if self._t >= self._keys_due_t and session.settled:
+            self._keys_due_t = self._t + _KEYS_EVERY_S
+            if self._with_television_keys(session.settings) != session.settings:
+                self._take(Configure(session.settings, session.calibration))
 
     def _rotate(self) -> None:
         """Go on with a new recording and a new session, in the same exercise and the same call."""

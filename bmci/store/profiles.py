@@ -62,7 +62,8 @@ class Profile:
     def with_session_settings(self, settings: ControlSettings) -> "Profile":
         """The profile with what a session changed, and without what ``session_settings`` added."""
         scan = replace(settings.scan, spoken_wpm=self.control.scan.spoken_wpm)
-        return replace(self, control=replace(settings, scan=scan))
+        keys = self.control.television_keys  # the engine fills these in from its outputs
+        return replace(self, control=replace(settings, scan=scan, television_keys=keys))
 
     def scanning(self) -> "Profile":
         """The profile in scanning mode, which is how the window starts a person."""
