@@ -21,6 +21,7 @@ _COMMANDS = {
     "profile": "list, show, change or reset profiles",
     "voice": "show the person's pages and learned words, and try the speaking voice",
     "bridge": "find, flash, teach and try the IR bridge",
+    "remote": "set the television up by its make or from a file of codes",
     "autostart": "start bmci when the computer starts, or stop doing so",
     "doctor": "test this computer and print what a bug report needs",
     "check": "judge the signal in a file",

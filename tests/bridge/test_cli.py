@@ -1,18 +1,17 @@
-"""``bmci bridge``, against the real firmware and the real avrdude."""
+"""``bmci bridge``, against the real firmware and a stand-in bootloader."""
 
 import io
-import os
 import subprocess
 import sys
-import threading
-from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
 from serial.tools import list_ports as system
 
+from bmci.outputs import firmware
 from bmci.store.profiles import load_profile
-from tests.rigs.board import Board
+from tests.rigs.board import Board, present_firmware
+from tests.rigs.bootloader import start_bootloader
 from tests.rigs.outputs import wire
 
 
@@ -69,42 +68,38 @@ def test_mistakes_get_a_remedy(bmci, board, tmp_path):
         assert remedy in outcome.err
 
 
-def bootloader(line, memory):
-    """The STK500 subset that Arduino bootloaders speak, until the line closes."""
-
-    def take(count):
-        return b"".join(os.read(line, 1) for _ in range(count))
-
-    with suppress(OSError):
-        while order := take(1):
-            details = take(
-                {b"A": 1, b"B": 20, b"E": 5, b"U": 2, b"V": 4, b"d": 3, b"t": 3}.get(order, 0)
-            )
-            answer = {b"A": b"\3", b"V": b"\0", b"u": b"\x1e\x95\x0f"}.get(order, b"")
-            size = int.from_bytes(details[:2])
-            if order == b"U":
-                at = 2 * int.from_bytes(details, "little")
-            elif order == b"d":
-                assert details[2:] == b"F", "the EEPROM must be left alone"
-                memory[at : at + size] = take(size)
-            elif order == b"t":
-                answer = memory[at : at + size]
-            take(1)
-            os.write(line, b"\x14" + answer + b"\x10")
-
-
-def test_flash_writes_the_image_that_it_builds(bmci, tmp_path):
+def test_flash_writes_the_shipped_image_with_no_tools_installed(bmci, tmp_path, monkeypatch):
     image, binary = tmp_path / "bridge.hex", tmp_path / "bridge.bin"
     assert bmci("bridge", "flash", "--hex", image).status == 0
     subprocess.run(["avr-objcopy", "-I", "ihex", "-O", "binary", image, binary], check=True)
-    memory = bytearray(b"\xff" * 32768)
+    monkeypatch.setenv("PATH", str(tmp_path))
     with wire(tmp_path / "port") as far:
-        threading.Thread(target=bootloader, args=(far.end, memory), daemon=True).start()
+        memory = start_bootloader(far.end)
         outcome = bmci("bridge", "flash", "--port", tmp_path / "port")
     assert outcome.status == 0, outcome.err
     assert memory.startswith(binary.read_bytes())
 
 
-def test_flash_without_its_tools_says_what_to_install(bmci, tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    assert "apt install gcc-avr" in bmci("bridge", "flash", "--hex", tmp_path / "out.hex").err
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [({"signature": b"\x1e\x98\x01"}, "not an ATmega328P"), ({"stuck_at": 300}, "read back")],
+)
+def test_flash_refuses_another_chip_and_notices_a_bad_write(bmci, tmp_path, fault, words):
+    with wire(tmp_path / "port") as far:
+        memory = start_bootloader(far.end, **fault)
+        outcome = bmci("bridge", "flash", "--port", tmp_path / "port", "--board", "uno")
+    assert words in outcome.err
+    assert ("stuck_at" in fault) == (set(memory) != {0xFF})
+
+
+def test_flash_sends_no_byte_over_bluetooth(bmci, tmp_path):
+    with wire(tmp_path / "rfcomm0") as far:
+        assert "USB cable" in bmci("bridge", "flash", "--port", tmp_path / "rfcomm0").err
+        assert far.received() == b""
+
+
+def test_the_shipped_image_is_the_one_that_the_source_builds():
+    if subprocess.check_output(["avr-gcc", "-dumpversion"], text=True).strip() != "5.4.0":
+        pytest.skip("the shipped image is built with avr-gcc 5.4.0")
+    built = present_firmware().with_suffix(".hex").read_text()
+    assert firmware.hex_file().read_text() == built, "run bmci.outputs.firmware.rebuild()"
