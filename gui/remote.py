@@ -1,113 +1,74 @@
-"""Choosing the bridge's port, and teaching it the television's remote key by key."""
+"""Setting up the television. The screen shows one step at a time, as words, tiles and buttons."""
 
-import time
-from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+import math
+import tkinter as tk
 
-from bmci.keys import KEYS
-from bmci.outputs import Port, list_ports
-from bmci.outputs.bridge import Bridge
-from bmci.outputs.protocol import Answer
+from bmci.errors import BmciError
 from bmci.runtime.engine import Snapshot
 
-from .field import short_label
+from .remote_overview import Overview
+from .remote_step import Panel, RemoteStep
 from .screen import Button, Screen
 from .sketch import Box
 
-_KEYS = sorted(KEYS, key=str.isdigit)
-_COLUMNS = 9
+_WORDS_SHARE = 0.26  # of the height, above tiles
 
 
 class RemoteScreen(Screen):
-    title = "Teach the remote"
+    title = "The television"
 
     def set_up(self) -> None:
-        self._ports: tuple[Port, ...] = ()
-        self._listed_at = 0.0
-        self._at: int | None = None  # the key being taught
-
-    @property
-    def _bridge(self) -> Bridge | None:
-        return self.window.live.engine.outputs.bridge
+        self._overview = Overview(self.window)
+        self._step: RemoteStep = self._overview
+        self._panel = Panel("")
+        self._places: list[Box] = []
+        self.sketch.bind("<ButtonRelease-1>", self._tap)
 
     def destroy(self) -> None:
-        if self._bridge and self._at is not None:
-            self._bridge.cancel()
+        self._step.leave()
         super().destroy()
 
-    def _use(self, address: str) -> None:
-        profile = self.window.live.profile
-        outputs = replace(profile.outputs, bridge=replace(profile.outputs.bridge, port=address))
-        self.window.change(replace(profile, outputs=outputs))
-
-    def _teach(self, bridge: Bridge, at: int) -> None:
-        self._at = at if at < len(_KEYS) else None
-        if self._at is None:
-            bridge.cancel()
+    def back(self) -> None:
+        if self._step is self._overview:
+            super().back()
         else:
-            bridge.learn(_KEYS[at])
+            self._step.finish()
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
-        if not (bridge := self._bridge):
-            if time.monotonic() - self._listed_at > 1:
-                self._listed_at = time.monotonic()
-                sensor = self.window.live.profile.input.source
-                with suppress(OSError):
-                    # Ports with no description are the computer's own, with nothing on them.
-                    ports = [p for p in list_ports() if p.description or "rfcomm" in p.device]
-                    self._ports = tuple(p for p in ports if sensor != f"serial:{p.device}")
-            return [
-                Button(f"Use {port.device.removeprefix('/dev/')}", partial(self._use, port.address))
-                for port in self._ports[:3]
-            ]
-        teaching, at = bridge.snapshot(), self._at
-        if at is None:
-            # Passing through this screen must put no byte on the line, so it asks only when told.
-            ask = [Button("Check its keys", bridge.identify)] * (teaching.learned is None)
-            left = [n for n, key in enumerate(_KEYS) if key not in (teaching.learned or ())]
-            start = partial(self._teach, bridge, left[0] if left else 0)
-            text = "Start teaching" if left else "Teach again"
-            return [
-                Button("Another port", partial(self._use, "")),
-                *ask,
-                Button(text, start, bool(left)),
-            ]
-        done = bool(teaching.reply and teaching.reply.ok)
-        return [
-            Button("Stop", partial(self._teach, bridge, len(_KEYS))),
-            Button("Redo", partial(self._teach, bridge, at)),
-            Button("Try", partial(bridge.play, _KEYS[at])),
-            Button("Next key" if done else "Skip", partial(self._teach, bridge, at + 1), main=True),
-        ]
+        if self._step.next or self._step.finished:
+            old, self._step = self._step, self._step.next or self._overview
+            old.next = None
+            old.leave()
+            self._step.enter()
+        try:
+            self._panel = self._step.panel()
+        except BmciError as error:  # the file of codes is damaged
+            self._panel = Panel(str(error))
+        return list(self._panel.buttons)
+
+    def scene(self, snapshot: Snapshot) -> object:
+        return self._panel.words, [(tile.text, tile.done, tile.lit) for tile in self._panel.tiles]
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
-        sketch, colours = self.sketch, self.look.colours
-        if not (bridge := self._bridge):
-            found = "\n".join(f"{port.device}: {port.description}" for port in self._ports[:3])
-            words = "Which of these is the IR bridge?" if found else "Plug in the IR bridge."
-            sketch.text(box.part(top=0.05, bottom=0.35), words, 22, bold=True)
-            without = "Without one, press Next: the screen will show what it would have sent."
-            sketch.text(box.part(top=0.38), f"{found}\n{without}".strip(), 15)
-            return
-        teaching, status = bridge.snapshot(), bridge.status()
-        learned, reply = teaching.learned or frozenset(), teaching.reply
-        if not status.ok:
-            words = f"{status.text}. {status.advice}"
-        elif self._at is not None and reply:
-            words = reply.describe()
-        elif teaching.learned is None:
-            words = "Fetch the television's remote."
-        else:
-            words = f"The bridge knows {len(learned)} of {len(KEYS)} keys. Fetch the TV's remote."
-        waiting = self._at is not None and reply is not None and reply.answer is Answer.WAITING
-        sketch.text(box.part(bottom=0.48), words, 22, bold=waiting)
-        for n, key in enumerate(_KEYS):
-            row, column = divmod(n, _COLUMNS)
-            left, top = column / _COLUMNS, 0.5 + row / 4
-            cell = box.part(left, top, left + 1 / _COLUMNS, top + 0.25).inset(self.look.px(2))
-            now = n == self._at
-            sketch.rectangle(cell, colours.lit if now else colours.panel, colours.ink * now, 2)
-            ink = colours.on_lit if now else colours.good if key in learned else colours.ink
-            mark = "\u2713" if key in learned else "\u2013"
-            sketch.text(cell, f"{short_label(key)}\n{mark}", 12, ink, bold=key in learned)
+        sketch, colours, panel = self.sketch, self.look.colours, self._panel
+        sketch.text(box.part(bottom=_WORDS_SHARE if panel.tiles else 1), panel.words, 20)
+        self._places = []
+        grid, rows = box.part(top=_WORDS_SHARE), math.ceil(len(panel.tiles) / panel.columns)
+        for n, tile in enumerate(panel.tiles):
+            row, column = divmod(n, panel.columns)
+            height = 1 / max(rows, 3)
+            left, top = column / panel.columns, row * height
+            cell = grid.part(left, top, left + 1 / panel.columns, top + height)
+            self._places.append(cell)
+            cell = cell.inset(self.look.px(2))
+            fill = colours.lit if tile.lit else colours.panel
+            sketch.rectangle(cell, fill, colours.ink if tile.lit else "", 2)
+            ink = colours.on_lit if tile.lit else colours.good if tile.done else colours.ink
+            words = f"\u2713 {tile.text}" if tile.done else tile.text
+            sketch.text(cell.inset(self.look.px(1)), words, panel.tile_size, ink, bold=tile.done)
+
+    def _tap(self, event: "tk.Event[tk.Canvas]") -> None:
+        for cell, tile in zip(self._places, self._panel.tiles, strict=False):
+            if cell.left <= event.x < cell.right and cell.top <= event.y < cell.bottom:
+                tile.press()
+                return

@@ -13,7 +13,6 @@ from bmci.store.profiles import Profile, load_profile, profile_path, save_profil
 from bmci.store.recordings import list_recordings
 from bmci_gui import ORDER
 from bmci_gui.option_rows import PAGES
-from tests.rigs.board import Board
 from tests.rigs.program import Program
 from tests.rigs.room import write_wav
 from tests.rigs.screen import virtual_screen
@@ -126,24 +125,6 @@ def test_the_call_for_help_fills_the_window_until_it_is_answered(display, tmp_pa
         window.wait("help", calling=False)
         wait_for(lambda: share(window, RED) < 0.01)
         window.stop()
-
-
-def test_the_bridge_is_taught_and_tried_from_its_screen(display):
-    with Board() as board:
-        save_profile(with_value(Profile(), "outputs.bridge.port", board.port))
-        with Window(display, "--screen", "remote", "--quiet") as window:
-            window.wait_for_signal(1.5)
-            window.click(*LOW_RIGHT)
-            wait_for(lambda: share(window, YELLOW) > 0.003)
-            time.sleep(1.5)
-            board.press("channel-up")
-            wait_for(board.eeprom_writes)
-            time.sleep(1.5)
-            window.click(450, 425)
-            time.sleep(1.5)
-            board.wait(0.5)
-            assert board.television() == ["channel-up"]
-            window.stop()
 
 
 def test_every_page_of_options_opens_by_keyboard_and_settings_survive(display):

@@ -10,8 +10,8 @@ from tests.rigs.program import Program
 
 
 class Window(Program):
-    def __init__(self, display, *words, env=None):
-        super().__init__(*words, module="bmci_gui", env=(env or os.environ) | {"DISPLAY": display})
+    def __init__(self, display, *words, env=None, module="bmci_gui"):
+        super().__init__(*words, module=module, env=(env or os.environ) | {"DISPLAY": display})
         self.id = self.xdo("search", "--sync", "--onlyvisible", "--name", "^bmci").split()[0]
         self.xdo("windowfocus", "--sync", self.id)
 

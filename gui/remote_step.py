@@ -1,0 +1,97 @@
+"""What each step of setting up the television has in common."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from tkinter import simpledialog
+from typing import NamedTuple
+
+from bmci.infrared.codebook import Device
+from bmci.infrared.names import key_named
+from bmci.keys import TEACHABLE, key_label
+from bmci.outputs.bridge import Bridge
+from bmci.outputs.transmitter import Transmitter
+
+from .field import short_label
+from .host import Host
+from .screen import Button
+
+KEY_COLUMNS = 10
+TEACHING_ORDER = sorted(TEACHABLE, key=str.isdigit)
+
+
+class Tile(NamedTuple):
+    text: str
+    press: Callable[[], object]
+    done: bool = False
+    lit: bool = False
+
+
+class Panel(NamedTuple):
+    words: str
+    buttons: Sequence[Button] = ()
+    tiles: Sequence[Tile] = ()
+    columns: int = KEY_COLUMNS
+
+    @property
+    def tile_size(self) -> int:
+        """Of their type, in points."""
+        return 10 if self.columns == KEY_COLUMNS else 15
+
+
+class RemoteStep:
+    """A step ends by naming the ``next`` one, or by finishing, which leads to the overview."""
+
+    def __init__(self, window: Host, device: Device = Device.TV) -> None:
+        self.window, self.device = window, device
+        self.next: RemoteStep | None = None
+        self.finished = False
+
+    @property
+    def bridge(self) -> Bridge | None:
+        return self.window.live.engine.outputs.bridge
+
+    @property
+    def transmitter(self) -> Transmitter:
+        """Only the overview can be shown without one."""
+        return self.bridge or self.window.live.engine.outputs.television.transmitters[0]
+
+    def panel(self) -> Panel:
+        """What to show now. It is asked for every frame."""
+        raise NotImplementedError
+
+    def enter(self) -> None:
+        """Start whatever the step waits for."""
+
+    def leave(self) -> None:
+        """Stop it."""
+
+    def go(self, step: "RemoteStep") -> None:
+        """Move on at the next frame."""
+        self.next = step
+
+    def finish(self) -> None:
+        """Go back to the overview at the next frame."""
+        self.finished = True
+
+    def keys_with_codes(self) -> set[str]:
+        """This device's. A bridge must have answered, so that a tick is never a guess."""
+        if self.bridge:
+            return set(self.bridge.keys_of(self.device) or ())
+        book = self.transmitter.codes.read()
+        if self.transmitter.sends_codes:
+            return set(book.of(self.device))
+        return {key for key in TEACHABLE if self.transmitter.has(key, book)}
+
+    def key_tiles(self, press: Callable[[str], object], lit: str = "") -> list[Tile]:
+        """Every key, ticked if it has a code."""
+        done = self.keys_with_codes()
+        return [
+            Tile(short_label(key, key_label(key)), partial(press, key), key in done, key == lit)
+            for key in (*TEACHING_ORDER, *sorted(done - TEACHABLE.keys()))
+        ]
+
+    def ask_name(self, suggested: str = "") -> str:
+        """The key that the caregiver names, or nothing."""
+        root, question = self.window.root, "What is the key called?"
+        name = simpledialog.askstring("bmci", question, initialvalue=suggested, parent=root)
+        return key_named(name) if name else ""
