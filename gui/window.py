@@ -44,6 +44,7 @@ _SAID = (
     "calibration-refused",
     "file",
     "speech-failed",
+    "display",
 )
 
 

@@ -16,11 +16,30 @@ def _missing(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+@pytest.fixture(scope="session")
+def needs():
+    """``needs("sway")`` skips a test whose programs are not installed. In CI it fails."""
+
+    def check(*programs):
+        for program in programs:
+            if not shutil.which(program):
+                _missing(f"{program} is not installed")
+
+    return check
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """Keep every test away from the real data folder."""
     monkeypatch.setenv("BMCI_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True)
+def no_desktop(monkeypatch):
+    """Keep every test away from the desktop that the tests were started on."""
+    for variable in ("DBUS_SESSION_BUS_ADDRESS", "WAYLAND_DISPLAY", "XDG_CURRENT_DESKTOP"):
+        monkeypatch.delenv(variable, raising=False)
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,6 @@ import argparse
 import os
 import platform
 import shutil
-import sys
 import time
 from importlib import metadata, util
 from pathlib import Path
@@ -32,6 +31,7 @@ from bmci.simulated.muscle import Muscle
 from bmci.sources.microphone import list_inputs
 from bmci.sources.source import BLOCK_S
 from bmci.store.profiles import load_profile, profile_names
+from bmci.system import display
 from bmci.system.lock import AlreadyRunning
 from bmci.system.log import log_path
 from bmci.system.paths import data_folder
@@ -126,7 +126,6 @@ def _facts() -> dict[str, str]:
         inputs = ", ".join(found.name for found in list_inputs()) or "none"
     except BmciError as error:
         inputs = str(error)
-    has_display = sys.platform != "linux" or "DISPLAY" in os.environ
     return {
         "bmci": __version__,
         "python": platform.python_version(),
@@ -136,7 +135,7 @@ def _facts() -> dict[str, str]:
             map(_version, ("numpy", "pyserial", "PyAudio", "pulsectl", "paho-mqtt", "pynput"))
         ),
         "window": f"Tk {'found' if util.find_spec('_tkinter') else 'missing'}, "
-        f"display {'found' if has_display else 'missing'}",
+        f"display {_display_state()}",
         "inputs": inputs,
         "ports": ", ".join(f"{p.device} {p.description}".strip() for p in list_ports()) or "none",
         "disk": f"{shutil.disk_usage(folder).free / 1e9:.1f} GB free, "
@@ -153,6 +152,12 @@ def autostart_state() -> str:
     if trouble := autostart.trouble():
         return f"BROKEN: {trouble}. Run `bmci autostart install` again."
     return "on" if autostart.is_installed() else "off"
+
+
+def _display_state() -> str:
+    if not display.has_display():
+        return "missing"
+    return "found, and kept on" if display.can_stay_on() else f"found. {display.MAY_BLANK}"
 
 
 def _version(package: str) -> str:

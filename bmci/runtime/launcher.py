@@ -1,24 +1,20 @@
-"""Keeping the window up all day: the display stays awake, and a crash or a freeze restarts it.
+"""Keeping the window up all day: a crash or a freeze restarts it.
 
 This process waits beside the window for as long as it is open, so it imports very little.
 """
 
-import ctypes
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
 
 # The window's exit statuses. Any other is a crash, or the watchdog.
 _CLOSED, _BAD_FLAGS, ALREADY_RUNNING, NO_DISPLAY, CANNOT_START = 0, 2, 3, 4, 5
 _DISPLAY_PATIENCE_S = 600.0  # after that, the desktop has gone for good
 _QUICK_S, _QUICK_CRASHES = 5.0, 3  # a window that keeps dying so soon is not going to open
 _PAUSE_S = 1.0
-_NUDGE_S = 30.0
-_ES_DISPLAY_AND_SYSTEM_REQUIRED = 0x3
 
 
 def keep_running(arguments: list[str]) -> int:
@@ -83,18 +79,4 @@ class _Child:
         with subprocess.Popen(command, stdin=subprocess.PIPE) as self._process:
             if self.told_to_stop:
                 self._process.terminate()
-            while True:
-                with suppress(subprocess.TimeoutExpired):
-                    return self._process.wait(_NUDGE_S)
-                _keep_awake()
-
-
-def _keep_awake() -> None:
-    """Tell the desktop that someone is there. It changes no setting, so nothing is left behind."""
-    if sys.platform == "win32":
-        ctypes.windll.kernel32.SetThreadExecutionState(_ES_DISPLAY_AND_SYSTEM_REQUIRED)
-        return
-    nudges = [["xset", "s", "reset"], ["xdg-screensaver", "reset"]]
-    for nudge in [["caffeinate", "-u", "-t", "1"]] if sys.platform == "darwin" else nudges:
-        with suppress(OSError, subprocess.TimeoutExpired):
-            subprocess.run(nudge, capture_output=True, timeout=5, check=False)
+            return self._process.wait()

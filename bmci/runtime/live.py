@@ -17,11 +17,12 @@ from bmci.simulated.demo import Demo, calibrate_muscle
 from bmci.sources.source import Mixer, Source
 from bmci.store.profiles import Profile
 from bmci.store.voice_keeper import VoiceKeeper
+from bmci.system.display import DisplayKeeper
 from bmci.system.lock import Lock
 from bmci.system.log import log
 
 # These say what the equipment did. Other notices may say something about the person.
-_LOGGED = ("input", "sample", "stalled", "recording", "serial")
+_LOGGED = ("display", "input", "sample", "stalled", "recording", "serial")
 _LOGGED_ENDINGS = ("-up", "-down")  # of an output
 ADJUSTED = "adjusted: "  # begins the only lines of the log that are about the person
 
@@ -57,6 +58,8 @@ class Live:
             self._voice: VoiceKeeper | None = None
             self._speaker: tuple[str, bool] | None = None
             held.callback(self._close_voice)
+            self._display = DisplayKeeper()
+            held.callback(self._display.close)
             if unattended:
                 self._watchdog = Watchdog()
                 held.callback(self._watchdog.close)
@@ -118,6 +121,8 @@ class Live:
             events.append(Notice(snapshot.view.t, "profile", saver.failures.popleft()))
         while self._voice and self._voice.problems:
             events.append(Notice(snapshot.view.t, "pages", self._voice.problems.popleft()))
+        if warning := self._display.take_warning():
+            events.append(Notice(snapshot.view.t, "display", warning))
         if self._watchdog and snapshot is not self._seen and not engine.window_frozen:
             self._watchdog.feed()
         self._seen = snapshot
