@@ -8,10 +8,12 @@ from bmci.control.pacing import QUICKEST_S, Pacing, speaking_s
 from bmci.control.pages.page import Key, Page, Row, action_key
 from bmci.control.recent import RecentActivity
 from bmci.control.settings import Action, ControlSettings, ScanStyle
+from bmci.control.states import State
 from bmci.events import Cue, Gesture, GestureKind, Tone
 from bmci.sense.moment import TICK_HZ, Emit, Moment
 
 _MENU_SLOWNESS = 1.4  # menus are seldom used, so they must be read on their first lap
+_HELP_TRIES = 2  # the way to help is lit again at once, so a try that fails does not cost a lap
 _ROW_LAPS = 2  # someone who missed their key need not choose its row again
 _LEAST_LAPS = 2  # every key comes round this often before the page may be closed as idle
 _STEP_PATIENCE_S = 20.0  # in step scanning nothing comes round, so this long counts as a lap
@@ -61,7 +63,7 @@ class Scanner:
         self._menu = page.menu_state is not None or only_first
         self._stepping = settings.scan.style is ScanStyle.STEP and not only_first
         by_key = self._menu or settings.scan.style is ScanStyle.KEYS
-        self._top: list[Row] = [(key,) for key in page.keys] if by_key else list(page.rows)
+        self._top: list[Row] = self._one_by_one() if by_key else list(page.rows)
         self._rounds, self._first = page.rounds, first
         self._queue: deque[Row] = deque()  # what is yet to be lit
         self._lit: deque[tuple[float, Row]] = deque([(t, ())], maxlen=4)
@@ -79,7 +81,7 @@ class Scanner:
         if first and (key := page.key(first)):
             self._queue.appendleft((key,))
             if only_first:
-                self._queue, self._rounds = deque([(key,)]), 1
+                self._queue, self._rounds = deque([(key,)] * _HELP_TRIES), 1
 
     @property
     def view(self) -> ScanView:
@@ -110,6 +112,14 @@ class Scanner:
         elif t >= self._due_t:
             return self._held or self._time_is_up(t)
         return None
+
+    def _one_by_one(self) -> list[Row]:
+        calls = self._page.menu_state is State.MENU and not self._stepping
+        return [
+            (key,)
+            for key in self._page.keys
+            for _ in range(_HELP_TRIES if calls and key.action is Action.HELP else 1)
+        ]
 
     def _take(self, t: float, gesture: Gesture, lit_t: float, lit: Row) -> Key | None:
         self.answers.append(Answer(gesture, None if self._untimed else gesture.t - lit_t))
@@ -200,7 +210,8 @@ class Scanner:
             self._row, self._queue, self.answers = (), deque(self._top), []
         lit = self._queue.popleft()
         words = self._page.spoken(lit)
-        step_s = self._pacing.step_s * (_MENU_SLOWNESS if self._menu and not self._laps else 1)
+        unread = self._menu and not self._laps and lit != self._lit[-1][1]
+        step_s = self._pacing.step_s * (_MENU_SLOWNESS if unread else 1)
         step_s *= 1 if self._lit[-1][1] else self._pacing.first_slowness
         step_s += speaking_s(words, self._scan.spoken_wpm)
         self._due_t = t + (_STEP_PATIENCE_S if self._stepping else step_s)

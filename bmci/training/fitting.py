@@ -30,7 +30,7 @@ _REAL = 0.4  # of a twitch's strength: anything stronger is a twitch too, and no
 _OUTLIER = 4.0  # deviations from the median: a twitch that only chanced to follow the prompt
 # A dozen reactions show their spread only roughly, so it is drawn towards the usual share of the
 # mean, as if so many more had shown that.
-_USUAL_SPREAD, _USUAL_WEIGHT = 0.26, 10
+_USUAL_SPREAD, _USUAL_WEIGHT = 0.28, 10
 _GAP_REACTIONS = 2.0  # the least gap, if no pair was answered
 _PAUSE_S = 0.15  # after a press; the least gap does the rest
 _IDLE_S, _IDLE_STEPS = 60.0, 50

@@ -117,7 +117,17 @@ def test_a_menu_that_is_left_alone_closes_after_three_laps():
     person = awake()
     person.navigator.choose(Action.MENU)
     assert person.until(lambda: person.view.state is State.SCAN)
-    assert [event.lit for event in person.named("highlight")].count(("help",)) == 3
+    assert [event.lit for event in person.named("highlight")].count(("resume",)) == 3
+
+
+def test_a_try_that_fails_on_the_way_to_help_has_another_at_once():
+    person = Twitcher(ControlSettings(Mode.SCAN))
+    person.pattern()
+    for key in Action.MENU, Action.HELP:
+        assert person.until(lambda key=key: person.lit == (key,))
+        person.wait(1.6)  # more than one light lasts
+        person.twitch()
+    assert person.view.calling
 
 
 def test_a_chosen_mode_is_kept_and_switch_mode_stays_on_offer():
