@@ -47,7 +47,8 @@ class Matrix:
         size, step = int(self.kind[2:]), step or BLOCK_VALUES // self.channels
         if self.interleaved:
             for raw in records(self.path, self.offset, self.samples, self.channels * size, step):
-                yield numbers(raw, self.kind)[:, chosen]
+                block = numbers(raw, self.kind)
+                yield block if list(chosen) == list(range(self.channels)) else block[:, chosen]
             return
         with self.path.open("rb") as file:
             for first in range(0, self.samples, step):

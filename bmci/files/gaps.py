@@ -50,7 +50,7 @@ def bridged(blocks: Iterator[Block], found: Callable[[NDArray[np.bool_]], None])
         nonlocal last
         holes = np.isnan(rows)
         found(holes)
-        for column in np.flatnonzero(holes.any(axis=0)):
+        for column in np.flatnonzero(holes.any(axis=0)) if holes.any() else ():
             known = np.flatnonzero(~holes[:, column])
             values = rows[known, column]
             if last is not None or not len(known):
@@ -62,7 +62,7 @@ def bridged(blocks: Iterator[Block], found: Callable[[NDArray[np.bool_]], None])
 
     for block in _without_blank_end(blocks):
         rows = block if waiting is None else np.concatenate([waiting, block])
-        ready = _after_last(~np.isnan(rows).any(axis=1))
+        ready = _after_last(~np.isnan(rows).any(axis=1)) if _ends_in_gap(rows) else len(rows)
         if rows[ready:].size > MAX_WAITING_VALUES:
             ready = len(rows)
         waiting = rows[ready:] if ready < len(rows) else None
@@ -76,7 +76,8 @@ def _without_blank_end(blocks: Iterator[Block]) -> Iterator[Block]:
     """A channel that stops before the others in its file has ended: it has no gap to bridge."""
     owed = 0
     for block in blocks:
-        if end := _after_last(~np.isnan(block).all(axis=1)):
+        end = _after_last(~np.isnan(block).all(axis=1)) if _ends_in_gap(block) else len(block)
+        if end:
             yield from (rows for _, rows in _blank(owed, block.shape[1]))
             yield block[:end]
             owed = 0
@@ -87,6 +88,10 @@ def _blank(count: int, width: int) -> Iterator[tuple[int, Block]]:
     step = max(1, BLOCK_VALUES // width)
     for first in range(0, count, step):
         yield first, np.full((min(step, count - first), width), np.nan)
+
+
+def _ends_in_gap(block: Block) -> bool:
+    return bool(np.isnan(block[-1:]).any())
 
 
 def _after_last(mask: NDArray[np.bool_] | np.bool_) -> int:

@@ -156,7 +156,8 @@ def _signal(
         for raw in recording.blocks(used, rate_hz, note):
             block = raw[:, plus]
             block[:, list(minus)] -= raw[:, list(minus.values())]
-            block[np.abs(block) > MAX_VALUE] = np.nan
+            if not -MAX_VALUE <= block.min(initial=0) <= block.max(initial=0) <= MAX_VALUE:
+                block[np.abs(block) > MAX_VALUE] = np.nan
             yield block
 
     names, own_units = tuple(p.name for p in picks), tuple(units[p.plus] for p in picks)

@@ -79,6 +79,10 @@ class _Tally:
         self.start = self.end = -1
 
     def add(self, holes: NDArray[np.bool_]) -> None:
+        if not holes.any():
+            self.seen[:] = True
+            self.samples += len(holes)
+            return
         self.seen |= ~holes.all(axis=0)
         edges = np.flatnonzero(np.diff(holes.any(axis=1), prepend=False, append=False))
         for start, end in (edges + self.samples).reshape(-1, 2).tolist():

@@ -76,7 +76,11 @@ def open_wav(path: Path) -> OpenFile:
     scale = 1.0 if tag == _FLOAT else 2.0 ** (1 - 8 * size)
 
     def blocks(chosen: Sequence[int], *_: object) -> Iterator[Block]:
-        return ((block - zero) * scale for block in matrix.blocks(chosen))
+        for block in matrix.blocks(chosen):
+            if zero:
+                block -= zero
+            block *= scale
+            yield block
 
     names = {1: ["mono"], 2: ["left", "right"]}.get(count, [""] * count)
     return OpenFile([Channel(n) for n in names], lambda _: rate_hz, blocks, notes, full_scale=1.0)

@@ -50,8 +50,12 @@ def calibrate_signal(
     survey = Survey(settings.signal, span_s)
     pipeline = Pipeline(settings, None, signal.rate_hz, signal.full_scale)
     pipeline.session.observer = survey.step
-    for _ in replay_signal(signal, pipeline):
-        pass
+    for piece in _pieces(signal):
+        pipeline.process(piece)
+        if survey.complete:
+            break
+    else:
+        pipeline.flush()
     seconds = pipeline.session.sample / RATE_HZ
     if span_s and span_s[0] >= seconds:
         raise BmciError(

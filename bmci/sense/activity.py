@@ -2,12 +2,12 @@
 
 from collections import deque
 from collections.abc import Iterator
-from statistics import median
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bmci.dsp import RATE_HZ, Deviation, FilterBank, Resampler, design
+from bmci.dsp.scans import Ranks
 
 FRAME = 50  # samples: the hop of a deviation two frames wide, which times a contraction
 FRAME_S = FRAME / RATE_HZ
@@ -38,14 +38,15 @@ class ActivityMeter:
         self.cutoff_hz = min(_CUTOFF_HZ, _CUTOFF_SHARE * source_hz)
         self.slow = envelope or source_hz < _SLOW_HZ
         self.frame = -1
+        self.sample = FRAME  # where the frame in hand ends
         self.now = self.baseline = 0.0
+        self.rest = 0.0  # the activity of the resting muscle
         self.tone = 0.0  # the upper quartile, where rest is the lower
-        self.step = 0.0  # one count of the source's converter
         self.raw_until_t = 0.0  # until then a slow stream is taken to be no envelope
         self.resting = True  # whether rest is learnt from the frames to come
         self._envelope = envelope
         self._may_rest_flat = envelope or source_hz < RATE_HZ  # a sound card is then unplugged
-        self._quartile = 0.0
+        self._quartile = self._least_rest = 0.0
         # Between equal rates, a resampler only replaces the samples that are not numbers.
         top = design.lowpass(RATE_HZ, _TOP_HZ, _TOP_ORDER)
         self._top = FilterBank([top]) if source_hz > 2 * _TOP_HZ else Resampler(RATE_HZ)
@@ -54,14 +55,19 @@ class ActivityMeter:
         self._windows = Deviation(RATE_HZ, WINDOW_S, _HOP / RATE_HZ)
         self._unfiltered = Deviation(RATE_HZ, WINDOW_S, _HOP / RATE_HZ)
         self._recent = deque([0.0] * (2 * LAG + 1), maxlen=2 * LAG + 1)
-        self._deviations: deque[float] = deque(maxlen=round(_REST_S * RATE_HZ / _HOP))
-        self._heights: deque[float] = deque(maxlen=round(_BASELINE_S * RATE_HZ / _HOP))
+        self._deviations = Ranks(round(_REST_S * RATE_HZ / _HOP))
+        self._heights = Ranks(round(_BASELINE_S * RATE_HZ / _HOP))
         self._kept = round(kept_s / FRAME_S) + 1
         self._history: deque[float] = deque(maxlen=self._kept)
         self._tape = _Tape(self._kept * FRAME + _PIECE)
 
-    def follow(self, samples: ArrayLike) -> Iterator[float]:
-        """Move through the frames that these samples finish, and yield each one's activity."""
+    def follow(self, samples: ArrayLike, step: float = 0.0) -> Iterator[float]:
+        """Move through the frames that these samples finish, and yield each one's activity.
+
+        ``step`` is one count of the source's converter.
+        """
+        self._least_rest = _FINEST_REST * step if self._may_rest_flat else 0.0
+        self.rest = max(self._quartile, self._least_rest)
         signal = self._top.process(samples).ravel()
         for start in range(0, len(signal), _PIECE):
             piece = signal[start : start + _PIECE]
@@ -71,7 +77,8 @@ class ActivityMeter:
             unfiltered = iter(self._unfiltered.process(piece).tolist() if self.slow else ())
             for level in self._frames.process(above).tolist():
                 self.frame += 1
-                envelope = self.may_be_envelope
+                self.sample += FRAME
+                envelope = self.slow and self.may_be_envelope
                 if self.sample % _HOP == 0 and self.sample >= WINDOW_S * RATE_HZ:
                     window, whole = next(windows), next(unfiltered, 0.0)
                     if self.resting:
@@ -82,18 +89,6 @@ class ActivityMeter:
                 self.now = sorted(self._recent)[LAG]
                 self._history.append(self.now)
                 yield self.now
-
-    @property
-    def sample(self) -> int:
-        """Where the frame in hand ends."""
-        return (self.frame + 2) * FRAME
-
-    @property
-    def rest(self) -> float:
-        """The activity of the resting muscle."""
-        if self._may_rest_flat:
-            return max(self._quartile, _FINEST_REST * self.step)
-        return self._quartile
 
     @property
     def may_be_envelope(self) -> bool:
@@ -122,12 +117,13 @@ class ActivityMeter:
         return list(self._recent)[-LAG:]
 
     def _learn_rest(self, deviation: float) -> None:
-        self._deviations.append(deviation)
-        ranked = sorted(self._deviations)
+        ranked = self._deviations
+        ranked.add(deviation)
         self._quartile, self.tone = ranked[len(ranked) // 4], ranked[3 * len(ranked) // 4]
+        self.rest = max(self._quartile, self._least_rest)
         if self.slow:
-            self._heights.append(self._tape.at(self.sample - FRAME))
-            self.baseline = median(self._heights)
+            self._heights.add(self._tape.at(self.sample - FRAME))
+            self.baseline = self._heights.median()
 
     def _envelope_level(self) -> float:
         rise = (self._tape.at(self.sample - FRAME) - self.baseline) / _ENVELOPE

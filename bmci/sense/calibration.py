@@ -26,6 +26,7 @@ _LEAST_ACTIVE_S = 1.0
 # Steady muscle keeps its 1/32 s power within about 5 times its upper quartile.
 _SPIKE_RISE = 6.0
 _POWER = (0, 1e200)
+_REST_SOUGHT_S = 60.0  # after a given contraction: a later rest says little about this one
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,12 @@ class Survey:
         self._strongest = 0.0
         self._rest: Powers | None = None
         self._saw_silence = False
+        self._enough_t = span_s[1] + _REST_SOUGHT_S if span_s else math.inf
+        self.complete = False  # then no more of the signal is needed, and more changes nothing
 
     def step(self, moment: Moment) -> None:
         self._ticks.append(moment)
-        if len(self._ticks) < WINDOW_TICKS:
+        if len(self._ticks) < WINDOW_TICKS or self.complete:
             return
         ticks, self._ticks = self._ticks, []
         powers = [tick.powers for tick in ticks]
@@ -97,6 +100,9 @@ class Survey:
                 self._strongest, self._contraction = strength, list(self._recent)
         elif self._span_s[0] + 1 / _WINDOW_HZ - 1e-9 <= moment.t <= self._span_s[1] + 1e-9:
             self._contraction.append(window)
+        elif moment.t > self._enough_t:
+            self.complete = self.measure()[1] is None  # the doubt may be for want of a rest
+            self._enough_t += _REST_SOUGHT_S
 
     def _watch_rest(self) -> None:
         second = [window.powers for window in self._recent][-_WINDOW_HZ:]

@@ -66,7 +66,7 @@ class Cursor:
         l1, l2 = self._level(first, second)
         x = (OWN_WEIGHT * l1 - OTHER_WEIGHT * l2) / self.settings.effort_x
         y = (OWN_WEIGHT * l2 - OTHER_WEIGHT * l1) / self.settings.effort_y
-        return min(max(x, 0.0), 1.0), min(max(y, 0.0), 1.0)
+        return _on_screen(x), _on_screen(y)
 
 
 class QuickCursor(Cursor):
@@ -84,15 +84,16 @@ class QuickCursor(Cursor):
         self._wides = [self._rest_wide] * _SLOW_TICKS
         self._wide = self._rest_wide  # the mean since the last change
         self._age = _MEMORY_TICKS  # ticks since then
-        self._sums = [0.0, 0.0, 0.0]  # of each power, fading
+        self._sums: Powers = 0.0, 0.0, 0.0  # of each power, fading
 
     def step(self, t: float, powers: Powers) -> Frame | None:
         """Move on by one tick; return the frame of the window that ends there."""
         self._take(powers)
         first, second = power = self._window_power()
-        kept = 1 - 1 / _MEMORY_TICKS
-        self._sums = [total * kept + new for total, new in zip(self._sums, powers, strict=True)]
-        self._follow_strength(powers[2])
+        kept, wide = 1 - 1 / _MEMORY_TICKS, powers[2]
+        sums = self._sums
+        self._sums = sums[0] * kept + powers[0], sums[1] * kept + powers[1], sums[2] * kept + wide
+        self._follow_strength(wide)
         if self._age < WINDOW_TICKS:
             # The window still holds signal from before the change.
             target, gain = self._guess(), _GUESS_GAIN
@@ -140,6 +141,10 @@ def make_cursor(settings: CursorSettings, calibration: Calibration | None) -> Cu
 
 def _mean(values: Sequence[float]) -> float:
     return sum(values) / len(values)
+
+
+def _on_screen(share: float) -> float:
+    return 0.0 if share < 0 else 1.0 if share > 1 else share
 
 
 def _between(start: Point, end: Point, part: float) -> Point:

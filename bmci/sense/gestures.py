@@ -142,10 +142,9 @@ class Recogniser:
         that is known to be in these samples.
         """
         activity, events = self._activity, []
-        activity.step = step
         disturbance = max(_FLICKER * step, leak)
-        for now in activity.follow(samples):
-            if self._burst is None and now > max(self._low, disturbance):
+        for now in activity.follow(samples, step):
+            if self._burst is None and now > disturbance and self._is_over_low(now):
                 self._burst = self._begin(now)
             if burst := self._burst:
                 burst.peak = max(burst.peak, now)
@@ -172,6 +171,10 @@ class Recogniser:
         rest = self._activity.rest
         restless = min(max(_LOWEST * rest, _OVER_TONE * self._activity.tone), _USUAL_LOW * rest)
         return max(math.sqrt(self.settings.threshold) * rest, restless)
+
+    def _is_over_low(self, now: float) -> bool:
+        """Most frames are rest, which is told more cheaply than L is found."""
+        return now > _LOWEST * self._activity.rest and now > self._low
 
     def _stands_out(self, burst: Burst) -> bool:
         return not burst.too_long and burst.peak > max(self._high, _CLEAR * burst.disturbance)

@@ -108,7 +108,8 @@ class Senses:
             self._bad_t = t
         if frame := self.cursor.step(t, powers):
             self._emit(frame)
-        gesture, miss, stray = self._judge(self.recogniser.process(samples, converter_step, leak))
+        events = self.recogniser.process(samples, converter_step, leak)
+        gesture, miss, stray = self._judge(events) if events else (None, None, False)
         self._strength += (self._strength_of(wide) - self._strength) * _STRENGTH_GAIN
         onset_t = self.recogniser.onset_t
         return Moment(

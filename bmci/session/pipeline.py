@@ -140,12 +140,14 @@ class Pipeline:
         learning = session.activity in _LEARNING
         monitor.listener.brightness = _BRIGHTEST if learning else session.settings.signal.brightness
         quality, origin_t = monitor.judge(late=self._held), self._origin / RATE_HZ
-        contracted_t = quality.contracted_t and origin_t + quality.contracted_t
-        self.quality = replace(quality, t=origin_t + quality.t, contracted_t=contracted_t)
+        if origin_t:
+            contracted_t = quality.contracted_t and origin_t + quality.contracted_t
+            quality = replace(quality, t=origin_t + quality.t, contracted_t=contracted_t)
+        self.quality = quality
         if self._journal:
             self._journal.withhold(monitor.hears_voice)
         told, self._told = self._told, (quality.problems, quality.trust)
-        news: list[Event] = [] if told == self._told else [self.quality]
+        news: list[Event] = [] if told == self._told else [quality]
         return news + self._guard()
 
     def _give(self, samples: Samples) -> list[Event]:
@@ -156,12 +158,12 @@ class Pipeline:
     def _overhear(self, events: list[Event]) -> list[Event]:
         """Tell the guard of the words that these events will have spoken."""
         own_speech, wpm = self.monitor.own_speech, self.session.settings.scan.spoken_wpm
+        origin_t = self._origin / RATE_HZ
         for event in events:
-            t = event.t - self._origin / RATE_HZ
             if isinstance(event, Speech):
-                own_speech.expect(t, event.text, wpm or _SLOW_WPM)
+                own_speech.expect(event.t - origin_t, event.text, wpm or _SLOW_WPM)
             elif isinstance(event, Cue) and event.words and wpm:
-                own_speech.expect(t, event.words, wpm)
+                own_speech.expect(event.t - origin_t, event.words, wpm)
         return events
 
     def _guard(self) -> list[Event]:

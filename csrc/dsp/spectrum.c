@@ -38,6 +38,15 @@ static inline void two_points(phasor *a)
     a[1] = plus(a[0], -1, a[1]), a[0] = sum;
 }
 
+static inline void four_points(phasor *a)
+{
+    phasor even = plus(a[0], 1, a[2]), even_gap = plus(a[0], -1, a[2]);
+    phasor odd = plus(a[1], 1, a[3]), odd_gap = plus(a[1], -1, a[3]);
+    phasor turned = {odd_gap.im, -odd_gap.re};
+    a[0] = plus(even, 1, odd), a[2] = plus(even, -1, odd);
+    a[1] = plus(even_gap, 1, turned), a[3] = plus(even_gap, -1, turned);
+}
+
 static inline void five_points(phasor *a, phasor fifth, phasor two_fifths)
 {
     phasor first = a[0], outer = plus(a[1], 1, a[4]), inner = plus(a[2], 1, a[3]);
@@ -59,16 +68,23 @@ static inline void split(bmci_spectrum *self, size_t apart, size_t radix)
     const phasor *turns = self->turns, fifth = turns[2 * part];
     const phasor two_fifths = times(fifth, fifth);
     phasor *restrict from = self->from, *restrict to = self->to;
-    for (size_t start = 0; start < part; start += apart)
+    for (size_t start = 0; start < part; start += apart) {
+        phasor twiddle[5];
+        for (size_t k = 1; k < radix; k++)
+            twiddle[k] = turns[2 * k * start];
         for (size_t i = 0; i < apart; i++) {
             phasor a[5];
             for (size_t k = 0; k < radix; k++)
                 a[k] = from[start + i + k * part];
-            radix == 2 ? two_points(a) : five_points(a, fifth, two_fifths);
+            if (radix == 5)
+                five_points(a, fifth, two_fifths);
+            else
+                radix == 4 ? four_points(a) : two_points(a);
             to[start * radix + i] = a[0];
             for (size_t k = 1; k < radix; k++)
-                to[start * radix + i + k * apart] = times(a[k], turns[2 * k * start]);
+                to[start * radix + i + k * apart] = times(a[k], twiddle[k]);
         }
+    }
     self->from = to, self->to = from;
 }
 
@@ -84,12 +100,16 @@ void bmci_spectrum_measure(bmci_spectrum *self, bmci_samples in, double *out)
     size_t apart = 1;
     for (; half / apart % 5 == 0; apart *= 5)
         split(self, apart, 5);
-    for (; apart < half; apart *= 2)
+    for (; half / apart % 4 == 0; apart *= 4)
+        split(self, apart, 4);
+    if (apart < half)
         split(self, apart, 2);
-    for (size_t k = 0; k <= half; k++) {
-        phasor up = self->from[k < half ? k : 0], down = conjugate(self->from[k ? half - k : 0]);
+    for (size_t k = 0; k <= half / 2; k++) {
+        phasor up = self->from[k], down = conjugate(self->from[k ? half - k : 0]);
         phasor gap = plus(up, -1, down), odd = times((phasor){gap.im, -gap.re}, self->turns[k]);
-        out[k] = norm(plus(plus(up, 1, down), 1, odd)) / 4;
+        phasor even = plus(up, 1, down);
+        out[k] = norm(plus(even, 1, odd)) / 4;
+        out[half - k] = norm(plus(even, -1, odd)) / 4;
     }
     bmci_cpu_restore(mode);
 }

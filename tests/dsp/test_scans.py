@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bmci.dsp.scans import lines, mean_squares, mend, scan
+from bmci.dsp.scans import Ranks, correlation, lines, mean_squares, mend, scan
 
 
 def test_a_scan_describes_the_samples_and_their_steps_at_any_offset():
@@ -48,5 +48,26 @@ def test_arrays_of_the_wrong_size_or_kind_are_refused():
         scan(np.zeros(0), 0)
     with pytest.raises(ValueError, match="dtype"):
         scan(np.zeros(4, np.float32), 0)
-    with pytest.raises(ValueError, match="contiguous"):
-        mean_squares(np.zeros((4, 4))[:, ::2])
+    with pytest.raises(IndexError):
+        correlation(np.zeros(4), np.zeros(5))
+    with pytest.raises(IndexError):
+        lines(np.zeros(50), -9, 3, 0, 50, 1)
+    with pytest.raises(IndexError):
+        Ranks(3).median()
+
+
+def test_a_correlation_ignores_gain_and_is_nothing_in_silence():
+    x = np.array([1.0, 0, 1])
+    assert correlation(x, -3 * x) == pytest.approx(-1)
+    assert correlation(x, np.array([2.0, 2, 0])) == pytest.approx(0.5)
+    assert correlation(x, 0 * x) == 0
+
+
+@pytest.mark.parametrize("size", [1, 2, 9])
+def test_ranks_hold_the_latest_numbers_in_order(size):
+    values, ranks = np.random.default_rng(2).integers(0, 12, 300).tolist(), Ranks(size)
+    for n, value in enumerate(values, 1):
+        ranks.add(value)
+        latest = values[max(n - size, 0) : n]
+        assert list(ranks) == sorted(latest)
+        assert ranks.median() == np.median(latest)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from bmci.dsp import RATE_HZ
+from bmci.dsp.scans import Ranks
 from bmci.sense.quality.converter import HOP_HZ
 from bmci.sense.quality.hop import SURVEY_HOPS, Hop
 
@@ -74,7 +75,7 @@ class Contractions:
         self.rest_power = math.inf  # in 20-450 Hz, when it did
         self.envelope = False
         self._rising = False
-        self._powers: deque[float] = deque(maxlen=_HOLD_HOPS // SURVEY_HOPS)
+        self._powers = Ranks(_HOLD_HOPS // SURVEY_HOPS)
         self._rest = math.inf
         self._squeeze: _Squeeze | None = None
         self._raw_until = 0
@@ -120,8 +121,8 @@ class Contractions:
         else:
             power = (hop.before.wide + hop.now.wide) / 2
         if hop.number % SURVEY_HOPS == 0 and trusted:
-            self._powers.append(max(power, hop.rest.muscle))
-            self._rest = sorted(self._powers)[len(self._powers) // 4]
+            self._powers.add(max(power, hop.rest.muscle))
+            self._rest = self._powers[len(self._powers) // 4]
         squeeze = self._squeeze
         if not trusted or self._rising or (squeeze and hop.number > squeeze.until):
             self._squeeze = None

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bmci.dsp import RATE_HZ
-from bmci.dsp.scans import Scan, scan
+from bmci.dsp.scans import Ranks, Scan, scan
 from bmci.sense.quality.backlog import Backlog, Samples
 
 HOP_HZ = 8  # the signal is judged a hop at a time
@@ -63,7 +63,7 @@ class Converter:
         self._hops = 0
         self._flat_hops = _FLAT_HOPS
         self._least_step = math.inf  # of the last hop that did not stall
-        self._least_steps: deque[float] = deque(maxlen=_COUNT_HOPS)  # of each hop that moved
+        self._least_steps = Ranks(_COUNT_HOPS)  # of each hop that moved
         self._coarse = False
         self._count = 0.0
 
@@ -109,9 +109,9 @@ class Converter:
 
     def _learn_count(self, least_step: float) -> None:
         """The lower quartile, because a bridged gap has finer steps, and a twitch coarser ones."""
-        self._least_steps.append(least_step)
+        self._least_steps.add(least_step)
         if self._coarse:
-            count = sorted(self._least_steps)[len(self._least_steps) // 4]
+            count = self._least_steps[len(self._least_steps) // 4]
             if not count / _RECOUNT < self._count < count * _RECOUNT:
                 self._count = count
 

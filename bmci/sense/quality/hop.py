@@ -2,15 +2,16 @@
 
 import math
 from collections import deque
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from bmci.dsp import RATE_HZ, FilterBank, HumCanceller, Spectra, design
-from bmci.dsp.scans import mean_squares
+from bmci.dsp.scans import Ranks, correlation, mean_squares
 from bmci.sense.quality.backlog import Samples
 from bmci.sense.quality.converter import HOP_HZ, Reading
-from bmci.sense.quality.spectra import TINY, Octaves, octaves
+from bmci.sense.quality.spectra import TINY, OctaveMeter, Octaves
 
 HOP = RATE_HZ // HOP_HZ  # samples
 FRAME = 2 * HOP
@@ -73,12 +74,14 @@ class Hop:
         self._bank = FilterBank(np.array([*steep, gentle]))
         self._drift = FilterBank([design.highpass(RATE_HZ, _DRIFT_HZ, 2)])
         self._spectra = Spectra(WINDOW, FRAME, FRAME)
+        # By a frame's length, which varies where a hop is no whole number of the source's samples.
+        self._octave_meter = cache(partial(OctaveMeter, rate_hz=source_rate_hz))
         self._offset = 0.0
-        self._earlier_raw = self.reading.samples
+        self._earlier = self.reading
         self._tape = deque([np.zeros(HOP)] * _TRACE_HOPS, maxlen=_TRACE_HOPS)
         self._bands = deque([np.zeros((HOP, len(steep) + 1))] * 2, maxlen=2)
         self._undrifted = deque([np.zeros(HOP)] * 2, maxlen=2)
-        self._recent: deque[Powers] = deque(maxlen=_REST_HOPS)
+        self._recent = [Ranks(_REST_HOPS) for _ in Powers._fields]
         self._hums: deque[float] = deque(maxlen=3)
         self._was_dead = False
         self._busy_until = HOP_HZ
@@ -88,7 +91,7 @@ class Hop:
         if not self.number:
             self._offset = samples[0]  # which would hit the filters as a step
         self.number += 1
-        self._earlier_raw, self.reading = self.reading.samples, reading
+        self._earlier, self.reading = self.reading, reading
         samples = samples - self._offset
         self._tape.append(samples)
         self._undrifted.append(self._drift.process(samples).ravel())
@@ -97,7 +100,7 @@ class Hop:
         self._bands.append(bands)
         powers = [*mean_squares(bands), reading.scan.step_power]
         self.echo = _ECHO_KEPT * max(self.now.wide, self.echo)
-        self.before, self.now = self.now, Powers(*(power + TINY for power in powers))
+        self.before, self.now = self.now, Powers(*[power + TINY for power in powers])
         self._learn_rest(dead)
         self._find_spectrum()
         if self.can_hum:
@@ -108,7 +111,7 @@ class Hop:
     @property
     def raw(self) -> Samples:
         """The frame, in the source's own samples."""
-        return np.concatenate((self._earlier_raw, self.reading.samples))
+        return np.concatenate((self._earlier.samples, self.reading.samples))
 
     @property
     def level_frame(self) -> Samples:
@@ -124,26 +127,26 @@ class Hop:
         """The hop's correlation, in 20-450 Hz, with what came ``lag`` samples earlier."""
         wide = self._frame(_WIDE)
         now, before = wide[HOP:], wide[HOP - lag : FRAME - lag]
-        return float(now @ before) / (math.sqrt(now @ now) * math.sqrt(before @ before) + TINY)
+        return correlation(now, before)
 
     def muscle_blocks(self, size: int) -> list[float]:
         """The mean square in 60-450 Hz of each ``size`` samples of the frame."""
-        means: list[float] = np.square(self._frame(_MUSCLE)).reshape(-1, size).mean(axis=1).tolist()
-        return means
+        return mean_squares(self._frame(_MUSCLE).reshape(-1, size).T)
 
     def trace(self) -> Samples:
         """The last 2 s, hum and all."""
         return np.concatenate(self._tape)
 
     def _frame(self, band: int) -> Samples:
-        return np.concatenate([bands[:, band] for bands in self._bands])
+        return np.concatenate((self._bands[0][:, band], self._bands[1][:, band]))
 
     def _learn_rest(self, dead: bool) -> None:
         # The hop after a dead one may be partly dead, which would make true rest look like a rise.
         if not (dead or self._was_dead):
-            self._recent.append(self.now)
+            for ranks, power in zip(self._recent, self.now, strict=True):
+                ranks.add(power)
         self._was_dead = dead
-        self.rest = Powers(*map(min, zip(*self._recent or [self.now], strict=True)))
+        self.rest = Powers(*[ranks[0] for ranks in self._recent]) if self._recent[0] else self.now
         if self.source_rate_hz < RATE_HZ:
             self.rest = Powers(*(max(p, _ROUNDING * self.reading.step**2) for p in self.rest))
 
@@ -155,4 +158,6 @@ class Hop:
         if self.number <= self._busy_until or self.number % SURVEY_HOPS == 0:
             self.spectrum = self._spectra.process(np.concatenate(self._undrifted))[0]
             if self.source_rate_hz >= RATE_HZ and len(raw := self.raw) >= HOP:
-                self.octaves = octaves(raw, self.source_rate_hz)
+                parts = self._earlier, self.reading
+                raw -= sum(part.scan.mean * len(part.samples) for part in parts) / len(raw)
+                self.octaves = self._octave_meter(len(raw)).measure(raw)

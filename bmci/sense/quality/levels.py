@@ -8,6 +8,7 @@ from statistics import correlation, median
 import numpy as np
 
 from bmci.dsp import RATE_HZ
+from bmci.dsp.scans import Ranks
 from bmci.sense.quality.converter import HOP_HZ
 from bmci.sense.quality.hop import BIN_HZ, FRAME, Hop
 from bmci.sense.quality.spectra import TINY
@@ -32,7 +33,7 @@ _STRAIGHT = 0.95  # the correlation of a climb's decibels with time
 _KEPT = 0.8  # of the average spectrum, from hop to hop
 _BOTH_CUT = 10  # times less power than above them, in both bands
 _ONE_CUT = 200  # steering starves one band on purpose, so one alone must be far weaker
-_ABOVE = [(hz // BIN_HZ, (hz + 100) // BIN_HZ) for hz in range(160, 760, 100)]
+_ABOVE, _PART_BINS = slice(160 // BIN_HZ, 760 // BIN_HZ), 100 // BIN_HZ
 
 
 def _within(ratio: float, factor: float) -> bool:
@@ -48,8 +49,7 @@ class Gain:
 
     def __init__(self, rest_rms: float, peak_rms: float) -> None:
         self.rest_power, self.peak_power = rest_rms**2, peak_rms**2
-        self._levels: deque[float] = deque(maxlen=HOP_HZ + 1)
-        self._hisses: deque[float] = deque(maxlen=HOP_HZ + 1)
+        self._levels, self._hisses = Ranks(HOP_HZ + 1), Ranks(HOP_HZ + 1)
         self._usual: tuple[float, float] | None = None  # both, while rest is as calibrated
         self._matched_hops = self._raised_hops = self._lowered_hops = 0
         self._longest_hold = _LONGEST_FIRST_HOLD_HOPS
@@ -58,9 +58,9 @@ class Gain:
 
     def has_moved(self, hop: Hop) -> bool:
         """Take the next hop."""
-        self._levels.append(hop.now.level)
-        self._hisses.append(hop.octaves.hiss + TINY)
-        level, hiss = median(self._levels), median(self._hisses)
+        self._levels.add(hop.now.level)
+        self._hisses.add(hop.octaves.hiss + TINY)
+        level, hiss = self._levels.median(), self._hisses.median()
         gain = math.sqrt(level / self.rest_power)
         self._matched_hops = self._matched_hops + 1 if _within(gain, _MATCHED) else 0
         self._raised_hops = self._raised_hops + 1 if gain > _RAISED_GAIN else 0
@@ -140,8 +140,8 @@ class Passband:
             self._average = kept * self._average + hop.spectrum + TINY
             self._number = hop.number
             # Medians, which no line of hum can raise: of each 100 Hz of 160-760 Hz, and each band.
-            powers = self._average.tolist()
-            above = max(median(powers[first:last]) for first, last in _ABOVE)
-            bands = [median(powers[first:last]) for first, last in self._bins]
+            parts = np.sort(self._average[_ABOVE].reshape(-1, _PART_BINS))
+            above = max(parts[:, _PART_BINS // 2].tolist())
+            bands = [median(self._average[first:last].tolist()) for first, last in self._bins]
             self._cut = max(bands) < above / _BOTH_CUT or min(bands) < above / _ONE_CUT
         return self._cut or self._too_slow

@@ -61,6 +61,7 @@ class Quality(Event):
     contracted_t: float | None = None  # when the last contraction ended
 
 
+_WORST_FIRST = tuple(Problem)
 _GOOD = ("Signal is good", "There is nothing to change.")
 _UNPROVEN = (
     "No twitch seen yet",
@@ -140,8 +141,7 @@ _ADVICE = {
 
 def worst_first(problems: Iterable[Problem]) -> tuple[Problem, ...]:
     """Each of ``problems`` once, in the order of ``Problem``."""
-    present = set(problems)
-    return tuple(problem for problem in Problem if problem in present)
+    return tuple(sorted(set(problems), key=_WORST_FIRST.index))
 
 
 def advice(problems: Iterable[Problem], contracted: bool = True) -> tuple[str, str]:

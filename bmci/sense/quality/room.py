@@ -13,7 +13,7 @@ from enum import Enum, auto
 import numpy as np
 
 from bmci.dsp import RATE_HZ
-from bmci.dsp.scans import lines
+from bmci.dsp.scans import Ranks, lines
 from bmci.sense.quality.backlog import Samples
 from bmci.sense.quality.converter import HOP_HZ
 from bmci.sense.quality.hop import BIN_HZ, RAISED, SURVEY_HOPS, Hop
@@ -75,7 +75,8 @@ class Listener:
         self.brightness = 0.0
         self._spectra: deque[Samples] = deque(maxlen=SURVEYS)
         self._pitch = Pitch()
-        self._recent: deque[Octaves] = deque(maxlen=_REST_HOPS)
+        self._recent: deque[Octaves] = deque(maxlen=_SYLLABLE_HOPS)
+        self._uppers, self._airs = Ranks(_REST_HOPS), Ranks(_REST_HOPS)
         self._sounding = False
 
     def hear(self, hop: Hop, speaking: bool) -> Heard:
@@ -84,6 +85,8 @@ class Listener:
             return Heard.NONE
         now, rest = hop.now, hop.rest
         self._recent.append(hop.octaves)
+        self._uppers.add(hop.octaves.upper)
+        self._airs.add(hop.octaves.air)
         # A buzz has harmonics above those that are removed, and alone they can fake nothing.
         if hop.spectrum is None or now.wide < min(_OVER_HUM * hop.hum_power, RAISED * rest.wide):
             return Heard.NONE
@@ -105,11 +108,11 @@ class Listener:
 
     def _hear_highs(self, hop: Hop, spectrum: Samples) -> Heard:
         now = hop.octaves
-        upper = _new_share(now.upper, min(each.upper for each in self._recent), now)
-        air = _new_share(now.air, min(each.air for each in self._recent), now)
+        upper = _new_share(now.upper, self._uppers[0], now)
+        air = _new_share(now.air, self._airs[0], now)
         # Speech rises anew with every syllable. Hiss that stays up is a raised gain, and so is
         # faint hiss that rises in step with what is under it.
-        lull = min(list(self._recent)[-_SYLLABLE_HOPS:], key=lambda each: each.air)
+        lull = min(self._recent, key=lambda each: each.air)
         sudden = now.air > RAISED * lull.air
         in_step = (
             1 / _IN_STEP < (now.air * lull.low + TINY) / (now.low * lull.air + TINY) < _IN_STEP

@@ -1,7 +1,6 @@
 """What is measured on a frame's spectrum: its lines, its pitch and its high octaves."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,13 +41,6 @@ _TO_LAGS = _autocorrelation()
 _TO_ENVELOPE = (abs(_REACHED_BINS[:, None] - _VOICE_BINS) <= _REACH) / (2 * _REACH + 1)
 
 
-@lru_cache(maxsize=4)
-def _window(size: int) -> Samples:
-    """Scaled so that the bins of a spectrum, over their number, add up to the mean square."""
-    window: Samples = np.hanning(size)
-    return window / math.sqrt(window @ window)
-
-
 class Octaves(NamedTuple):
     """Mean squares. An octave is measured by its median bin, so that pure tones add little."""
 
@@ -64,27 +56,37 @@ class Octaves(NamedTuple):
         return self.low + self.upper + self.air + TINY
 
 
-def octaves(samples: Samples, rate_hz: float) -> Octaves:
-    """Measure samples at 4 kHz or more."""
-    size = 1 << (len(samples) - 1).bit_length()
-    bins = np.fft.rfft((samples - samples.mean()) * _window(len(samples)), size)
+class OctaveMeter:
+    """Measures frames of ``length`` samples at 4 kHz or more."""
 
-    def between(low_hz: float, high_hz: float) -> Samples:
-        top_hz = min(high_hz, _PASSED * rate_hz)
-        part = bins[math.ceil(low_hz * size / rate_hz) : math.ceil(top_hz * size / rate_hz)]
-        powers: Samples = np.square(np.abs(part)) * (2 / size)
-        return powers
+    def __init__(self, length: int, rate_hz: float) -> None:
+        size = 1 << (length - 1).bit_length()
 
-    spans = [span for hz in _OCTAVES_HZ if len(span := between(hz, 2 * hz))]
-    upper, *air = map(_noise_power, spans)
-    skirt = _SKIRT * sum(float(span.sum()) for span in spans)
-    return Octaves(float(between(_LOWEST_HZ, UPPER_HZ).sum()), upper, sum(air), air[-1], skirt)
+        def between(low_hz: float, high_hz: float) -> slice:
+            top_hz = min(high_hz, _PASSED * rate_hz)
+            return slice(math.ceil(low_hz * size / rate_hz), math.ceil(top_hz * size / rate_hz))
+
+        # Scaled so that the bins add up to the mean square.
+        window = np.hanning(length)
+        self._spectra = Spectra(window * math.sqrt(2 / size / (window @ window)), length, size)
+        self._low = between(_LOWEST_HZ, UPPER_HZ)
+        octaves = [between(hz, 2 * hz) for hz in _OCTAVES_HZ]
+        self._octaves = [bins for bins in octaves if bins.start < bins.stop]
+        self._high = slice(self._octaves[0].start, self._octaves[-1].stop)
+
+    def measure(self, centred: Samples) -> Octaves:
+        """Measure a frame whose mean is zero."""
+        powers = self._spectra.process(centred)[0]
+        low, skirt = float(powers[self._low].sum()), _SKIRT * float(powers[self._high].sum())
+        upper, *air = [_noise_power(powers[bins]) for bins in self._octaves]
+        return Octaves(low, upper, sum(air), air[-1], skirt)
 
 
 def _noise_power(bins: Samples) -> float:
-    """The median of noise's bins is ln 2 of their mean."""
+    """The median of noise's bins is ln 2 of their mean. This reorders them."""
     middle = len(bins) // 2
-    return float(np.partition(bins, middle)[middle]) / math.log(2) * len(bins)
+    bins.partition(middle)
+    return bins.item(middle) / math.log(2) * len(bins)
 
 
 def brightness(samples: ArrayLike) -> float:
@@ -92,7 +94,7 @@ def brightness(samples: ArrayLike) -> float:
     signal = np.asarray(samples, np.float64)
     if len(signal) < _SHORT:
         return 0.0
-    measured = octaves(signal, RATE_HZ)
+    measured = OctaveMeter(len(signal), RATE_HZ).measure(signal - signal.mean())
     return (measured.upper + measured.air) / measured.total
 
 

@@ -10,7 +10,7 @@ from scipy import signal
 from bmci.dsp.scans import scan
 from bmci.sense.quality.converter import Converter, Reading
 from bmci.sense.quality.hop import Hop
-from bmci.sense.quality.spectra import Pitch, brightness, octaves
+from bmci.sense.quality.spectra import OctaveMeter, Pitch, brightness
 
 
 def band(x, edges_hz, order=4):
@@ -56,7 +56,8 @@ def test_every_step_of_the_source_counts_in_exactly_one_hop(rate_hz):
 def test_octaves_measure_noise_and_overlook_a_tone_far_above_it(rate_hz):
     noise = np.random.default_rng(4).normal(size=rate_hz) * math.sqrt(rate_hz / 2)  # 1 a hertz
     tone = 3000 * np.sin(2 * np.pi * 1320 * np.arange(rate_hz) / rate_hz)
-    assert octaves(noise + tone, rate_hz)[:4] == pytest.approx((780, 800, 4800, 3200), rel=0.2)
+    octaves = OctaveMeter(len(noise), rate_hz).measure(noise + tone)
+    assert octaves[:4] == pytest.approx((780, 800, 4800, 3200), rel=0.2)
 
 
 def test_brightness_is_the_share_above_800_hz():
