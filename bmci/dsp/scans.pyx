@@ -8,6 +8,7 @@ from collections import namedtuple
 import numpy as np
 
 cdef double TOO_LARGE = 2.0 ** 128  # for a float32, and so for the core's filters
+cdef double[2] NEVER_LEAST = [0, INFINITY]  # for a step of something, and of nothing
 
 Scan = namedtuple(
     "Scan", "mean deviation low high step_power largest_step least_step repeats longest_stall"
@@ -28,19 +29,19 @@ def scan(const double[::1] samples, double before):
         raise IndexError("There are no samples to scan.")
     cdef double first = samples[0], low = first, high = first, total = 0, squares = 0
     cdef double sample, step, power = 0, largest = 0, least = INFINITY
-    cdef Py_ssize_t n, count = samples.shape[0], repeats = 0, stall = 0, longest = 0
+    cdef Py_ssize_t n, count = samples.shape[0], repeated, repeats = 0, stall = 0, longest = 0
     for n in range(count):
         sample = samples[n]
         low, high = min(low, sample), max(high, sample)
         total += sample - first  # so that an offset costs no precision
         squares += (sample - first) * (sample - first)
         step, before = fabs(sample - before), sample
-        if step:
-            power += step * step
-            largest, least, stall = max(largest, step), min(least, step), 0
-        else:
-            repeats, stall = repeats + 1, stall + 1
-            longest = max(longest, stall)
+        power += step * step
+        # No branch, since in a quiet signal nothing predicts which samples repeat.
+        repeated = step == 0
+        largest, least = max(largest, step), min(least, step + NEVER_LEAST[repeated])
+        repeats, stall = repeats + repeated, (stall + 1) * repeated
+        longest = max(longest, stall)
     cdef double mean = total / count
     cdef double deviation = sqrt(max(squares / count - mean * mean, 0))
     return Scan(first + mean, deviation, low, high, power / count, largest, least, repeats, longest)

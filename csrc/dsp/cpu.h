@@ -31,6 +31,13 @@ static inline void bmci_cpu_prefetch(const void *from, size_t bytes_on)
 #endif
 }
 
+/* Put before a loop in which no round reads what another writes, so that it may be vectorised. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define BMCI_INDEPENDENT _Pragma("GCC ivdep")
+#else
+#define BMCI_INDEPENDENT
+#endif
+
 /* AVX2 and FMA, in both the processor and the operating system. */
 bool bmci_cpu_has_avx2(void);
 /* Those, and AVX-512 F and DQ. */

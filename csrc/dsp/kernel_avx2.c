@@ -44,6 +44,7 @@ TUNED static inline double total(vec a)
 }
 
 #include "kernel_vector.h"
+#include "vector_energy.h"
 
 const bmci_kernel bmci_kernel_avx2 = {"avx2", dot, decimate, band_energy, filter, fan};
 #endif

@@ -20,19 +20,13 @@ static inline vec mul_add(vec a, vec b, vec c) { return vfmaq_f64(c, a, b); }
 static inline vec mul_sub(vec a, vec b, vec c) { return vfmsq_f64(c, a, b); }
 static inline double total(vec a) { return vaddvq_f64(a); }
 
-static inline void transpose(vec *rows)
-{
-    vec first = vzip1q_f64(rows[0], rows[1]);
-    rows[1] = vzip2q_f64(rows[0], rows[1]);
-    rows[0] = first;
-}
-
 static inline vec mask(vec a, vec bits)
 {
     return vreinterpretq_f64_u64(vbicq_u64(vreinterpretq_u64_f64(a), vreinterpretq_u64_f64(bits)));
 }
 
 #include "kernel_vector.h"
+#include "vector_pair.h"
 
 const bmci_kernel bmci_kernel_neon = {"neon", dot, decimate, band_energy, filter, fan};
 #endif

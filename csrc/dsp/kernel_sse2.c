@@ -21,14 +21,8 @@ static inline vec mul_add(vec a, vec b, vec c) { return add(c, mul(a, b)); }
 static inline vec mul_sub(vec a, vec b, vec c) { return sub(c, mul(a, b)); }
 static inline double total(vec a) { return _mm_cvtsd_f64(add(a, _mm_unpackhi_pd(a, a))); }
 
-static inline void transpose(vec *rows)
-{
-    vec first = _mm_unpacklo_pd(rows[0], rows[1]);
-    rows[1] = _mm_unpackhi_pd(rows[0], rows[1]);
-    rows[0] = first;
-}
-
 #include "kernel_vector.h"
+#include "vector_pair.h"
 
 const bmci_kernel bmci_kernel_sse2 = {"sse2", dot, decimate, band_energy, filter, fan};
 #endif

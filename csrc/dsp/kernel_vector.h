@@ -6,8 +6,9 @@
  *   load, store, splat   the usual; `total` adds up the lanes
  *   add, sub, mul, mask  lane by lane; `mask` clears the bits that are set in its second argument
  *   mul_add, mul_sub     c + a b and c - a b
- *   transpose            LANES vectors, as the rows of a square */
+ *
+ * A kernel adds one form of the band power: vector_pair.h for two lanes, or else vector_energy.h,
+ * which also needs `transpose`, of LANES vectors as the rows of a square. */
 #include "vector_bank.h"
 #include "vector_dot.h"
-#include "vector_energy.h"
 #include "vector_fan.h"

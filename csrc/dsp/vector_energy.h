@@ -1,4 +1,4 @@
-/* The tuned band power. kernel_vector.h says what it needs.
+/* The band power for four lanes or more. kernel_vector.h says what it needs.
  *
  * A recursion waits for its last result, so one signal cannot fill a vector. Cut it into LANES
  * stretches instead, one for each lane. Run from rest, a stretch ends in the state that its own
