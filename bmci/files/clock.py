@@ -22,6 +22,8 @@ _UNEVEN = 0.1  # a rate that is less sure than this is no rate
 _SAME_RATE = 0.01  # a given rate that is this near to the times' own agrees with them
 _OTHER_PACE = 1.15  # a run this much quicker or slower than the first has another rate
 _PACE_ROWS = 100  # a shorter run shows no pace
+_BEND_ROWS = 1000  # a shorter change of pace may be a board that is busy during a twitch
+_STRAIGHT = 0.02  # each side of a bend strays from its line by less than this share of the bend
 
 _TIME = r"t|time|times|timestamps?|stamp|elapsed|clock|datetime|epoch|unix|zeit|temps|tiempo"
 _TIME += r"|tempo|tijd|tid|czas|время|时间|時間"
@@ -206,11 +208,27 @@ class Clock:
 def _paces(times: Block, jumps: NDArray[np.bool_]) -> Iterator[tuple[int, float]]:
     """The first row and the mean step of each unbroken run that is long enough to show one."""
     edges = np.r_[0, np.flatnonzero(jumps) + 1, len(times)]
+    runs = np.flatnonzero(np.diff(edges) >= 2 * _BEND_ROWS)
+    edges = np.union1d(edges, [edges[i] + _bend(times[edges[i] : edges[i + 1]]) for i in runs])
+    edges = edges.astype(int)
     for index in np.flatnonzero(np.diff(edges) >= _PACE_ROWS):
         steps = np.diff(times[edges[index] : edges[index + 1]])
         # A run of a few batches, or of a few ticks of a coarse clock, is too rough.
         if 0 < abs(steps).max() < (_OTHER_PACE - 1) / 3 * steps.sum():
             yield int(edges[index]), float(steps.mean())
+
+
+def _bend(times: Block) -> int:
+    """The row at which one steady pace gives way to another with no jump; 0 if there is none."""
+    row = int((offs := _off_the_line(times)).argmax())
+    if not _BEND_ROWS <= row <= len(times) - _BEND_ROWS:
+        return 0
+    steady = max(_off_the_line(part).max() for part in (times[: row + 1], times[row:]))
+    return row if steady < _STRAIGHT * offs[row] else 0
+
+
+def _off_the_line(times: Block) -> Block:
+    return abs(times - np.linspace(times[0], times[-1], len(times)))
 
 
 def _pace_change(times: Block, jumps: NDArray[np.bool_], step: float) -> int | None:

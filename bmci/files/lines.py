@@ -21,16 +21,19 @@ _AS_OFTEN = 0.8  # forms that take turns differ in number only by their damaged 
 _LEAST_READABLE = 0.6  # of the lines that are not mere words
 
 _UNIT = r"(?:[munµμk]?[Vv]|[Vv]olts?|[muµμ]?s|Hz|counts)\b(?! ?[:=])"
+_LABEL = r"[^\W\d](?:(?!\(\d{3,}\))[^:=,;\t]){0,40}"  # "(1234)" is a logger's time
 _TOKEN = re.compile(
     r"(?P<time>(?:[\d/.-]{8,10}[ T])?\d\d?:\d\d:\d\d(?:\.\d+)?(?: [AP]M|Z)?)"
     r"|(?P<missing>-?(?i:nan|inf|ovf)\b)"
-    r"|(?P<label>[^\W\d][^:=,;\t]{0,40})[:=]"
+    rf"|(?P<label>{_LABEL})[:=]"
     r"|(?P<word>[^\W\d]\w*)"
     r"|(?P<number>[-+]?(?:\d{1,19}(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?)"
-    rf"(?: ?(?P<unit>{_UNIT})|(?P<stuck>[\w.]))?"
+    rf"(?: ?(?P<unit>{_UNIT})|(?P<stuck>\w|\.\d))?"
 )
 _BINARY = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\ufffd]")
 _WORD = re.compile(r"[^\W\d]{2}")
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,12}m")
+_LONE_LABEL = re.compile(rf"{_LABEL}[:=] *")
 
 
 class LineForm(NamedTuple):
@@ -56,13 +59,23 @@ class PrintedLine(NamedTuple):
 
     @property
     def is_words(self) -> bool:
-        """Whether it is text with no digit, such as a greeting or a row of names."""
-        return self.form is None and not self.is_binary and not re.search(r"\d", self.text)
+        """Whether it is text with no digit, such as a greeting, or a label with no number."""
+        if self.form or self.is_binary:
+            return False
+        return not re.search(r"\d", self.text) or bool(_LONE_LABEL.fullmatch(self.text))
+
+    @property
+    def may_be_names(self) -> bool:
+        """Whether it has no numbers, or only such as follow a name, as in "EMG 1, EMG 2"."""
+        if self.form is None:
+            return not self.is_binary
+        return not self.form.marked and all(cell[:1].isalpha() for cell in split_cells(self.text))
 
 
 @lru_cache(maxsize=1024)  # a converter at rest prints the same few lines
 def parse_line(text: str) -> PrintedLine:
     """Find the numbers in a line, and the words that go with each."""
+    text = _COLOUR.sub("", text)
     if len(text) > LONGEST_LINE or _BINARY.search(text):
         return PrintedLine(text[:LONGEST_LINE])
     labels, units, values = [], [], []
@@ -87,6 +100,26 @@ def parse_line(text: str) -> PrintedLine:
         return PrintedLine(text)
     form = LineForm(tuple(labels), tuple(units), marked, "" if marked else " ".join(words))
     return PrintedLine(text, form, tuple(values))
+
+
+class LineParser:
+    """Parses lines in order. Labels that take turns, each on a line above its number, join it."""
+
+    def __init__(self) -> None:
+        self._label = self._label_before = ""
+
+    def parse(self, texts: Iterable[str]) -> list[PrintedLine]:
+        """The lines that are not blank."""
+        lines = []
+        for text in filter(str.strip, texts):
+            if _LONE_LABEL.fullmatch(text):
+                self._label = text
+                lines.append(PrintedLine(text))
+                continue
+            in_turn = self._label and self._label_before not in ("", self._label)
+            lines.append(parse_line(f"{self._label} {text}" if in_turn else text))
+            self._label, self._label_before = "", self._label
+        return lines
 
 
 def split_cells(text: str) -> list[str]:
@@ -150,7 +183,7 @@ def _turns(forms: Sequence[LineForm]) -> tuple[LineForm, ...]:
 
 def _could_name(line: PrintedLine, sample: str) -> bool:
     """Whether a line has a word for each cell of a sample, parted in the same way."""
-    if line.form or line.is_binary or ("," in line.text) != ("," in sample.rstrip(" ,")):
+    if not line.may_be_names or ("," in line.text) != ("," in sample.rstrip(" ,")):
         return False
     return len(split_cells(line.text)) == len(split_cells(sample))
 
@@ -163,7 +196,7 @@ class RowReader:
         self._turn = {form: turn for turn, form in enumerate(layout.turns)}
         self._labels = set(layout.labels) - {""}
         self._waiting: dict[LineForm, tuple[float, ...]] = {}
-        self._previous: LineForm | None = None
+        self._run: list[PrintedLine] = []  # the last two lines, if they were reworded alike
         self.odd_count = 0  # the lines, other than mere words, that were no sample
         self.last_odd = ""
 
@@ -171,32 +204,40 @@ class RowReader:
         """The rows that these lines complete."""
         rows = []
         for line in lines:
-            if form := self._usual_form(line):
-                turn = self._turn[form]
+            if line.form and line.form in self._turn:
+                self._run, turn = [], self._turn[line.form]
                 if any(self._turn[waiting] >= turn for waiting in self._waiting):
                     rows.append(self._finish_row())  # the end of the last round was lost
-                self._waiting[form] = line.values
+                self._waiting[line.form] = line.values
                 if turn == len(self._forms) - 1:
                     rows.append(self._finish_row())
+            elif reworded := self._reworded(line):
+                rows += [sample.values for sample in reworded]
+                self.odd_count -= len(reworded) - 1
             elif not line.is_words:
                 self.odd_count += 1
                 self.last_odd = line.text
-                if len(self._forms) == 1 and self._is_damaged(line):
+                if len(self._forms) == 1 and not self._run and self._is_damaged(line):
                     rows.append(self._finish_row())
         return rows
 
-    def _usual_form(self, line: PrintedLine) -> LineForm | None:
-        form, usual = line.form, self._forms[0]
-        if form is None:
-            return None
-        repeated, self._previous = form == self._previous, form
-        if form in self._turn:
-            return form
-        # Some programs change a word while the muscle works: "512 relaxed", then "700 flexed".
-        # A remark with a number in it looks the same, but comes only once.
-        alike = list(map(bool, form.labels)) == list(map(bool, usual.labels))
-        reworded = alike and form.units == usual.units and not (form.marked or usual.marked)
-        return usual if repeated and reworded and len(self._forms) == 1 else None
+    def _reworded(self, line: PrintedLine) -> list[PrintedLine]:
+        """The samples that this line shows to have only their words changed.
+
+        Some programs change a word while the muscle works: "512 relaxed", then "700 flexed". A
+        remark with a number in it looks the same, but comes only once.
+        """
+        form, usual, run = line.form, self._forms[0], self._run
+        if line.is_words:
+            return []
+        if form is None or len(self._forms) > 1 or _shape(form) != _shape(usual):
+            self._run = []
+            return []
+        if not run or run[-1].form != form:
+            self._run = [line]
+            return []
+        self._run = [run[-1], line]
+        return self._run if len(run) == 1 else [line]
 
     def _is_damaged(self, line: PrintedLine) -> bool:
         if line.is_binary or not _WORD.search(line.text):
@@ -208,3 +249,8 @@ class RowReader:
         for form in self._forms:
             row += self._waiting.pop(form, (math.nan,) * len(form.labels))
         return row
+
+
+def _shape(form: LineForm) -> tuple[list[bool], tuple[str, ...], bool]:
+    """A form, whatever its words are."""
+    return list(map(bool, form.labels)), form.units, form.marked

@@ -5,7 +5,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from bmci.files.heading import Column, stated_rates_hz
-from bmci.files.lines import TIME_LABEL, LineLayout, RowReader, find_layout, parse_line
+from bmci.files.lines import (
+    TIME_LABEL,
+    LineLayout,
+    LineParser,
+    RowReader,
+    find_layout,
+    parse_line,
+)
 from bmci.files.open_file import Note
 from bmci.system.text import chunks
 
@@ -16,7 +23,7 @@ _WORDS_BETWEEN = 0.1  # a table has fewer lines of words than this among its sam
 
 def log_layout(lines: Sequence[str]) -> LineLayout | None:
     """The layout of a file that starts with these lines, unless it is better read as a table."""
-    printed = [parse_line(line) for line in lines[:_FIRST_LINES] if line.strip()]
+    printed = LineParser().parse(lines[:_FIRST_LINES])
     if not (layout := find_layout(printed)):
         return None
     if any(form.marked for form in layout.forms):
@@ -31,9 +38,9 @@ def log_layout(lines: Sequence[str]) -> LineLayout | None:
     named = zip(layout.labels, layout.units, strict=True)
     worded = any((label or unit) and label != TIME_LABEL for label, unit in named)
     # A word in a cell of its own is a column of words. In a cell with a number, it is a label.
-    shares_cell = r"[^\W\d] +[-+]?\d|\d ?[^\W\deE]"
-    bracketed = r"^[(\[{].*[, ]"
-    pattern = f"{bracketed}|{shares_cell}" if worded else bracketed
+    shares_cell = r"[^\W\d](?: +| ?-> ?|\uff1a)[-+]?\d|\d ?[^\W\deE]"
+    framed = r"^[(\[{].*[, ]|^[$/*<>]+[-\d]"
+    pattern = f"{framed}|{shares_cell}" if worded else framed
     joined = len(samples) > 0.9 * len(later) and re.search(pattern, samples[0].strip())
     return layout if joined or len(layout.forms) > 1 else None
 
@@ -47,12 +54,12 @@ def log_columns(layout: LineLayout, lines: Sequence[str]) -> list[Column]:
 
 def log_text(path: Path, layout: LineLayout, note: Note) -> Iterator[str]:
     """The samples as runs of whole lines of plain numbers."""
-    reader = RowReader(layout)
+    parser, reader = LineParser(), RowReader(layout)
     for chunk in chunks(path):
         *lines, unfinished = chunk.split("\n")
         if parse_line(unfinished).form in layout.forms:
             lines.append(unfinished)
-        rows = reader.read(map(parse_line, lines))
+        rows = reader.read(parser.parse(lines))
         yield "".join(SEPARATOR.join(map(repr, row)) + "\n" for row in rows)
     if reader.odd_count:
         note(f"Lines that are not samples: {reader.odd_count}, the last {reader.last_odd[:40]!r}.")

@@ -139,11 +139,11 @@ class Body:
             misaligned = short and (self.dialect.separator is None or "\n" not in text)
             misaligned = misaligned or any(map(self.dialect.is_number, cells[self.width :][:1]))
             if None in row or misaligned or value(cells[self.key]) is None:
-                if line.startswith(REMARKS):
-                    continue
                 if stop := self._reason_to_stop(line, cells, number):
                     flaws.stop = stop
                     break
+                if line.startswith(REMARKS):
+                    continue
                 key_is_text = value(cells[self.key]) is None
                 if misaligned or key_is_text:
                     flaws.add(number, line)
@@ -172,7 +172,7 @@ class Body:
         as_wide = len(self.dialect.split(line)) >= self.width
         as_wide = as_wide and (self.dialect.separator is not None or len(cells) == self.width)
         words = sum(self.dialect.value(cell) is None for cell in filled)
-        is_remark = line.rstrip().endswith(("!", "..."))
+        is_remark = line.startswith(REMARKS) or line.rstrip().endswith(("!", "..."))
         if as_wide and words > 1 and not is_remark and all(cell[0].isalpha() for cell in filled):
             return f"Other text or another table starts on line {number}; not read."
         return ""

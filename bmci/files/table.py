@@ -69,11 +69,13 @@ class _Table:
         check_channel_count(len(columns))
         self.sample: dict[int, Block] = {}
         self.of_day: set[int] = set()
-        for index in range(len(self.columns)):
-            cells = [row[index] if index < len(row) else "" for row in rows]
+        texts = [[row[i] if i < len(row) else "" for row in rows] for i in range(len(columns))]
+        for index, cells in enumerate(texts):
             values = [dialect.value(cell) for cell in cells]
             numbers = np.array(values, np.float64)
-            _refuse_long_form(columns[index].name, cells, is_text=not np.isfinite(numbers).any())
+            is_text = not np.isfinite(numbers).any()
+            if _takes_turns(columns[index].name, cells, is_text):
+                raise _long_form(cells)
             if values.count(None) <= np.isfinite(numbers).sum() or np.isfinite(numbers[:20]).all():
                 self.sample[index] = numbers
                 if sum(":" in cell for cell in cells) > len(cells) / 2:
@@ -88,6 +90,9 @@ class _Table:
             [index for index in roles if roles[index] == role]
             for role in ("time", "counter", "signal")
         )
+        for index in self.signals if self.times else ():
+            if _share_times(texts[index], self.sample[self.times[0]]):
+                raise _long_form(texts[index])
         self.channels = [self._channel(index) for index in self.signals]
         self._clocks: dict[int, Clock] = {}
 
@@ -195,16 +200,31 @@ def _without_padding(blocks: Iterator[Block], time_place: int) -> Iterator[Block
             yield block[~padding]
 
 
-def _refuse_long_form(name: str, cells: Sequence[str], is_text: bool) -> None:
+def _takes_turns(name: str, cells: Sequence[str], is_text: bool) -> bool:
     """A column that keeps going round a few names says which channel each row belongs to."""
     kinds = list(dict.fromkeys(cells))
     changes = sum(one != other for one, other in pairwise(cells))
     in_turn = "" not in kinds and 4 * len(kinds) <= len(cells) < 2 * changes
-    if in_turn and (is_text or (_CHANNEL_COLUMN.fullmatch(name) and _repeats(cells, len(kinds)))):
-        raise BmciError(
-            f"its rows take turns between channels ({', '.join(map(repr, kinds[:4]))}). "
-            "Export it with a column for each channel."
-        )
+    is_named = bool(_CHANNEL_COLUMN.fullmatch(name))
+    return in_turn and (is_text or (is_named and _repeats(cells, len(kinds))))
+
+
+def _share_times(cells: Sequence[str], times: Block) -> bool:
+    """So does a column of any name, if each of its few values comes once at every time."""
+    kinds, places = np.unique(cells, return_inverse=True)
+    if not 1 < len(kinds) <= len(cells) / 8 or not kinds[0]:
+        return False
+    each = [times[places == kind] for kind in range(len(kinds))]
+    count = min(map(len, each))
+    same = all((own[:count] == each[0][:count]).all() for own in each)
+    return same and count >= len(cells) // len(kinds) and bool((np.diff(each[0]) > 0).all())
+
+
+def _long_form(cells: Sequence[str]) -> BmciError:
+    kinds = ", ".join(map(repr, list(dict.fromkeys(cells))[:4]))
+    return BmciError(
+        f"its rows take turns between channels ({kinds}). Export it with a column for each channel."
+    )
 
 
 def _repeats(cells: Sequence[str], period: int) -> bool:

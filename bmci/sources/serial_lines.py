@@ -8,7 +8,7 @@ import numpy as np
 from bmci.errors import BmciError
 from bmci.files.choice import Pick, pick_one
 from bmci.files.clock import is_stamp, rises_evenly
-from bmci.files.lines import LONGEST_LINE, LineLayout, PrintedLine, RowReader, parse_line
+from bmci.files.lines import LONGEST_LINE, LineLayout, LineParser, PrintedLine, RowReader
 from bmci.files.open_file import Block
 
 SHOWN_CHARS = 60
@@ -20,6 +20,7 @@ class LineSplitter:
 
     def __init__(self) -> None:
         self._rest, self._begun = b"", False
+        self._parser = LineParser()
 
     def split(self, data: bytes) -> list[PrintedLine]:
         """The lines that ``data`` completes."""
@@ -27,12 +28,12 @@ class LineSplitter:
         if len(self._rest) > LONGEST_LINE:  # binary frames need have no line ends
             ended.append(self._rest)
             self._rest = b""
-        lines = [parse_line(line.decode(errors="replace")) for line in ended]
-        if lines and not self._begun:
+        lines = self._parser.parse(line.decode(errors="replace") for line in ended)
+        if ended and not self._begun:
             self._begun = True
-            if lines[0].form:
+            if lines and lines[0].form and not lines[0].may_be_names:
                 del lines[0]
-        return [line for line in lines if line.text]
+        return lines
 
 
 def column_names(layout: LineLayout, heading: Sequence[str]) -> list[str]:

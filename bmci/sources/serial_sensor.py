@@ -120,7 +120,7 @@ class SerialSensor(Source):
                     cause = why_unreadable(lines, self._settings.baud)
                     garbled = len(arrivals) >= _SETTLE_LINES or any(x.is_binary for x in lines)
                     self._complain(sink, cause, lasting=steady and garbled)
-                lines = [x for x in lines if not (x.form or x.is_binary)][-_NAME_LINES:]
+                lines = [x for x in lines if x.may_be_names][-_NAME_LINES:]
                 arrivals, enough, due = [], _SETTLE_LINES, now + _LOOK_S
         return None
 

@@ -5,7 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,6 @@ from bmci.errors import BmciError
 from bmci.events import Event, Notice
 from bmci.files import Signal
 from bmci.system.log import log
-
-if TYPE_CHECKING:
-    from bmci.session.session import View
 
 BLOCK_S = 0.03  # one frame of the window
 _RING_S = 5.0
@@ -70,8 +67,6 @@ class SampleSink(RingWriter):
 
     def __init__(self, post: Callable[[object], None], block_s: float = BLOCK_S) -> None:
         self.post, self.block_s = post, block_s
-        # For the simulated user: what the screen shows, and who is told of each event.
-        self.view: View | None = None
 
     def connect(self, rate_hz: float, full_scale: float | None, scale: float = 1.0) -> None:
         self.ring = Ring(round(rate_hz * _RING_S), scale=scale)

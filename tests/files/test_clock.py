@@ -188,6 +188,28 @@ def test_reading_stops_where_the_times_show_another_rate(stamped, second_hz):
     assert "another rate" in signal.notes[-1]
 
 
+@pytest.mark.parametrize("second_hz", [250, 1500])
+def test_a_rate_that_changes_with_no_jump_ends_the_reading(stamped, second_hz):
+    times = np.r_[np.arange(2000) / 1000, 2 + np.arange(1500) / second_hz]
+    signal, samples = stamped("time", times, "{:.6f}")
+    assert (signal.rate_hz, samples) == (1000, 2000)
+    assert "another rate" in signal.notes[-1]
+
+
+def test_a_board_that_slows_for_a_twitch_is_read_to_the_end(stamped):
+    steps = np.r_[np.full(3000, 1.0), np.full(300, 1.3), np.full(1200, 1.0)]
+    _, samples = stamped("time", np.cumsum(steps) / 1000, "{:.6f}")
+    assert samples == len(steps)
+
+
+def test_a_remark_that_states_another_rate_ends_the_reading(tmp_path):
+    block = "# Sampling rate: {} Hz\nemg\n" + "".join(f"{n % 7}\n" for n in range(900))
+    (tmp_path / "t.csv").write_text(block.format(500) + block.format(500) + block.format(250))
+    signal = open_signal(tmp_path / "t.csv")
+    assert (signal.rate_hz, len(signal.read())) == (500, 1800)
+    assert "250 Hz starts on line 1805" in signal.notes[-1]
+
+
 def test_seconds_that_were_assumed_are_named_if_the_rate_is_unlikely(stamped):
     signal, _ = stamped("time", np.arange(2000) / 500 / 60)
     assert "taken as seconds, which gives 30000 Hz" in signal.notes[0]

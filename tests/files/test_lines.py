@@ -57,9 +57,19 @@ def test_labels_that_take_turns_are_never_mixed(tmp_path):
     assert "not samples: 1" in signal.notes[0]
 
 
-def test_a_word_that_changes_with_the_muscle_costs_one_sample_at_most():
-    texts = ["512"] * 30 + ["700 Flexed!", "701 Flexed!", "702 Flexed!", "512", "3 reps", "513"]
-    assert first_column(texts)[29:] == [512, 701, 702, 512, 513]
+def test_labels_on_lines_of_their_own_are_never_mixed(tmp_path):
+    text = "".join(f"Battery:\n87\nEMG 1:\n{n}\n" for n in COUNTS)
+    assert saved(tmp_path, text, "emg 1").read()[:, 0].tolist() == COUNTS
+
+
+@pytest.mark.parametrize(
+    ("rest", "work", "remark"),
+    [("{}", "{} Flexed!", "3 reps"), ("Relaxed: {}", "Flexed: {}", "Twitches: 3")],
+)
+def test_a_word_that_changes_with_the_muscle_costs_no_sample(rest, work, remark):
+    texts = [rest.format(512)] * 30 + [work.format(n) for n in (700, 701, 702)]
+    texts += [rest.format(512), remark, rest.format(513)]
+    assert first_column(texts)[29:] == [512, 700, 701, 702, 512, 513]
 
 
 @pytest.mark.parametrize("line", ["5\ufffd1", "512,513", "51.2.3", "ovf"])

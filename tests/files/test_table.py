@@ -305,6 +305,7 @@ def test_the_result_does_not_depend_on_where_chunks_end(write, monkeypatch):
         ("time,a\n" + rows("{t:.3f},{a}").replace(".", ","), "decimal comma"),
         ("muscle,t,v\n" + rows("left,{t},{a}\nright,{t},{b}"), "take turns.*'left', 'right'"),
         ("t,channel,v\n" + rows("{t},1,{a}\n{t},2,{b}\n{t},3,0"), "take turns"),
+        ("t,site,v\n" + rows("{t},4,{a}\n{t},7,{b}"), "take turns.*'4', '7'"),
         ("Sensor ready\n" + "512,3\n498,7\n" * 9, "two columns or one number"),
         ("Ready\n" + "512,0\n498,1\n" * 40, "two columns or one number"),
         ("12,5\n11,7\n13,2\n", "two columns or one number"),

@@ -16,6 +16,10 @@ SKETCHES = {
     "names after a greeting": ("Ready, steady\nA0,A1,A2\n", "7,{n},9\n", "a1"),
     "words after every sample": ("", "{n}\r\nMuscle at rest\r\n", ""),
     "json": ("", '{{"emg": {n}, "ok": 1}}\n', "emg"),
+    "names with numbers": ("EMG 1,EMG 2\n", "7,{n}\n", "emg 2"),
+    "framed": ("", "${n} 7;\n", "1"),
+    "sentence": ("", "The muscle is at {n}.00.\n", ""),
+    "logger": ("", "\x1b[0;32mI (1{n}) emg: raw={n}\x1b[0m\n", "raw"),
     "tuple": ("", "({n}, 4, 5)\n", "1"),
     "boot log": ("rst:0x1 (POWERON),boot:0x13\nload:0x3fff0030,len:1184\nGain: 8\n", "{n}\n", ""),
 }
