@@ -27,7 +27,8 @@ def add_decoder_option(parser: argparse.ArgumentParser) -> None:
         "--decoder",
         type=Path,
         metavar="NPZ",
-        help="from `bmci ecog decode --save`: one output is the twitch, two steer the cursor",
+        help="from `bmci ecog decode --save`: one output is the twitch, two steer the cursor;"
+        " --channel A,B,C gives it channels that have other names",
     )
 
 
@@ -37,12 +38,15 @@ def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, M
     from bmci.neuro.ecog import EcogDecoder
     from bmci.neuro.live import REST_RMS, DecodedMuscle
 
-    if given := next((flag for flag in ("channel", "mvc", "bands") if getattr(args, flag)), None):
+    if given := next((flag for flag in ("mvc", "bands") if getattr(args, flag)), None):
         raise BmciError(f"--{given} is for a muscle. A decoder knows its own; leave it out.")
     decoder, control = EcogDecoder.load(args.decoder), profile.control
     equations = np.array([[OWN_WEIGHT, -OTHER_WEIGHT], [-OTHER_WEIGHT, OWN_WEIGHT]])
     efforts = (control.cursor.effort_x, control.cursor.effort_y)
     muscle = DecodedMuscle(decoder, _SIGNAL.bands, _STRONGEST * np.linalg.inv(equations) * efforts)
+    if args.channel:
+        muscle.channels = _in_place_of(decoder.channels_, args.channel)
+    profile = replace(profile, input=replace(profile.input, channel=args.channel or ""))
     control = replace(control, signal=_SIGNAL)
     if len(decoder.targets_) == 2:
         return replace(profile, control=control, calibration=_calibration(REST_RMS)), muscle
@@ -52,6 +56,16 @@ def with_decoder(profile: Profile, args: argparse.Namespace) -> tuple[Profile, M
     gestures = replace(control.gestures, longest_s=max(control.gestures.longest_s, _LONGEST_S))
     control = replace(control, mode=mode, gestures=gestures)
     return replace(profile, control=control, calibration=None), muscle
+
+
+def _in_place_of(learnt: tuple[str, ...], listed: str) -> tuple[str, ...]:
+    given = tuple(name.strip() for name in listed.split(","))
+    if len(set(given)) != len(given) or len(given) != len(learnt):
+        raise BmciError(
+            f"The decoder has {len(learnt)} inputs ({', '.join(learnt)}). Give --channel as many"
+            " different channels, in that order and parted by commas, or leave it out."
+        )
+    return given
 
 
 def _calibration(rest_rms: float) -> Calibration:

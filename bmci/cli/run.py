@@ -31,11 +31,14 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
     live = open_live(args, printer, decode=with_decoder if args.decoder else None)
     view, rate_hz = live.engine.snapshot.view, live.engine.source.rate_hz
     if view.settings.mode is Mode.CURSOR and not view.can_steer:
-        if rate_hz and (problem := view.settings.signal.band_problem(rate_hz)):
-            live.stop()
-            raise BmciError(problem)
-        instead = "scanning is used" if view.settings.sleep.enabled else "no goal can be reached"
+        scans = view.settings.sleep.enabled
+        instead = "scanning is used" if scans else "no goal can be reached"
         text = f"There is no calibration for these bands, so {instead}. Run `bmci calibrate`."
+        if rate_hz and (problem := view.settings.signal.band_problem(rate_hz)):
+            if args.mode or args.bands or not scans:
+                live.stop()
+                raise BmciError(problem)
+            text = f"{rate_hz:g} samples a second cannot steer the cursor, so {instead}."
         printer.notice("uncalibrated", text)
     if args.awake:
         live.engine.request(Choose(Action.RESUME))

@@ -44,6 +44,7 @@ _BY_START = {
 }
 # For binary files that start with no mark, or with one that differs from version to version.
 _BY_SUFFIX = {".acq": _ACQ, ".c3d": _C3D, ".mat": _MAT}
+_BRAIN_SUFFIXES = (".fif", ".gdf", ".set")
 _CONTROL_SHARE = 0.02  # text has fewer control characters than this
 
 
@@ -52,6 +53,11 @@ def refuse_foreign(path: Path, start: bytes, text: str) -> None:
     known = next((what for mark, what in _BY_START.items() if re.match(mark, start, re.S)), None)
     binary = len(re.findall(r"[\0-\x08\x0e-\x19]", text)) >= _CONTROL_SHARE * len(text)
     suffix = path.suffix.lower()
+    if binary and suffix in _BRAIN_SUFFIXES:
+        raise BmciError(
+            f"only `bmci eeg` and `bmci ecog` read {suffix} files. For this command, export it as "
+            "EDF or BrainVision."
+        )
     if binary and not known:
         known = _BY_SUFFIX.get(suffix)
     if not known and (binary or suffix == ".hea") and path.with_suffix(".hea").exists():

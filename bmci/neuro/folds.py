@@ -40,7 +40,7 @@ class Folds:
         return self._matrices[held_out]
 
 
-class Fit(NamedTuple):
+class Model(NamedTuple):
     weights: Array  # of the features as they are, not as z-scores
     intercept: float
     prediction: Array  # for every row
@@ -51,9 +51,9 @@ class Regression:
 
     def __init__(self, folds: Folds, solver: Solver, target: Array) -> None:
         self._folds, self._solver, self._target = folds, solver, target
-        self._paths: dict[frozenset[int], tuple[Iterator[Fit], list[Fit]]] = {}
+        self._paths: dict[frozenset[int], tuple[Iterator[Model], list[Model]]] = {}
 
-    def fit(self, *held_out: int) -> tuple[Fit, float]:
+    def fit(self, *held_out: int) -> tuple[Model, float]:
         """Leave out each other fold in turn, to find which steps and gains predict them best.
 
         Those steps run from the best back to the simplest that the folds cannot tell from it.
@@ -73,7 +73,7 @@ class Regression:
         simplest = int(np.argmax([loss.sum() <= _standard_error(loss) for loss in losses]))
         models = [self._shrunk(outer, step, gains[step]) for step in range(simplest, best + 1)]
         del self._paths[outer]  # no other fit uses it
-        mean = Fit(*(np.mean(parts, axis=0) for parts in zip(*models, strict=True)))
+        mean = Model(*(np.mean(parts, axis=0) for parts in zip(*models, strict=True)))
         return mean, float(totals[best])
 
     def _validate(self, outer: frozenset[int], step: int) -> tuple[float, Array]:
@@ -87,21 +87,21 @@ class Regression:
         gain = _gain(pairs)
         return gain, np.array([np.sum((truth - gain * guess) ** 2) for truth, guess in pairs])
 
-    def _shrunk(self, held_out: frozenset[int], step: int, gain: float) -> Fit:
+    def _shrunk(self, held_out: frozenset[int], step: int, gain: float) -> Model:
         fit, base = self._step(held_out, step), (1 - gain) * self._mean(held_out)
-        return Fit(gain * fit.weights, base + gain * fit.intercept, base + gain * fit.prediction)
+        return Model(gain * fit.weights, base + gain * fit.intercept, base + gain * fit.prediction)
 
     def _mean(self, held_out: frozenset[int]) -> float:
         return float(self._target[self._folds.without(held_out).training].mean())
 
-    def _step(self, held_out: frozenset[int], step: int) -> Fit:
+    def _step(self, held_out: frozenset[int], step: int) -> Model:
         """A path that ends early stays at its last model. One with none predicts the mean."""
         x = self._folds.without(held_out)
         path, fits = self._paths.setdefault(held_out, (_path(self._solver, x, self._target), []))
         fits += islice(path, max(step + 1 - len(fits), 0))
         if not fits:
             mean = self._mean(held_out)
-            return Fit(np.zeros(len(x.mean)), mean, np.full(len(self._target), mean))
+            return Model(np.zeros(len(x.mean)), mean, np.full(len(self._target), mean))
         return fits[min(step, len(fits) - 1)]
 
 
@@ -125,13 +125,13 @@ def _standard_error(by_fold: Array) -> float:
     return float(np.std(by_fold, ddof=1) * np.sqrt(len(by_fold)))
 
 
-def _path(solver: Solver, x: Lagged, target: Array) -> Iterator[Fit]:
+def _path(solver: Solver, x: Lagged, target: Array) -> Iterator[Model]:
     known = target[x.training]
     mean, length = known.mean(), known.std() * np.sqrt(len(known))
     if np.ptp(known):
         for weights, fitted in solver.models(x, (target - mean) / length):
             raw = weights * x.scale * length
-            yield Fit(raw, mean - raw @ x.mean, mean + fitted * length)
+            yield Model(raw, mean - raw @ x.mean, mean + fitted * length)
 
 
 def cross_validate(folds: Folds, solver: Solver, target: Array) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ from bmci.neuro.envelopes import (
     envelopes,
     logged,
 )
-from bmci.neuro.folds import FOLDS, Fit, Folds, Regression, cross_validate
+from bmci.neuro.folds import FOLDS, Folds, Model, Regression, cross_validate
 from bmci.neuro.progress import progress
 from bmci.neuro.samples import HARMLESS_GAP_S, Samples
 from bmci.neuro.scores import DecodingScore, check_targets
@@ -112,7 +112,7 @@ class Study:
         return replace(scores[0], shifted_r2=tuple(score.r2 for score in scores[1:]))
 
     @cached_property
-    def fits(self) -> list[Fit]:
+    def fits(self) -> list[Model]:
         """Each target's model of the whole recording."""
         targets = progress(self.targets, "Fitting", self.shown)
         return [Regression(self.folds, self.solver, y).fit()[0] for y in targets]
@@ -158,9 +158,10 @@ class Study:
         row, electrode = np.unravel_index((excesses * marked[:, None]).argmax(), excesses.shape)
         seconds = lost.sum() * self.t[0]
         fate = "They can ruin the score" if keep else "They are neither learnt from nor scored"
+        doubt = "" if keep else " If they are strong movements, use --keep-artefacts."
         self.notes.append(
             f"Artefacts spoil {seconds:.1f} s ({lost.mean():.0%}). {fate}. The worst is in "
-            f"{self.electrodes[electrode]!r}, near {self.t[row]:.0f} s."
+            f"{self.electrodes[electrode]!r}, near {self.t[row]:.0f} s.{doubt}"
         )
         return usable if keep else usable & ~lost
 

@@ -47,8 +47,13 @@ class BrainFlowBoard(Source):
         if len(names) != len(self._rows):
             names = [f"channel {number}" for number in range(1, len(self._rows) + 1)]
         self.channels = names
-        self._picks = _choose(names, mixer.channels if mixer else [settings.channel or "1"])
-        self._was_guessed = not (mixer or settings.channel) and len(names) > 1
+        wanted = mixer.channels if mixer else [settings.channel]
+        self._guess = ""  # what to tell the user, if they chose no channel that the board has
+        unknown = not settings.channel and not any(_has(names, name) for name in wanted)
+        if unknown and len(wanted) <= len(names):
+            self._guess = _first_channels(wanted) if len(names) > 1 else ""
+            wanted = names[: len(wanted)]
+        self._picks = _choose(names, wanted)
         self._mixer, self._board_hz = mixer, settings.rate_hz or float(layout["sampling_rate"])
         self.label, self.rate_hz = settings.source, mixer.rate_hz if mixer else self._board_hz
 
@@ -151,14 +156,31 @@ class BrainFlowBoard(Source):
 
     def _connect(self, sink: SampleSink) -> None:
         assert self.rate_hz
-        if self._was_guessed and not self.lasting:
-            sink.notice("input", "Using the board's first channel. --channel chooses another.")
+        if self._guess and not self.lasting:
+            sink.notice("input", self._guess)
         self.lasting = self.label
         if port := self._options.get("serial_port"):
             self._options["serial_port"] = address_of(port)
             options = (f"{key}={value}" for key, value in self._options.items())
             self.lasting = f"brainflow:{','.join([self._name, *options])}"
         sink.connect(self.rate_hz, full_scale=None)
+
+
+def _has(names: Sequence[str], asked: str) -> bool:
+    try:
+        pick_one(names, asked, lambda _: None)
+    except BmciError:
+        return False
+    return True
+
+
+def _first_channels(wanted: Sequence[str]) -> str:
+    if len(wanted) == 1:
+        return "Using the board's first channel. --channel chooses another."
+    return (
+        f"Using the board's first {len(wanted)} channels as the decoder's {', '.join(wanted)}."
+        " If they are wired otherwise, list them in that order with --channel."
+    )
 
 
 def _choose(names: Sequence[str], asked: Sequence[str]) -> list[Pick]:

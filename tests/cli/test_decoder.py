@@ -55,11 +55,18 @@ def test_a_board_is_decoded_and_recorded_and_leaves_the_muscles_profile_alone(
     assert load_profile().control.signal == Profile().control.signal
 
 
+def test_channels_with_other_names_are_listed_in_the_decoders_order(bmci, switch, file):
+    np.savez(named := file.with_suffix(".npz"), data=np.load(file)[:, ::-1], channels=[*"HGFEDCBA"])
+    flags = ("--decoder", switch, "--rate", RATE_HZ, "--json")
+    renamed = bmci("replay", named, "--channel", "A,B,C,D,E,F,G,H", *flags).events("gesture")
+    assert renamed == bmci("replay", file, *flags).events("gesture") != []
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         (["--mode", "cursor"], "two targets"),
-        (["--channel", "1"], "--channel is for a muscle"),
+        (["--channel", "1"], "has 8 inputs"),
         (["--rate", 200], "below 100 Hz"),
         (["--decoder", "tests/released/decoder-1.npz"], "Fit it again"),
         (["--decoder", "tests/released/classifier-1.npz"], "is a classifier"),

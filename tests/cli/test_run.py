@@ -49,8 +49,8 @@ def test_a_file_runs_in_real_time_to_the_events_of_its_replay(bmci, tmp_path):
     [
         (["--source", "demo", "--output", "serial:{}/port"], "port"),
         (["--source", "demo", "--output", "radio"], "not an output"),
-        (["--source", "serial:{}/port"], "cannot be read"),
-        (["--source", "serial:{}/port", "--rate", "80"], "Nyquist"),
+        (["--source", "serial:{}/port"], "Plug the sensor in"),
+        (["--source", "serial:{}/port", "--rate", "80", "--mode", "cursor"], "Nyquist"),
         (["--source", "serial:"], "Name the sensor's port"),
         (["--source", "{}/none.wav"], "none.wav"),
         (["--source", "demo", "--seconds", "-1"], "above 0"),

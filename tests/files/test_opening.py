@@ -163,6 +163,7 @@ def test_real_recordings_open(data, name, channel, given_hz, rate_hz, samples, s
         ("a.acq", b"\0\0\x2d\0\0\0" + bytes(99), "AcqKnowledge.*as text"),
         ("a", b"# gait\r\ns01 2 2048\r\ns01.dat 16 200 12\r\n", "WFDB header.*mit2edf"),
         ("s01.dat", bytes(range(256)), "WFDB record"),
+        ("a_raw.fif", b"\0\0\0d\0\0\0\x1f" + bytes(99), "`bmci eeg`.*EDF"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

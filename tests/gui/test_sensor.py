@@ -15,7 +15,7 @@ def test_a_caregiver_chooses_among_a_boards_columns(microphone, tmp_path):
     save_profile(replace(load_profile(), input=InputSettings(f"serial:{board.port}")))
     with board, virtual_screen() as screen, Window(screen, "--quiet", env=microphone.env) as window:
         assert "columns: env, raw" in window.wait("notice", topic="input-lost")["message"]
-        window.go("Left", "sensor")
+        window.wait("screen", screen="sensor")
         wait_for(lambda: window.click(*CHANNEL_BUTTON) or load_profile().input.channel)
         window.wait_for_signal()
         window.stop()

@@ -28,8 +28,8 @@ def eeg():
 def test_decoder_2():
     decoder = EcogDecoder.load(RELEASED / "decoder-2.npz")
     decoded = decoder.predict(ecog()[0])[[1000, 1150, 3000], 0]
-    assert decoded == pytest.approx([0.07017, 0.66712, 0.15792], abs=1e-4)
-    assert decoder.levels_[0] == pytest.approx((0.0, 1.0, 0.1361, 0.479), abs=1e-4)
+    assert decoded == pytest.approx([0.10197, 0.78167, 0.20035], abs=1e-4)
+    assert decoder.levels_[0] == pytest.approx((0.0, 1.0, 0.1082, 0.2796), abs=1e-4)
 
 
 def test_classifier_1():

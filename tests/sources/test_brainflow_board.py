@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from bmci.errors import BmciError
+from bmci.events import Notice
+from bmci.files import open_signal
 from bmci.sources.brainflow_board import BrainFlowBoard
 from bmci.sources.settings import InputSettings
 from bmci.sources.source import Block, Connected, Fault
@@ -41,6 +43,19 @@ def test_dropped_packets_are_counted_and_only_a_long_loss_stops_twitches(tmp_pat
     assert (sum(b.bridged for b in blocks), sum(b.lost for b in blocks)) == (1 + 4 + 5, 20)
 
 
+def test_a_real_muscle_gives_the_same_twitches_through_a_board_as_from_its_file(
+    bmci, data, tmp_path
+):
+    samples = open_signal(data / "emg" / "biosppy_emg_1.txt").read()[:6000, 0]
+    np.savetxt(tmp_path / "emg.txt", samples)
+    filed = bmci("gestures", tmp_path / "emg.txt", "--rate", 1000, "--json").events("gesture")
+    source = cyton(tmp_path, samples, dropped=[700, 2500, 2501], rate_hz=1000)
+    with Tap(BrainFlowBoard(InputSettings(source, 1000, "2"))) as heard:
+        np.savetxt(tmp_path / "emg.txt", heard.samples(len(samples)))
+    played = bmci("gestures", tmp_path / "emg.txt", "--rate", 1000, "--json").events("gesture")
+    assert [g["t"] for g in played] == [g["t"] for g in filed] != []
+
+
 def test_a_board_that_is_off_or_falls_silent_is_tried_again(tmp_path):
     source = cyton(tmp_path, np.arange(50))
     (tmp_path / "cyton.tsv").rename(tmp_path / "off")
@@ -61,8 +76,18 @@ def test_a_mixer_gets_its_channels_in_its_order(tmp_path):
     assert heard.first(Connected).rate_hz == 500
 
 
+def test_a_mixer_whose_names_the_board_lacks_gets_the_first_channels_and_says_so(tmp_path):
+    mixer = SimpleNamespace(channels=("G1", "G2"), rate_hz=250, start=lambda _: np.ravel)
+    source = cyton(tmp_path, np.arange(20))
+    with Tap(BrainFlowBoard(InputSettings(source), mixer)) as heard:
+        assert heard.samples(40)[:4].tolist() == [7, 0, 7, 1]
+    assert "as the decoder's G1, G2" in heard.first(Notice).message
+    with pytest.raises(BmciError, match="no channel 'G1'"):
+        BrainFlowBoard(InputSettings(source, channel="G1,G2"), mixer)
+
+
 def test_the_synthetic_board_runs_from_the_command_line():
-    words = ("--source", "brainflow:synthetic", "--mode", "scan", "--seconds", 1, "--quiet")
+    words = ("--source", "brainflow:synthetic", "--seconds", 1, "--quiet")
     with Program("run", *words) as run:
         assert run.finish() == 0, run.errors
     assert run.events("summary")[0]["samples_lost"] == 0

@@ -81,7 +81,7 @@ def test_a_researcher_can_write_smaller_targets(tmp_path, encoding):
         ("trials = 30", "trials = 30, hits = 2", "no pass mark"),
         ("hits = 4", "hits = 6", "from 1 to 5"),
         ('"post-test"', '"pre-test"', "name of its own"),
-        ('"mixed"', '"shuffled"', "one of test, in-turn, mixed"),
+        ('"mixed"', '"shuffled"', "one of test, null, in-turn, mixed"),
         ("[0.25, 0.75], [0.65, 0.65], ", "", "needs 2 to 16"),
         ("limit_s", "limit", "Use: limit_s"),
         ("version = 1", "version = 2", "version is 2"),
