@@ -2,6 +2,7 @@
 
 import math
 import tkinter as tk
+from tkinter import ttk
 
 from bmci.errors import BmciError
 from bmci.runtime.engine import Snapshot
@@ -11,7 +12,7 @@ from .remote_step import Panel, RemoteStep
 from .screen import Button, Screen
 from .sketch import Box
 
-_WORDS_SHARE = 0.26  # of the height, above tiles
+_WORDS_SHARE, _TYPING_SHARE = 0.26, 0.65  # of the height, above tiles and above a line to type
 
 
 class RemoteScreen(Screen):
@@ -23,6 +24,8 @@ class RemoteScreen(Screen):
         self._panel = Panel("")
         self._places: list[Box] = []
         self.sketch.bind("<ButtonRelease-1>", self._tap)
+        self._entry = ttk.Entry(self)
+        self._entry.bind("<Return>", lambda _: self._panel.buttons[-1].press())
 
     def destroy(self) -> None:
         self._step.leave()
@@ -37,21 +40,35 @@ class RemoteScreen(Screen):
     def buttons(self, snapshot: Snapshot) -> list[Button]:
         if self._step.next or self._step.finished:
             old, self._step = self._step, self._step.next or self._overview
-            old.next = None
+            old.next, old.finished = None, False
             old.leave()
             self._step.enter()
         try:
             self._panel = self._step.panel()
         except BmciError as error:  # the file of codes is damaged
-            self._panel = Panel(str(error))
+            go_back = Button("Use the codes from before", self._step.transmitter.codes.recover)
+            self._panel = Panel(str(error), [go_back])
         return list(self._panel.buttons)
+
+    def show(self, snapshot: Snapshot) -> None:
+        old = self._panel.typed
+        super().show(snapshot)
+        if (typed := self._panel.typed) is old:
+            return
+        self._entry.place_forget()
+        if typed:
+            self._entry.configure(textvariable=typed, font=self.look.font(18))
+            self._entry.place(in_=self.sketch, relx=0.1, relwidth=0.8, rely=_TYPING_SHARE)
+            self._entry.selection_range(0, "end")
+            self._entry.focus_set()
 
     def scene(self, snapshot: Snapshot) -> object:
         return self._panel.words, [(tile.text, tile.done, tile.lit) for tile in self._panel.tiles]
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours, panel = self.sketch, self.look.colours, self._panel
-        sketch.text(box.part(bottom=_WORDS_SHARE if panel.tiles else 1), panel.words, 20)
+        share = _WORDS_SHARE if panel.tiles else _TYPING_SHARE if panel.typed else 1
+        sketch.text(box.part(bottom=share), panel.words, 20)
         self._places = []
         grid, rows = box.part(top=_WORDS_SHARE), math.ceil(len(panel.tiles) / panel.columns)
         for n, tile in enumerate(panel.tiles):

@@ -4,17 +4,17 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from tkinter import filedialog
 
 from bmci.infrared.codebook import Device
-from bmci.infrared.importing import read_remote
+from bmci.infrared.names import key_named
 from bmci.outputs.bridge import Bridge
+from bmci.outputs.tasmota import Tasmota
 from bmci.system.ports import Port, address_of, list_ports
 
 from .host import Host
-from .remote_codes import Imported, WhichMake
-from .remote_step import TEACHING_ORDER, Panel, RemoteStep, Tile
+from .remote_file import WhichFile
+from .remote_make import WhichMake
+from .remote_step import TEACHING_ORDER, Panel, RemoteStep, Tile, Typing
 from .remote_teaching import OneKey, Teaching
 from .screen import Button
 
@@ -25,6 +25,10 @@ _BLANK = (
     "This board does not answer. A new Arduino is blank, and needs bmci's program. "
     "Installing it replaces whatever is on the board."
 )
+_TOPIC = (
+    "A blaster that runs Tasmota shows its MQTT Topic on its own page, under Information. "
+    "Type it here, or leave this empty to use no blaster."
+)
 
 
 class Overview(RemoteStep):
@@ -32,6 +36,7 @@ class Overview(RemoteStep):
         super().__init__(window)
         self._ports: list[Port] = []
         self._listed_at = 0.0
+        self._asked_the_make = False
 
     def panel(self) -> Panel:
         if not self.window.live.engine.outputs.television.transmitters:
@@ -40,33 +45,51 @@ class Overview(RemoteStep):
         if bridge and bridge.flashing:
             return Panel("Installing bmci's program. Leave the board plugged in\u2026")
         if not status.ok:
-            return Panel(f"{status.text}. {status.advice}", [self._other_port] if bridge else [])
+            return Panel(f"{status.text}. {status.advice}", self._change_the_link())
+        if isinstance(self.transmitter, Tasmota) and not status.proven:
+            return Panel(f"{status.text}. {Tasmota.remedy}", self._change_the_link())
         if bridge and (bridge.flash_fault or not bridge.identity):
             return self._unanswered(bridge)
+        if self.transmitter.sends_codes and not (self._asked_the_make or self._has_any_key()):
+            self.go(WhichMake(self.window))
+        self._asked_the_make = self.transmitter.sends_codes
         return self._keys()
+
+    def _has_any_key(self) -> bool:
+        return bool(self.keys_with_codes() or self.transmitter.codes.read().keys)
 
     def _choose_a_port(self) -> Panel:
         if time.monotonic() - self._listed_at > _LIST_EVERY_S:
             self._listed_at = time.monotonic()
             sensor = self.window.live.profile.input.source.removeprefix("serial:")
             with suppress(OSError):
-                # Ports with no description are the computer's own, with nothing on them.
-                ports = [p for p in list_ports() if p.description or "rfcomm" in p.device]
+                ports = [port for port in list_ports() if port.plugged_in]
                 self._ports = [p for p in ports if p.address != address_of(sensor)][:_MOST_PORTS]
+        blaster = Button("Wi-Fi blaster", self._ask_for_the_topic)
         if not self._ports:
-            return Panel(
-                f"Plug in the IR bridge, with a USB cable that carries data.\n\n{_WITHOUT}"
-            )
+            words = "Plug in the IR bridge, with a USB cable that carries data."
+            return Panel(f"{words}\n\n{_WITHOUT}", [blaster])
         found = "\n".join(f"{port.device}: {port.description}" for port in self._ports)
         buttons = [
             Button(f"Use {port.device.removeprefix('/dev/')}", partial(self._use, port.address))
             for port in self._ports
         ]
-        return Panel(f"Which of these is the IR bridge?\n{found}\n\n{_WITHOUT}", buttons)
+        return Panel(
+            f"Which of these is the IR bridge?\n{found}\n\n{_WITHOUT}", [blaster, *buttons]
+        )
 
-    @property
-    def _other_port(self) -> Button:
-        return Button("Port", partial(self._use, ""))
+    def _change_the_link(self) -> list[Button]:
+        if isinstance(self.transmitter, Tasmota):
+            return [Button("Topic", self._ask_for_the_topic)]
+        return [Button("Port", partial(self._use, ""))] if self.bridge else []
+
+    def _ask_for_the_topic(self) -> None:
+        def take(topic: str) -> None:
+            profile = self.window.live.profile
+            tasmota = replace(profile.outputs.tasmota, topic=topic)
+            self.window.change(replace(profile, outputs=replace(profile.outputs, tasmota=tasmota)))
+
+        self.go(Typing(self.window, _TOPIC, self.window.live.profile.outputs.tasmota.topic, take))
 
     def _use(self, address: str) -> None:
         profile = self.window.live.profile
@@ -83,11 +106,13 @@ class Overview(RemoteStep):
     def _unanswered(self, bridge: Bridge) -> Panel:
         check = Button("Check the bridge", self._check, main=not bridge.silent)
         if not (bridge.silent or bridge.flash_fault):
-            return Panel("The bridge has not answered yet.", [self._other_port, check])
+            return Panel("The bridge has not answered yet.", [*self._change_the_link(), check])
         # Vernon and Joshi's bridge never answers, and can be taught all the same.
         blind = Button("Teach anyway", self._teach)
         install = Button("Install", bridge.flash, main=True)
-        return Panel(bridge.flash_fault or _BLANK, [self._other_port, check, blind, install])
+        return Panel(
+            bridge.flash_fault or _BLANK, [*self._change_the_link(), check, blind, install]
+        )
 
     def _keys(self) -> Panel:
         bridge, count = self.bridge, len(self.keys_with_codes())
@@ -98,8 +123,9 @@ class Overview(RemoteStep):
                 return Panel(f"{words} They come from lircd's configuration.", (), tiles)
             words += " Update the bridge for arrows, and to set up by make."
             buttons = [Button("Update", bridge.flash), Button("Teach", self._teach, main=True)]
-            return Panel(words, [self._other_port, *buttons], tiles)
-        buttons = [Button("Device", self._next_device), Button("From a file", self._import)]
+            return Panel(words, [*self._change_the_link(), *buttons], tiles)
+        from_a_file = partial(self.go, WhichFile(self.window, self.device))
+        buttons = [Button("Device", self._next_device), Button("From a file", from_a_file)]
         if self.device is Device.TV:
             by_make = partial(self.go, WhichMake(self.window))
             buttons.append(Button("By make", by_make, main=not count))
@@ -108,9 +134,9 @@ class Overview(RemoteStep):
             words = f"The {self.device.label} has no keys yet. Take them from {ways}"
             words += " or its own remote." if bridge else "."
         if bridge:
-            buttons = [self._other_port, *buttons, Button("Teach", self._teach)]
+            buttons.append(Button("Teach", self._teach))
             tiles.append(Tile("+ New key", self._name_a_key))
-        return Panel(words, buttons, tiles)
+        return Panel(words, [*self._change_the_link(), *buttons], tiles)
 
     def _next_device(self) -> None:
         devices = list(Device)
@@ -122,12 +148,7 @@ class Overview(RemoteStep):
         self.go(Teaching(self.window, self.device, [k for k in keys if k not in done] or keys))
 
     def _name_a_key(self) -> None:
-        if key := self.ask_name():
-            self.go(Teaching(self.window, self.device, [key]))
+        def teach(name: str) -> Teaching:
+            return Teaching(self.window, self.device, [key_named(name)])
 
-    def _import(self) -> None:
-        name = filedialog.askopenfilename(
-            parent=self.window.root, title="A remote's codes", initialdir=Path.home()
-        )
-        if name:
-            self.go(Imported(self.window, self.device, read_remote(Path(name))))
+        self.go(Typing(self.window, "What is the key called?", "", teach))

@@ -1,12 +1,11 @@
 """What each step of setting up the television has in common."""
 
+import tkinter as tk
 from collections.abc import Callable, Sequence
 from functools import partial
-from tkinter import simpledialog
 from typing import NamedTuple
 
 from bmci.infrared.codebook import Device
-from bmci.infrared.names import key_named
 from bmci.keys import TEACHABLE, key_label
 from bmci.outputs.bridge import Bridge
 from bmci.outputs.transmitter import Transmitter
@@ -31,6 +30,7 @@ class Panel(NamedTuple):
     buttons: Sequence[Button] = ()
     tiles: Sequence[Tile] = ()
     columns: int = KEY_COLUMNS
+    typed: tk.StringVar | None = None  # for a line that the caregiver types
 
     @property
     def tile_size(self) -> int:
@@ -90,8 +90,41 @@ class RemoteStep:
             for key in (*TEACHING_ORDER, *sorted(done - TEACHABLE.keys()))
         ]
 
-    def ask_name(self, suggested: str = "") -> str:
-        """The key that the caregiver names, or nothing."""
-        root, question = self.window.root, "What is the key called?"
-        name = simpledialog.askstring("bmci", question, initialvalue=suggested, parent=root)
-        return key_named(name) if name else ""
+
+class Typing(RemoteStep):
+    """Asks for a line of text. A dialog would do, but would block the answer to a call for help.
+
+    ``take`` gets the text and returns the next step, if any. Its BmciError leaves this one open.
+    """
+
+    def __init__(
+        self, window: Host, question: str, text: str, take: Callable[[str], RemoteStep | None]
+    ) -> None:
+        super().__init__(window)
+        self._question, self._take = question, take
+        self._typed = tk.StringVar(window.root, text)
+
+    def panel(self) -> Panel:
+        buttons = [Button("Cancel", self.finish), Button("OK", self._done, main=True)]
+        return Panel(self._question, buttons, typed=self._typed)
+
+    def _done(self) -> None:
+        self.next = self._take(self._typed.get().strip())
+        self.finish()
+
+
+class Pager:
+    """Shows a long list of tiles a screenful at a time."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._first = size, 0
+
+    def page(self, tiles: Sequence[Tile]) -> tuple[Sequence[Tile], list[Button]]:
+        """The tiles to show now, and a button for more if there are more."""
+        if self._first >= len(tiles):
+            self._first = 0
+        more = [Button("More", self._turn)] if len(tiles) > self._size else []
+        return tiles[self._first : self._first + self._size], more
+
+    def _turn(self) -> None:
+        self._first += self._size

@@ -1,15 +1,29 @@
 """Setting up the television in the real window, with the real firmware and LIRC as the set."""
 
+import subprocess
+
 import pytest
 
+from bmci.infrared.codebook import Codebook, CodeFile, Device
+from bmci.infrared.numbers import numbered
+from bmci.outputs.settings import MqttSettings, OutputSettings
 from bmci.store.profiles import Profile, save_profile, with_value
+from tests.bridge.test_firmware import alike
+from tests.infrared.test_importing import FLIPPER, MUTE
+from tests.outputs.test_mqtt import broker as broker
+from tests.rigs.blaster import Blaster
 from tests.rigs.board import Board
+from tests.rigs.bootloader import start_bootloader
 from tests.rigs.caregiver import Caregiver
+from tests.rigs.outputs import wire
 from tests.rigs.screen import virtual_screen
+
+TEACH = "Teach it, or use a file"
 
 
 @pytest.fixture
-def display(home):
+def display(home, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
     with virtual_screen() as name:
         yield name
     log = home / "bmci.log"
@@ -21,15 +35,88 @@ def at_the_television(display, port):
     return Caregiver(display, "--screen", "remote")
 
 
-def test_teaching_moves_on_by_itself_and_a_key_can_be_tried(display):
+def enter(caregiver, text):
+    caregiver.xdo("type", text)
+    caregiver.keys("Return")
+
+
+def test_a_blank_board_is_flashed_and_set_up_by_make(display, tmp_path):
+    port, image, binary = tmp_path / "port", tmp_path / "flashed.hex", tmp_path / "flashed.bin"
+    board = Board(lambda: image)
+
+    def run(memory):
+        binary.write_bytes(memory)
+        subprocess.run(["avr-objcopy", "-I", "binary", "-O", "ihex", binary, image], check=True)
+        board.plug()
+        port.unlink()
+        port.symlink_to(board.port)
+
+    with wire(port) as far, at_the_television(display, port) as caregiver:
+        start_bootloader(far.end, then=run)
+        caregiver.presses("Check the bridge", then="A new Arduino is blank")
+        assert not any("\u2713" in text for text in caregiver.shown())
+        caregiver.presses("Install", then="Which make is it?")
+        try:
+            caregiver.presses("Toshiba", then="Did it go quiet?")
+            assert alike(board.sent(), numbered("nec", 0x40, 0x10).pulses())
+            caregiver.presses("No", then="Did it go quiet?\n\nTry 2 of 3")
+            caregiver.presses("Yes", then="has 18 keys")
+            caregiver.reads("\u2713 IR bridge")
+        finally:
+            board.__exit__()
+    assert CodeFile("default").read().keys["mute"].code == numbered("nec", 0x7D02, 0x4C)
+
+
+def test_teaching_moves_on_by_itself_and_a_key_can_be_named_tried_and_taught_again(display):
     with Board() as board, at_the_television(display, board.port) as caregiver:
-        caregiver.presses("Check the bridge", then="has no keys yet")
+        caregiver.presses("Check the bridge", then="Which make is it?")
+        caregiver.presses(TEACH, then="has no keys yet")
         caregiver.presses("Teach", then="press Channel up.")
         board.press("channel-up")
         caregiver.reads("press Channel down.")
         board.press("channel-down")
         caregiver.reads("press Previous.")
         caregiver.presses("Stop", then="has 2 keys")
+        caregiver.presses("+ New key", then="What is the key called?")
+        enter(caregiver, "Films")
+        caregiver.reads("press Films.")
+        board.press("1")
+        caregiver.presses("Teach again", then="press Films.")
+        board.press("2")
+        caregiver.presses("Try", then="Sent Films")
         caregiver.presses("\u2713 Ch+", then="has a code for Channel up")
         caregiver.presses("Try", then="Sent Channel up")
-        assert board.television() == ["channel-up"]
+        assert board.television() == ["2", "channel-up"]
+
+
+def test_a_blaster_takes_its_codes_from_a_file(display, broker, tmp_path):
+    (tmp_path / "Downloads").mkdir()
+    (tmp_path / "Downloads" / "tv.ir").write_text(FLIPPER.replace("Arrow_up", "Netflx"))
+    save_profile(Profile(outputs=OutputSettings(mqtt=MqttSettings(**broker.settings))))
+    with Blaster(broker.settings) as blaster, Caregiver(display, "--screen", "remote") as caregiver:
+        caregiver.presses("Wi-Fi blaster", then="MQTT Topic")
+        enter(caregiver, "blasted")
+        caregiver.reads("IR blaster: no reply. Check")
+        caregiver.presses("Topic", then="MQTT Topic")
+        enter(caregiver, "blaster")
+        caregiver.presses(TEACH, then="has no keys yet")
+        caregiver.presses("From a file", then="Which file")
+        caregiver.presses("tv.ir", then="could not place these")
+        caregiver.presses("Netflx", then="What should the key be called?")
+        enter(caregiver, "Netflix")
+        caregiver.reads("\u2713 Netflx")
+        caregiver.presses("Done", then="\u2713 Netflix")
+        caregiver.presses("\u2713 Mute", then="has a code for Mute")
+        caregiver.presses("Try", then="Sent Mute")
+    assert blaster.sent == [(38_000, list(MUTE.pulses()))]
+
+
+def test_damaged_codes_give_way_to_those_from_before(display):
+    codes = CodeFile("default")
+    for _ in range(2):
+        codes.write(Codebook().adding(Device.TV, {"mute": MUTE}))
+    codes.path.write_text("{")
+    with Board() as board, at_the_television(display, board.port) as caregiver:
+        caregiver.presses("Check the bridge", then="cannot be used")
+        caregiver.presses("Use the codes from before", then="\u2713 Mute")
+    assert codes.path.with_suffix(".damaged").read_text() == "{"

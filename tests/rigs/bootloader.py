@@ -7,8 +7,11 @@ from contextlib import suppress
 _ARGUMENT_BYTES = {b"U": 2, b"d": 3, b"t": 3}
 
 
-def start_bootloader(line, signature=b"\x1e\x95\x0f", stuck_at=None):
-    """Answer STK500's orders until the last one or the line's end, and return the flash memory."""
+def start_bootloader(line, signature=b"\x1e\x95\x0f", stuck_at=None, then=None):
+    """Answer STK500's orders until the last one or the line's end, and return the flash memory.
+
+    ``then`` is given the memory as the bootloader hands over to it.
+    """
     memory = bytearray(b"\xff" * 32768)
 
     def take(count):
@@ -33,6 +36,8 @@ def start_bootloader(line, signature=b"\x1e\x95\x0f", stuck_at=None):
                         memory[stuck_at] ^= 1
                 elif order == b"t":
                     answer = memory[at : at + size]
+                elif order == b"Q" and then:
+                    then(memory)
                 assert take(1) == b" "
                 os.write(line, b"\x14" + answer + b"\x10")
 
