@@ -1,11 +1,9 @@
 """The IR bridge's firmware, and writing it to an Arduino through the board's own bootloader.
 
 It is shipped ready built, so that a caregiver needs no compiler. After a change to its source,
-``rebuild`` makes it again.
+csrc/bridge/build.sh makes it again.
 """
 
-import subprocess
-import tempfile
 import time
 from contextlib import closing, suppress
 from pathlib import Path
@@ -18,8 +16,6 @@ from bmci.outputs.bridge_line import is_wired, open_port
 # Each bootloader's speed. Most Nano clones still come with the old one.
 BOARDS = {"uno": 115200, "nano": 115200, "nano-old": 57600}
 
-_FLAGS = "-mmcu=atmega328p -DF_CPU=16000000UL -std=gnu11 -Os -Wall -Wextra -Wshadow -Werror"
-
 # The part of Atmel's STK500 protocol that Arduino's bootloaders speak.
 _SYNC, _ENTER, _LEAVE, _SIGNATURE = b"0", b"P", b"Q", b"u"
 _ADDRESS, _WRITE, _READ = b"U", b"d", b"t"
@@ -31,32 +27,13 @@ _REPLY_S = 0.7  # a bootloader blinks for 0.3 s before it listens, and then wait
 _TRIES = 3
 
 
-def _folder() -> Path:
-    package = Path(__file__).resolve().parents[1]
-    for folder in (package / "firmware", package.parent / "csrc" / "bridge"):
-        if (folder / "main.c").exists():
-            return folder
-    raise BmciError("The bridge's firmware is missing. Install bmci again.")
-
-
 def hex_file() -> Path:
     """The firmware in Intel's hex format, which every programmer reads."""
-    return _folder() / "bridge.hex"
-
-
-def build(folder: Path, source: Path | None = None) -> Path:
-    """Compile the source into ``folder`` with avr-gcc: an ELF file, and a hex file beside it."""
-    elf, sources = folder / "bridge.elf", sorted((source or _folder()).glob("*.c"))
-    subprocess.run(["avr-gcc", *_FLAGS.split(), "-o", elf, *sources], check=True)
-    convert = ["avr-objcopy", "-O", "ihex", "-R", ".eeprom"]
-    subprocess.run([*convert, elf, elf.with_suffix(".hex")], check=True)
-    return elf
-
-
-def rebuild() -> None:
-    """Replace the shipped hex file with one built from the source."""
-    with tempfile.TemporaryDirectory() as folder:
-        hex_file().write_text(build(Path(folder)).with_suffix(".hex").read_text())
+    package = Path(__file__).resolve().parents[1]
+    for folder in (package / "firmware", package.parent / "csrc" / "bridge"):
+        if (path := folder / "bridge.hex").exists():
+            return path
+    raise BmciError("The bridge's firmware is missing. Install bmci again.")
 
 
 def flash(device: str, board: str | None = None) -> None:

@@ -101,5 +101,5 @@ def test_flash_sends_no_byte_over_bluetooth(bmci, tmp_path):
 def test_the_shipped_image_is_the_one_that_the_source_builds():
     if subprocess.check_output(["avr-gcc", "-dumpversion"], text=True).strip() != "5.4.0":
         pytest.skip("the shipped image is built with avr-gcc 5.4.0")
-    built = present_firmware().with_suffix(".hex").read_text()
-    assert firmware.hex_file().read_text() == built, "run bmci.outputs.firmware.rebuild()"
+    built = present_firmware().read_text()
+    assert firmware.hex_file().read_text() == built, "run sh csrc/bridge/build.sh"

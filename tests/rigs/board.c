@@ -1,6 +1,6 @@
 /* An ATmega328P in simavr, with its serial port on a pty and its EEPROM in a file.
  *
- * usage: board FIRMWARE.elf EEPROM LOG
+ * usage: board FIRMWARE.hex EEPROM LOG
  * It prints the pty's path, then obeys standard input and prints "done" after each order:
  *   N     (microseconds) keep the receiver's pin as it is for that long, and then flip it
  *   .     the end of a press: the pin goes back to darkness
@@ -21,7 +21,7 @@
 #include <avr_ioport.h>
 #include <avr_uart.h>
 #include <sim_avr.h>
-#include <sim_elf.h>
+#include <sim_hex.h>
 
 enum { MHZ = 16, BYTE_CYCLES = 20000, EECR = 0x3F, EEDR = 0x40, EEARL = 0x41, EEARH = 0x42 };
 
@@ -93,16 +93,17 @@ static void power_on(void) {
 }
 
 int main(int count, char **words) {
-    elf_firmware_t firmware = {0};
+    uint32_t size, start;
     struct termios raw = {0};
     int far_end;
     setvbuf(stdin, NULL, _IONBF, 0);
     setvbuf(stdout, NULL, _IOLBF, 0);
-    if (count != 4 || elf_read_firmware(words[1], &firmware)) return 1;
-    firmware.frequency = MHZ * 1000000;
+    uint8_t *program = count == 4 ? read_ihex_file(words[1], &size, &start) : NULL;
+    if (!program) return 1;
     avr = avr_make_mcu_by_name("atmega328p");
     avr_init(avr);
-    avr_load_firmware(avr, &firmware);
+    avr->frequency = MHZ * 1000000;
+    avr_loadcode(avr, program, size, start);
     avr->sleep = idle;
     for (avr_io_t *part = avr->io_port; part; part = part->next)
         if (!strcmp(part->kind, "eeprom"))

@@ -19,13 +19,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bmci.outputs import firmware
 from bmci.outputs.replies import KeyAnswer
 from tests.rigs import remotes
 from tests.rigs.waiting import wait_for
 
 CYCLES_PER_US = 16
-RELEASED_SOURCE = "793f34f:csrc/bridge"
+ROOT = Path(__file__).parents[2]
 
 
 def _scratch():
@@ -46,16 +45,14 @@ def _simulator():
 
 @cache
 def present_firmware():
-    return firmware.build(_scratch())
+    """Built from the source as it is now."""
+    built = _scratch() / "bridge.hex"
+    subprocess.run(["sh", ROOT / "csrc" / "bridge" / "build.sh", built], check=True)
+    return built
 
 
-@cache
 def released_firmware():
-    """The first release's, from the repository's history."""
-    folder = _scratch()
-    archive = ["git", "-C", Path(__file__).parents[2], "archive", RELEASED_SOURCE]
-    subprocess.run(["tar", "-xC", folder], input=subprocess.check_output(archive), check=True)
-    return firmware.build(folder, source=folder)
+    return ROOT / "tests" / "released" / "bridge-a.hex"
 
 
 def teach(bridge, board, key, *presses, **options):
