@@ -121,6 +121,16 @@ def test_from_everywhere_the_muscle_alone_reaches_every_state_and_page(book, mod
     assert steered >= spoken if can_steer else not steered
 
 
+@pytest.mark.parametrize("keys", [("tv:Films",), ("up",), ("back", "box-power")])
+def test_a_remote_with_few_keys_leaves_no_page_without_a_way_out(keys):
+    person = person_with(Book(), ControlSettings(Mode.SCAN, television_keys=keys, **QUICK))
+    edges = graph(person)
+    for start in edges:
+        assert {State.ASLEEP, State.HELP} <= {state for state, _, _ in reachable(edges, start)}
+    pages = make_pages(person.navigator.situation)
+    assert set(keys) <= {key.name for _, _, name in edges if name for key in pages[name].keys}
+
+
 def test_with_sleep_off_scanning_still_leads_everywhere_and_back():
     settings = ControlSettings(Mode.SCAN, sleep=SleepSettings(enabled=False))
     edges = graph(person_with(AWKWARD, settings))

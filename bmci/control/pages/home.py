@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from bmci.control.pages.page import HOME, Page, Row, Situation, action_key, in_rows, page_key
-from bmci.control.pages.television import command_key
+from bmci.control.pages.television import own_keys, television_keys
 from bmci.control.settings import Action
 from bmci.control.spoken import TALK
 
@@ -13,7 +13,7 @@ def home(situation: Situation, others: Iterable[Page]) -> Page:
     settings = situation.settings
 
     def commands(*names: str) -> Row:
-        return tuple(command_key(settings, name) for name in names)
+        return television_keys(settings, *names)
 
     entries = {page.name: page_key(page.name, page.entry) for page in others if page.entry}
     talk = entries.pop(TALK)
@@ -22,8 +22,8 @@ def home(situation: Situation, others: Iterable[Page]) -> Page:
     rows = (
         commands("channel-up", "channel-down", "volume-up", "volume-down", "mute"),
         (action_key(Action.MENU), talk, *less_used, *sleep),
-        *in_rows(commands(*settings.favourites, *settings.extras)),
+        *in_rows(own_keys(settings)),
         commands(*"12345"),
         commands(*"67890"),
     )
-    return Page(HOME, rows)
+    return Page(HOME, tuple(filter(None, rows)))

@@ -43,9 +43,22 @@ def command_key(settings: ControlSettings, name: str) -> Key:
 
 def television_keys(settings: ControlSettings, *keys: str) -> Row:
     """Those of the television's keys that have codes."""
-    with_codes = settings.television_keys or KEYS
     commands = (key_command(key, settings.own_names) for key in keys)
-    return tuple(command_key(settings, command) for command in commands if command in with_codes)
+    return tuple(command_key(settings, name) for name in commands if _has_code(settings, name))
+
+
+def own_keys(settings: ControlSettings) -> Row:
+    """The extras, and the favourites that can be sent whole: part of one is another channel."""
+    keys = (command_key(settings, name) for name in settings.own_names)
+    return tuple(
+        key
+        for key in keys
+        if key.name in settings.extras or all(_has_code(settings, name) for name in key.sends)
+    )
+
+
+def _has_code(settings: ControlSettings, command: str) -> bool:
+    return command in (settings.television_keys or KEYS)
 
 
 def pages(situation: Situation) -> Iterator[Page]:
