@@ -61,7 +61,6 @@ class Bridge(Transmitter):
         self._first_reply_s = _FIRST_REPLY_S
         self._identities = 0
         self._heard: Reply | None = None
-        self._made_at = 0.0
         self._lesson: KeyLesson | None = None  # while the bridge listens for a remote
         self._lesson_ends_at = 0.0
         self._captured: Pulses | None = None
@@ -145,7 +144,9 @@ class Bridge(Transmitter):
 
     def _probe(self) -> None:
         if not self._spoke:
-            if self.codes.latest.keys:
+            if self.codes.latest.keys and self.silent and not self._queue:
+                self._line.write(protocol.IDENTIFY)  # the first may have been lost on the way
+            elif self.codes.latest.keys:
                 self._ask_once()
         # Any byte ends the listening, so the idle heartbeat keeps out of its way.
         elif (self._queue or not self._lesson) and not self._identify():
@@ -159,10 +160,6 @@ class Bridge(Transmitter):
         seen = self._identities
         self._line.write(protocol.IDENTIFY)
         return self._listen(lambda: self._identities > seen, REPLY_S)
-
-    def _attempt(self, event: Event, made_at: float) -> None:
-        self._made_at = made_at
-        super()._attempt(event, made_at)
 
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
         if isinstance(event, _Flash):

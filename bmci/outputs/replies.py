@@ -43,7 +43,7 @@ _WORDS = {
     KeyAnswer.LOCKED: "The request was garbled, so {key} is unchanged. Try again.",
     KeyAnswer.CANCELLED: "Stopped. {key} is unchanged.",
     KeyAnswer.FAILED: "The memory is worn out, so {key} is unchanged. Replace the Arduino.",
-    KeyAnswer.LATE: "{key} reached the bridge too late, and was not sent. Try again.",
+    KeyAnswer.LATE: "{key} was held up on its way, and was not sent. Try again.",
     KeyAnswer.DAMAGED: "{key} was garbled on its way to the bridge, and was not sent. Try again.",
     KeyAnswer.ASKED: "One moment...",
     KeyAnswer.AGAIN: _PRESS + " again, to be sure.",

@@ -53,9 +53,9 @@ def _compact(durations: list[int]) -> str:
 class Tasmota(Transmitter):
     name = "tasmota"
     title = "IR blaster"
-    remedy = "Check its power and Wi-Fi, the broker, and outputs.tasmota.topic in the profile."
+    remedy = "Check its power and Wi-Fi, the broker, and that bmci has the blaster's topic."
     retry_s = 1.0
-    probe_every_s = 30.0
+    probe_every_s = 10.0
     waits_for_link = False
 
     def __init__(self, settings: OutputSettings, profile_name: str, report: Report) -> None:
@@ -81,7 +81,10 @@ class Tasmota(Transmitter):
 
     def _open(self) -> None:
         if not self._mqtt.host:
-            raise BmciError("The IR blaster needs a broker. Set outputs.mqtt.host in the profile.")
+            raise BmciError(
+                "The IR blaster needs an MQTT broker. Give its address in the window's options, "
+                "under Phone, or as outputs.mqtt.host."
+            )
         self._offline = False
         self._broker = Broker(self._mqtt, self._client_name)
         self._broker.client.on_message = lambda _client, _data, message: self._hear(message)
@@ -100,8 +103,8 @@ class Tasmota(Transmitter):
 
     def _probe(self) -> None:
         # With no argument, Topic changes nothing and is answered.
-        answer = self._ask("Topic", "", _REPLY_S if self._spoke else _FIRST_REPLY_S)
-        if answer is None and self._spoke:
+        spoke = self._spoke
+        if self._ask("Topic", "", _REPLY_S if spoke else _FIRST_REPLY_S) is None and spoke:
             raise TimeoutError("The blaster has stopped answering")
 
     def _press(self, key: str, code: OwnedCode | None) -> Reply:
@@ -110,14 +113,16 @@ class Tasmota(Transmitter):
                 KeyAnswer.EMPTY, key, "it has no code; choose the make, or import a remote"
             )
         payload = irsend_payload(self.codes.press(code), code.code.carrier_hz)
-        answer = self._ask("IRSend", payload, _RECEIPT_S if self._spoke else 0)
-        if answer is None and self._spoke:
+        if self._stale:
+            return Reply(KeyAnswer.LATE, key)
+        spoke = self._spoke
+        answer = self._ask("IRSend", payload, _RECEIPT_S if spoke else 0)
+        if answer is None and spoke:
             raise TimeoutError("The blaster has stopped answering")
         if answer in (None, "Done"):
             return Reply(KeyAnswer.DONE if answer else KeyAnswer.UNANSWERED, key)
-        return Reply(
-            KeyAnswer.REFUSED, key, f"the blaster answers {answer!r}; check its IRsend pin"
-        )
+        remedy = "install Tasmota's build called tasmota-ir, and set its IRsend pin"
+        return Reply(KeyAnswer.REFUSED, key, f"the blaster answers {answer!r}; {remedy}")
 
     def _ask(self, command: str, payload: str, wait_s: float) -> str | None:
         self._results.clear()
@@ -126,9 +131,9 @@ class Tasmota(Transmitter):
         while True:
             self._tend()
             for result in self._results:
-                # A blaster with no IR pin set up answers {"Command": "Unknown"}.
+                # With no IR pin set up, it answers {"Command": "Unknown"}. Tasmota's ordinary build
+                # takes no timings, and answers {"IRSend": "Invalid JSON"}.
                 if (answer := result.get(command, result.get("Command"))) is not None:
-                    self._spoke = True
                     return str(answer)[:40]
             if time.monotonic() > end:
                 return None
@@ -141,3 +146,4 @@ class Tasmota(Transmitter):
             with suppress(ValueError, RecursionError):
                 if isinstance(result := json.loads(message.payload), dict):
                     self._results.append(result)
+                    self._spoke = True

@@ -44,6 +44,7 @@ class Transmitter(Link):
         self.reply: Reply | None = None  # to the last request about a key
         self.own_names: Collection[str] = ()  # extras, which are no keys whatever they are called
         self._commands = commands
+        self._made_at = 0.0  # of what is being sent
 
     def takes(self, event: Event) -> bool:
         if isinstance(event, Command):
@@ -54,9 +55,10 @@ class Transmitter(Link):
         """The key that a command presses here, or nothing."""
         if command in self._commands:
             return self._commands[command]
-        if command.startswith(TELEVISION_PREFIX):
-            return command.removeprefix(TELEVISION_PREFIX)
-        return command if command in ALL_KEYS and command not in self.own_names else ""
+        if command in self.own_names:
+            return ""
+        key = command.removeprefix(TELEVISION_PREFIX)
+        return key if key != command or key in ALL_KEYS else ""
 
     @property
     def sends_codes(self) -> bool:
@@ -80,6 +82,15 @@ class Transmitter(Link):
             self.reply = Reply(KeyAnswer.ASKED, errand.key)
         self.send(errand, time.monotonic() + _PATIENCE_S)
 
+    def _attempt(self, event: Event, made_at: float) -> None:
+        self._made_at = made_at
+        super()._attempt(event, made_at)
+
+    @property
+    def _stale(self) -> bool:
+        """Ask again after any use of the disk, since a memory card can stall for seconds."""
+        return time.monotonic() - self._made_at > self.fresh_s
+
     def _deliver(self, event: Event) -> tuple[Outcome, str]:
         if isinstance(event, _TryKey):
             self.reply = self._press_key(event.key, event.code)
@@ -97,6 +108,8 @@ class Transmitter(Link):
             self.codes.read()
         except BmciError as error:
             damage = str(error)  # the codes read before still serve, and so do the output's own
+        if self._stale:
+            return Reply(KeyAnswer.LATE, key)
         reply = self._press(key, code or self.codes.latest.keys.get(key))
         return Reply(KeyAnswer.REFUSED, key, damage) if damage and not reply.ok else reply
 

@@ -1,5 +1,7 @@
 """Codes that the computer keeps, through the real firmware in simavr."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -158,11 +160,19 @@ def test_the_released_firmware_plays_its_own_codes_and_asks_for_the_update():
         assert "install it" in teach(outputs.bridge, board, "down", SHORT).describe()
 
 
-def test_a_silent_bridge_gets_one_question_no_frame_and_no_tick(tmp_path):
+def test_a_silent_bridge_gets_only_questions_no_frame_and_no_tick(tmp_path):
     keep(mute=numbered("nec", 4, 1), up=numbered("nec", 4, 2))
     with wire(tmp_path / "port") as far, Watched(f"serial:{tmp_path / 'port'}") as outputs:
         outputs.until_up()
         assert [outputs.command(key).outcome for key in ("mute", "up")] == ["sent", "not-sent"]
-        assert far.received() == b"?f"
+        assert far.received().replace(b"?", b"") == b"f"
         assert not outputs.statuses()[0].proven
         assert outputs.television.commands(()) == ()
+
+
+def test_a_bridge_that_missed_the_first_question_is_asked_again(tmp_path):
+    keep(up=numbered("nec", 4, 2))
+    with wire(tmp_path / "port") as far, Watched(f"serial:{tmp_path / 'port'}") as outputs:
+        wait_for(lambda: far.received().count(b"?") > 1)
+        os.write(far.end, b"BMCI B \r\n")
+        wait_for(lambda: outputs.television.commands(()) == ("up",))

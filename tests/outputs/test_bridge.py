@@ -1,5 +1,6 @@
 """The serial link against a bridge that never replies, and against every fault of the port."""
 
+import errno
 import os
 import termios
 import threading
@@ -71,6 +72,26 @@ def test_a_command_two_seconds_old_is_not_sent(port):
             "reason": "it would have been late",
         }
         assert far.received() == b""
+
+
+def test_a_command_held_up_by_the_disk_is_not_sent(port, monkeypatch):
+    with wire(port) as far, Watched(f"serial:{port}") as outputs:
+        outputs.until_up()
+        codes = outputs.bridge.codes
+        monkeypatch.setattr(codes, "refresh", lambda: None)
+        monkeypatch.setattr(codes, "read", lambda: time.sleep(1))
+        assert "late" in outputs.command("mute", age_s=1).reason
+        assert far.received() == b""
+
+
+def test_a_refused_port_gets_the_exact_remedy(port, monkeypatch):
+    def refuse(*_, **__):
+        raise serial.SerialException(errno.EACCES, "could not open port")
+
+    monkeypatch.setattr(serial, "serial_for_url", refuse)
+    monkeypatch.setenv("LOGNAME", "sam")
+    with Watched(f"serial:{port}") as outputs:
+        assert "`sudo usermod -aG dialout sam`, then restart" in outputs.until_down()
 
 
 def test_a_silent_bridge_is_taught_with_the_papers_record_byte(port):
@@ -248,6 +269,6 @@ def test_failing_any_call_gives_no_duplicate_no_stale_command_and_no_hang(monkey
         for nth in range(1, calls + 1)
         for for_good in (False, True)
     ]
-    with ThreadPoolExecutor(100) as pool:
+    with ThreadPoolExecutor(30) as pool:
         outcomes = set().union(*pool.map(short_run, faults))
     assert outcomes >= {Outcome.UNCERTAIN, Outcome.NOT_SENT}
