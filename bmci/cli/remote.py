@@ -94,7 +94,7 @@ def _make(args: argparse.Namespace, profile: Profile, codes: CodeFile, printer: 
         chosen = sets[number - 1]
     else:
         raise BmciError(f"--set is {args.set}, but this make has sets 1 to {len(sets)}.")
-    codes.write(codes.read().forgetting(Device.TV).adding(Device.TV, chosen))
+    codes.write(codes.read().taking(Device.TV, chosen))
     text = f"The television has {len(chosen)} keys: {', '.join(chosen)}."
     printer.result("kept", text, device=Device.TV, keys=list(chosen))
 
@@ -136,12 +136,15 @@ def _import(args: argparse.Namespace, profile: Profile, codes: CodeFile, printer
             f"No name in {args.file.name} is one that bmci knows: {', '.join(unplaced)}. "
             f'Say what each is, such as --key "{unplaced[0]}=mute".'
         )
-    book = codes.read()
-    kept = [key for key in book.of(args.device) if key not in placed]
-    codes.write(book.adding(args.device, placed))
+    old = codes.read()
+    codes.write(new := old.taking(args.device, placed))
+    kept = [key for key in new.of(args.device) if key not in placed]
+    dropped = [key for key in old.of(args.device) if key not in new.of(args.device)]
     lines = [f"The {args.device.label} has {len(placed)} keys from it: {', '.join(placed)}."]
     if kept:
         lines.append(f"Kept from before (`bmci remote forget` removes them): {', '.join(kept)}.")
+    if dropped:
+        lines.append(f"Dropped, since they were another remote's: {', '.join(dropped)}.")
     if unplaced:
         lines.append(f"Not placed (--key NAME takes one): {', '.join(unplaced)}.")
     lines += [f"Could not read {name}: {why}." for name, why in remote.unreadable.items()]
@@ -151,6 +154,7 @@ def _import(args: argparse.Namespace, profile: Profile, codes: CodeFile, printer
         device=args.device,
         keys=list(placed),
         kept=kept,
+        dropped=dropped,
         unplaced=unplaced,
         unreadable=remote.unreadable,
     )

@@ -30,7 +30,8 @@ _PIONEER_PERIOD_US = 96_000  # between its 89 ms and NEC's 108
 # Receivers add -15 to 100 us to a mark, and the set's own will add as much again.
 _USUAL_STRETCH_US = 75
 _OFF_GRID = 0.25  # of a unit
-_STRETCHES_US = range(-30, 201)
+_STRETCHES_US = range(-60, 201)
+_LIKELY_FROM_US = -30  # from here up, a like mark and space need no other proof
 _SHORTEST_MARK_US = 200  # a guess never shortens a mark beyond what every receiver still passes
 _ALIKE_US = 90  # wider than a receiver's jitter, narrower than XMP's step of 136
 
@@ -133,8 +134,10 @@ def _stretch_us(pulses: Pulses, through_receiver: bool) -> int:
     for units in (2, 3, 4):  # in the shortest mark and space together
         unit_us = (mark_us + space_us) / units
         off_grid = (abs(us / unit_us - round(us / unit_us)) > _OFF_GRID for us in periods_us)
-        if round(mark_us - unit_us) in _STRETCHES_US and (units == 2 or not any(off_grid)):
-            return round(mark_us - unit_us)
+        stretch_us = round(mark_us - unit_us)
+        likely = units == 2 and stretch_us >= _LIKELY_FROM_US
+        if stretch_us in _STRETCHES_US and (likely or not any(off_grid)):
+            return stretch_us
     if through_receiver:
         return max(0, min(_USUAL_STRETCH_US, mark_us - _SHORTEST_MARK_US))
     return 0
@@ -143,7 +146,7 @@ def _stretch_us(pulses: Pulses, through_receiver: bool) -> int:
 def _shortest_us(durations: Pulses) -> int:
     """The shortest length that is common, so that one odd duration does not count."""
     low_us = sorted(durations)[len(durations) // 8]
-    return round(statistics.median(us for us in durations if us <= low_us + _ALIKE_US))
+    return round(statistics.median(us for us in durations if abs(us - low_us) <= _ALIKE_US))
 
 
 def _evened(durations: Pulses) -> list[int]:

@@ -18,6 +18,7 @@ from bmci.system.text import decode
 
 VERSION = 1
 MOST_FAMILY_KEYS = 15  # three rows of a page
+_KEYS_THAT_TELL = 3  # a few new codes mend keys; so many, and most, are another remote
 _VOLUME = ("volume-up", "volume-down", "mute")
 _TELEVISION_ONLY = ("power", "power-on", "source")
 
@@ -80,6 +81,17 @@ class Codebook:
     def adding(self, device: Device, codes: Mapping[str, Code]) -> "Codebook":
         """With these codes in place of the device's old ones for the same keys."""
         return Codebook(self.devices | {device: {**self.of(device), **codes}}, self.owners)
+
+    def taking(self, device: Device, remote: Mapping[str, Code]) -> "Codebook":
+        """Like ``adding``, but if the old codes are another remote's, none of them stays.
+
+        They would be offered to the person, and do nothing or work some other device.
+        """
+        old = self.of(device)
+        shared = old.keys() & remote.keys()
+        differing = sum(not old[key].means_the_same(remote[key]) for key in shared)
+        is_another = differing >= _KEYS_THAT_TELL and differing > len(shared) / 2
+        return (self.forgetting(device) if is_another else self).adding(device, remote)
 
     def giving(self, device: Device, keys: Iterable[str]) -> "Codebook":
         """With the device owning these keys."""
@@ -153,6 +165,15 @@ class CodeFile:
                 f"The codes could not be saved in {self.path}: {error.strerror}. Check the disk "
                 "and the folder's rights."
             ) from error
+
+    def recover(self) -> None:
+        """Set a damaged file aside as ``.damaged``, and go back to the one before it, if any."""
+        try:
+            self.path.replace(self.path.with_suffix(".damaged"))
+            with suppress(FileNotFoundError):
+                self.path.with_suffix(".old").replace(self.path)
+        except OSError as error:
+            raise BmciError(f"{self.path} could not be set aside: {error.strerror}.") from error
 
     def press(self, owned: OwnedCode) -> Pulses:
         """The pulses of a new press.

@@ -18,6 +18,7 @@ from bmci.system.text import decode
 
 _LARGEST_BYTES = 2_000_000
 _PRONTO_TICK_US = 0.241246
+_PRONTO_PHILIPS, _PRONTO_NEC = {0x5000: "rc5", 0x6000: "rc6"}, 0x900A
 _BROADLINK_TICK_US = 8192 / 269
 _BROADLINK_INFRARED = 0x26
 _MOST_REPEATS = 3
@@ -55,8 +56,11 @@ class RemoteFile:
 
 def read_remote(path: Path) -> RemoteFile:
     """Read every code in the file. Raises BmciError if none can be used."""
-    with path.open("rb") as file:
-        data = file.read(_LARGEST_BYTES + 1)
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_BYTES + 1)
+    except OSError as error:
+        raise BmciError(f"Cannot read {path}: {error.strerror}. Choose another file.") from error
     if len(data) > _LARGEST_BYTES:
         raise BmciError(f"{path.name} is over 2 MB, too large for one remote. Choose another file.")
     text = decode(data).replace("\u00a0", " ")
@@ -144,10 +148,14 @@ def _one_pronto(written: str) -> str:
 
 def _pronto(written: str) -> Code:
     kind, ticks, once, again, *cycles = (int(word, 16) for word in written.split())
-    if kind != 0:
-        raise BmciError("it is not a learned Pronto code, which begins with 0000")
     if len(cycles) != 2 * (once + again):
         raise ValueError(written)
+    if kind in _PRONTO_PHILIPS:
+        return numbered(_PRONTO_PHILIPS[kind], *cycles[:2])
+    if kind == _PRONTO_NEC:  # each word holds two bytes, in the order in which they are sent
+        return numbered("necext", *(int.from_bytes(n.to_bytes(2), "little") for n in cycles[:2]))
+    if kind != 0:
+        raise BmciError("bmci reads Pronto codes that begin with 0000, 5000, 6000 or 900A")
     cycle_us = ticks * _PRONTO_TICK_US
     pulses = [round(count * cycle_us) for count in cycles]
     return understand(pulses if once else pulses * 2, round(1e6 / cycle_us))

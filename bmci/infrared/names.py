@@ -52,8 +52,9 @@ _SPELLINGS = {
     "play": "play",
     "pause": "pause",
     "stop": "stop",
-    "rewind": "rewind rew rwd rw fastreverse reverse rev fastbackward backward",
-    "fast-forward": "fastforward ff ffwd ffw ffd fastfwd fwd forward",
+    "rewind": "rewind rew rwd rw fastreverse reverse rev fastbackward backward"
+    " fastbackwards backwards fastba bkwd bw",
+    "fast-forward": "fastforward ff ffwd ffw ffd fastfwd fastfw fastfo fwd forward fw",
 }
 _MEANINGS = {
     spelling: (rank, key)
@@ -69,12 +70,20 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name) + "".join(re.findall(r"[+-]$", name))
 
 
+def _meanings(name: str) -> list[tuple[int, str]]:
+    """Ranks and keys. A button such as "Up/Ch+" is two keys, and a last resort for each."""
+    if meaning := _MEANINGS.get(_plain(name)):
+        return [meaning]
+    parts = [_MEANINGS.get(_plain(part)) for part in name.split("/")]
+    return [(len(_MEANINGS), part[1]) for part in parts if part] if all(parts) else []
+
+
 def place(names: Iterable[str]) -> dict[str, str]:
     """For each of bmci's keys that is among ``names``, the name that suits it best."""
-    known = (name for name in names if _plain(name) in _MEANINGS)
+    offers = [(rank, key, name) for name in names for rank, key in _meanings(name)]
     placed: dict[str, str] = {}
-    for name in sorted(known, key=lambda name: _MEANINGS[_plain(name)][0]):
-        placed.setdefault(_MEANINGS[_plain(name)][1], name)
+    for _, key, name in sorted(offers, key=lambda offer: offer[0]):
+        placed.setdefault(key, name)
     return {key: placed[key] for key in ALL_KEYS if key in placed}
 
 

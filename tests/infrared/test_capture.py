@@ -155,3 +155,18 @@ def test_any_timings_give_a_code_or_a_plain_refusal():
         except BmciError:
             continue
     assert 0 < kept < 300
+
+
+def test_marks_a_little_shorter_than_their_spaces_are_not_taken_for_stretched():
+    heard = [us for bit in "110001011000" for us in (490, 1640 if bit == "1" else 560)] + [490]
+    assert set(understand(heard).pulses()) == {525, 1605}
+
+
+def test_a_few_short_spaces_do_not_hide_the_unit():
+    sent = [
+        900,
+        900,
+        *(us for n in (1, 3, 2, 3, 4, 3, 1, 3, 2, 3, 3, 4, 3, 6, 3, 3) for us in (300, 300 * n)),
+        300,
+    ]
+    assert understand(stretched(sent, 100)).pulses() == tuple(sent)

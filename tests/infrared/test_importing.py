@@ -83,6 +83,20 @@ def test_each_layout_gives_the_same_keys(read, layout, encoding):
     assert (remote.unplaced(), remote.unreadable) == ([], {})
 
 
+def test_prontos_short_forms_give_a_protocols_numbers(read):
+    lines = ["Mute 5000 0073 0000 0001 0000 000D", "Up 6000 0073 0000 0001 0000 0058"]
+    codes = read("\n".join([*lines, "Power 900A 006D 0000 0001 04FB 08F7"])).placed()
+    assert codes == {
+        "mute": numbered("rc5", 0, 0x0D),
+        "up": numbered("rc6", 0, 0x58),
+        "power": numbered("nec", 4, 8),
+    }
+
+
+def test_a_button_with_two_names_serves_both_unless_there_is_a_better():
+    assert place(["Up/Ch+", "Ch_next", "TV/Radio"]) == {"channel-up": "Ch_next", "up": "Up/Ch+"}
+
+
 def test_a_bare_code_goes_by_its_files_name(read):
     assert read(b64(MUTE), name="Vol+.txt").placed() == {"volume-up": MUTE}
 
@@ -100,7 +114,7 @@ def test_what_cannot_be_read_or_placed_is_listed_and_the_rest_is_kept(read):
         "Cut": pronto(UP)[:-10],
         "Fan": "b2" + broadlink(UP).hex()[2:],
         "Beo": pronto(UP).replace("0068", "0009", 1),
-        "Short": "5000 0073 0000 0001 0000 000C",
+        "Short": "5001 0073 0000 0001 0000 000C",
     }
     remote = read("\n".join(f"{name}: {code}" for name, code in lines.items()))
     assert (list(remote.placed()), remote.unplaced()) == (["mute"], ["Netflix"])

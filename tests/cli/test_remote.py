@@ -1,0 +1,87 @@
+"""``bmci remote``, with the real firmware where it sends."""
+
+import io
+import sys
+
+import pytest
+
+from bmci.infrared.numbers import numbered
+from bmci.store.profiles import Profile, save_profile, with_value
+from tests.bridge.test_firmware import alike
+from tests.rigs.board import Board
+
+
+def flipper(path, address, names):
+    entry = "name: {}\ntype: parsed\nprotocol: NEC\naddress: {:02X} 00\ncommand: {:02X} 00\n#\n"
+    path.write_text("".join(entry.format(name, address, n) for n, name in enumerate(names.split())))
+    return path
+
+
+def keys(bmci):
+    return {key["name"]: key for key in bmci("remote", "keys", "--json").events("key")}
+
+
+def test_an_import_says_what_it_could_not_place_and_keys_gives_the_timings(bmci, tmp_path):
+    path = flipper(tmp_path / "tv.ir", 4, "POWER Vol_up Netflix Red")
+    (imported,) = bmci("remote", "import", path, "--key", "netflix=Films", "--json").events()
+    assert (imported["keys"], imported["unplaced"]) == (["power", "volume-up", "Films"], ["Red"])
+    assert list(keys(bmci)) == imported["keys"]
+    films = keys(bmci)["Films"]
+    assert (films["carrier_hz"], films["pulses_us"]) == (38_000, [*numbered("nec", 4, 2).pulses()])
+
+
+def test_one_new_code_mends_a_key_and_another_remote_replaces_them_all(bmci, tmp_path):
+    bmci("remote", "import", flipper(tmp_path / "a.ir", 4, "Power Mute Up Down Guide"))
+    assert "Kept" in bmci("remote", "import", flipper(tmp_path / "b.ir", 5, "Mute")).out
+    assert len(keys(bmci)) == 5
+    said = bmci("remote", "import", flipper(tmp_path / "c.ir", 6, "Power Mute Up Down")).out
+    assert "another remote's: guide" in said
+    assert list(keys(bmci)) == ["power", "mute", "up", "down"]
+
+
+def test_a_second_device_is_given_keys_and_forgotten(bmci, tmp_path):
+    def owners():
+        return {name: key["device"] for name, key in keys(bmci).items()}
+
+    path = flipper(tmp_path / "any.ir", 4, "Mute Up")
+    for device in ("tv", "box"):
+        bmci("remote", "import", path, "--device", device)
+    assert owners() == {"mute": "tv", "up": "box"}
+    bmci("remote", "give", "box", "mute")
+    assert owners() == {"mute": "box", "up": "box"}
+    bmci("remote", "forget", "--device", "box")
+    assert owners() == {"mute": "tv", "up": "tv"}
+
+
+def test_make_tries_each_mute_until_one_works_and_brings_the_sound_back(bmci, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("\nn\ny\n"))
+    with Board() as board:
+        save_profile(with_value(Profile(), "outputs.bridge.port", board.port))
+        assert bmci("remote", "make", "toshiba").status == 0
+        sent, first, second = (
+            board.sent(),
+            numbered("nec", 0x40, 0x10),
+            numbered("nec", 0x7D02, 0x4C),
+        )
+        assert len(sent) == 3 * 68 - 1
+        for at, code in enumerate((first, second, second)):
+            assert alike(sent[68 * at :][:67], code.pulses())
+        assert bmci("remote", "try", "arrow up").status == 0
+        assert alike(board.sent(), numbered("nec", 0x7D02, 0x48).pulses())
+
+
+@pytest.mark.parametrize(
+    ("words", "remedy"),
+    [
+        ("import gone.ir", "Cannot read gone.ir"),
+        ("make lg", "bmci bridge find"),
+        ("make lg --set 2", "sets 1 to 1"),
+        ("make acme", "Samsung, LG"),
+        ("give box mute", "Teach it first"),
+        ("forget mute", "Nothing was forgotten"),
+    ],
+)
+def test_mistakes_get_a_remedy(bmci, words, remedy):
+    outcome = bmci("remote", *words.split())
+    assert outcome.status != 0
+    assert remedy in outcome.err
