@@ -19,8 +19,7 @@ import bmci_gui
 from bmci.control.settings import ControlSettings, Mode
 from bmci.runtime.engine import Engine
 from bmci.simulated.demo import calibrate_muscle
-from bmci.sources.microphone import Microphone
-from bmci.sources.source import Source
+from bmci.sources.source import BLOCK_S, Source
 from bmci.store.profiles import Profile
 from tests.rigs.board import Board
 from tests.rigs.daily_life import daily_life
@@ -39,7 +38,7 @@ BARE = (
 )
 CAPTURE = f"""import pyaudio, time
 pyaudio.PyAudio().open(48000, 1, pyaudio.paInt16, input=True,
-    frames_per_buffer={round(48000 * Microphone.headless_block_s)},
+    frames_per_buffer={round(48000 * BLOCK_S)},
     stream_callback=lambda *_: (None, 0)); time.sleep(999)"""
 
 

@@ -213,5 +213,6 @@ def summarise(live: Live, counts: Counter[str], printer: Printer) -> None:
         simulated=engine.source.simulated,
         frames=counts["frame"],
         commands=counts["command"],
+        real_time=engine.real_time,
         **asdict(timing),
     )

@@ -7,7 +7,6 @@ else: outputs, the recorder and health have threads of their own, and the owner 
 
 import math
 import queue
-import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -39,6 +38,7 @@ from bmci.sources.source import BLOCK_S, Block, Connected, Ended, Fault, SampleS
 from bmci.store.profiles import Profile
 from bmci.store.recorder import Recorder
 from bmci.system.log import log
+from bmci.system.priority import ask_for_real_time, calm_interpreter
 from bmci.training.plan import Plan
 
 _IDLE_S = 0.25  # the longest that the thread sleeps
@@ -84,11 +84,12 @@ class Engine:
         self.seconds_limit = math.inf  # of signal
         self.snapshot_s = 0.0  # how old the owner lets a snapshot grow while there are only frames
         self.ended = False
+        self.real_time = False  # whether the system lets it run before other programs
         # The simulated user must not work a real television unless it was asked to.
         self.sends = bool(outputs) or not source.simulated
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-        post, block_s = self._inbox.put, BLOCK_S if window else source.headless_block_s
-        self._sink, self._stopwatch = SampleSink(post, block_s), Stopwatch(block_s)
+        post = self._inbox.put
+        self._sink, self._stopwatch = SampleSink(post), Stopwatch(BLOCK_S)
         self.outputs = Outputs(profile.outputs, outputs, post, device_id=profile.name, sound=sound)
         self.recorder = Recorder(profile.recording, post)
         self._events = Dispatcher(self.outputs, self.recorder, self.sends)
@@ -116,8 +117,7 @@ class Engine:
 
     def start(self) -> None:
         """Start every thread, and the source last."""
-        # A busy Python thread then keeps the audio callback waiting 1 ms at most, and not 5.
-        sys.setswitchinterval(0.001)
+        calm_interpreter()
         self._input.expect(self.source.opening_s)
         self._rotation.begin(self._pipeline.session)
         self.health.start()
@@ -171,6 +171,7 @@ class Engine:
         return self._stopwatch.timing()
 
     def _run(self) -> None:
+        self.real_time = self.source.real_time and ask_for_real_time()
         message: object = ()
         while message is not None:
             try:
@@ -182,7 +183,9 @@ class Engine:
                 if fault := self._input.silent_fault(now, idle=message == () and not self.ended):
                     self._lose_signal(fault)
                 self._take(message)
-                if self._events.has_news or self.ended or now >= self._snapshot_due:
+                mid_tick = isinstance(message, Block) and not self._has_ticked
+                due = now >= self._snapshot_due and not mid_tick
+                if self._events.has_news or self.ended or due:
                     self._publish()
             except Exception as error:
                 with suppress(Exception):  # health tells of whatever cannot be mended
@@ -327,6 +330,10 @@ class Engine:
             outputs=self.outputs.statuses(),
             recording=self.recorder.status,
         )
+
+    @property
+    def _has_ticked(self) -> bool:
+        return self._pipeline.session.moment.t != self.snapshot.view.t
 
     @property
     def _t(self) -> float:

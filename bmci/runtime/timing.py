@@ -53,9 +53,9 @@ class Timing:
         """One line for people."""
         ms = self.latency_ms
         return (
-            f"{self.blocks} blocks of {self.deadline_ms:g} ms: median {ms['p50']:.2f} ms, 99.9 %"
-            f" within {ms['p99.9']:.2f} ms, worst {ms['max']:.2f} ms; {self.deadline_misses} late,"
-            f" {self.samples_lost} samples lost"
+            f"{self.blocks} blocks, due in {self.deadline_ms:g} ms: median {ms['p50']:.2f} ms,"
+            f" 99.9 % within {ms['p99.9']:.2f} ms, worst {ms['max']:.2f} ms;"
+            f" {self.deadline_misses} late, {self.samples_lost} samples lost"
         )
 
 

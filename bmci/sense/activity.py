@@ -112,6 +112,11 @@ class ActivityMeter:
         """The activity of these two frames and of those between."""
         return [self.at(frame) for frame in range(max(first, 0), last + 1)]
 
+    @property
+    def latest(self) -> float:
+        """The last frame's own activity, spike or not."""
+        return self._recent[-1]
+
     def newest(self) -> list[float]:
         """The frames that have yet to pass the median."""
         return list(self._recent)[-LAG:]

@@ -114,6 +114,16 @@ class Recogniser:
         return now / max(self._activity.rest, now / STRONGEST) if now and self.ready else 0.0
 
     @property
+    def sudden_level(self) -> float:
+        """The last frame's activity as a multiple of rest, if it is beyond rest's chance; else 0.
+
+        It shows a twitch 50 ms before ``level`` does, but a spike too, so it is only for the eye.
+        """
+        latest, rest = self._activity.latest, self._activity.rest
+        clear = latest > max(self.settings.threshold, HIGH) * rest > 0
+        return latest / rest if clear and self.ready else 0.0
+
+    @property
     def onset_t(self) -> float | None:
         """When the contraction that is under way, and may yet be a gesture, began."""
         burst = self._burst

@@ -68,6 +68,19 @@ class Senses:
         self._gestures = gestures
         self.recogniser.settings = gestures
 
+    @property
+    def twitching(self) -> bool:
+        """Whether a contraction seems to be under way. It is for the eye, and decides nothing."""
+        trusted = self._bad_t < self._sample / RATE_HZ
+        return trusted and bool(self.recogniser.sudden_level or self.recogniser.squeezed_s)
+
+    @property
+    def shown_strength(self) -> float:
+        """The last moment's ``strength``, but it starts to rise without waiting for the median."""
+        if self._calibration:
+            return self._strength
+        return max(self._strength, _STRENGTH_GAIN * _share_of_bar(self.recogniser.sudden_level))
+
     def add(self, samples: Samples) -> None:
         """Give the next samples at 4 kHz."""
         clean = self._cleaner.process(samples[self._to_skip :])
@@ -157,4 +170,8 @@ class Senses:
         if self._calibration:
             above_rest = math.sqrt(max(wide - self._calibration.rest_rms**2, 0.0))
             return min(above_rest / self._calibration.peak_rms, 1.0)
-        return min(math.log(max(self.recogniser.level, 1.0), _STRONG_LEVEL), 1.0)
+        return _share_of_bar(self.recogniser.level)
+
+
+def _share_of_bar(level: float) -> float:
+    return min(math.log(max(level, 1.0), _STRONG_LEVEL), 1.0)

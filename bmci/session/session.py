@@ -70,6 +70,7 @@ class View(NamedTuple):
     exercise: FitView | CalibrationView | BarView | PracticeView | TrainingView | None
     finished: bool
     said: str
+    twitching: bool = False
 
 
 class Session:
@@ -128,12 +129,13 @@ class Session:
             self.settings,
             self._situation.can_steer,
             self._senses.cursor.position,
-            self.moment.strength,
+            self._senses.shown_strength,
             self._senses.recogniser.held_s,
             self._navigator.view,
             self.exercise.view if self.exercise else None,
             bool(self.exercise and self.exercise.finished),
             self.voice.said,
+            self._senses.twitching,
         )
 
     def process(self, samples: Samples) -> list[Event]:

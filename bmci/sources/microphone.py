@@ -15,7 +15,7 @@ from bmci.sources.sound_inputs import (
     open_audio,
 )
 from bmci.sources.sound_server import SoundServer, asking_for
-from bmci.sources.source import BLOCK_S, SampleSink, Source
+from bmci.sources.source import SampleSink, Source
 
 _RATES_HZ = (48000, 44100, 16000, 8000)
 _LOOK_S = 0.5
@@ -37,7 +37,7 @@ class Microphone(Source):
     """
 
     channels = ("", "left", "right")
-    headless_block_s = 3 * BLOCK_S
+    real_time = True
 
     def __init__(self, settings: InputSettings) -> None:
         super().__init__()

@@ -31,6 +31,7 @@ _BOOT_S = 15.0  # a board may calibrate itself, or look for its network, before 
 _REOPEN_S = 30.0  # with no sample for so long, a restart is worth trying
 _SILENT_S = 1.0
 _LOOK_S = 3.0  # for a layout, before saying why there is none
+_READ_S = 0.01  # between reads of the port; a sample waits half of it, on average
 _SETTLE_LINES = 24
 _NAME_LINES = 5  # kept from one look to the next, since they may hold the columns' names
 _MOST_NOTICES = 5  # a talkative board must not fill the log
@@ -47,6 +48,7 @@ class SerialSensor(Source):
     """``serial:PORT``, where the port is a path or a lasting address."""
 
     opening_s = _BOOT_S + 2 * _LOOK_S
+    real_time = True
 
     def __init__(self, settings: InputSettings) -> None:
         super().__init__()
@@ -70,7 +72,7 @@ class SerialSensor(Source):
             raise BmciError(f"Cannot open {self._device}: {error}. {plug_in}") from error
         try:
             with port:
-                self._listen(self._batches(port, sink.block_s), sink)
+                self._listen(self._batches(port, _READ_S), sink)
         except OSError as error:
             raise BmciError(f"The sensor on {self._device} does not answer. {plug_in}") from error
 

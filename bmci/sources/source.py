@@ -17,8 +17,9 @@ from bmci.errors import BmciError
 from bmci.events import Event, Notice
 from bmci.files import Signal
 from bmci.system.log import log
+from bmci.system.priority import ask_for_real_time
 
-BLOCK_S = 0.03  # one frame of the window
+BLOCK_S = 0.03  # and the deadline for its events
 _RING_S = 5.0
 _RETRY_S = 0.5
 
@@ -90,9 +91,7 @@ class Source(ABC):
     lasting: str | None = None
     channels: Sequence[str] = ()  # the values of ``input.channel`` to offer, once they are known
     opening_s = 8.0  # how long it may take to give its first signal, or to say why it gives none
-    # Waking the threads costs more than the work that they do, so where nobody watches a cursor a
-    # block is longer. Any longer than this, and a fast board would fill the serial port's 4 kB.
-    headless_block_s = 2 * BLOCK_S
+    real_time = False  # whether its threads and the engine's ask to run before other programs
 
     def __init__(self) -> None:
         self._stop = threading.Event()
@@ -118,6 +117,8 @@ class Source(ABC):
         """Feed samples until stopped or finished; raise BmciError to be tried again."""
 
     def _keep_streaming(self, sink: SampleSink) -> None:
+        if self.real_time:
+            ask_for_real_time(bequeath=True)
         while not self._stop.is_set():
             try:
                 self._stream(sink)
