@@ -7,15 +7,11 @@ import argparse
 import os
 import platform
 import shutil
-import time
 from importlib import metadata, util
 from pathlib import Path
 
-import numpy as np
-
 from bmci import BmciError, __version__
 from bmci.console.printer import Printer
-from bmci.control.settings import ControlSettings
 from bmci.dsp import kernels
 from bmci.outputs import list_ports
 from bmci.outputs.volume import list_speakers
@@ -23,13 +19,9 @@ from bmci.runtime import autostart
 from bmci.runtime.checkup import check_up
 from bmci.runtime.health_watch import VERDICT
 from bmci.runtime.live import ADJUSTED
-from bmci.runtime.timing import Stopwatch
+from bmci.runtime.rehearsal import rehearse
 from bmci.runtime.watchdog import frozen_log_path
-from bmci.session.pipeline import Pipeline
-from bmci.simulated.demo import calibrate_muscle
-from bmci.simulated.muscle import Muscle
 from bmci.sources.microphone import list_inputs
-from bmci.sources.source import BLOCK_S
 from bmci.store.profiles import load_profile, profile_names
 from bmci.system import display
 from bmci.system.lock import AlreadyRunning
@@ -40,8 +32,6 @@ EXAMPLES = """\
 bmci doctor
 bmci doctor > report.txt"""
 
-_RATE_HZ = 48000
-_BLOCKS = 100
 # With capture and the window, the whole takes about five times the signal's own load.
 _EASY_LOAD, _MOST_LOAD = 0.12, 0.25
 _NOTICED_MS = 250
@@ -59,15 +49,29 @@ def run(args: argparse.Namespace, printer: Printer) -> None:
         if lines := _lines(path)[-_LOG_LINES:]:
             printer.result("log", "\n".join(["", f"The end of {path.name}:", *lines]), lines=lines)
     _tell_health(printer)
-    load, stopwatch = _measure()
-    timing = stopwatch.timing()
-    fast_enough, words = verdict(load, timing.latency_ms["max"])
+    _tell_speed(printer)
+
+
+def _tell_speed(printer: Printer) -> None:
+    found = rehearse()
+    fast_enough, words = verdict(found.load, found.timing.latency_ms["max"])
+    lines = [
+        f"\nThe signal takes {found.load:.1%} of one core. {found.timing.describe()}.",
+        f"Real-time priority is {'granted' if found.real_time else 'not granted'}.",
+        f"A contraction will show {found.to_screen_ms} ms after it starts, and a short one will"
+        f" choose {found.to_command_ms} ms after it ends. The sensor, the display and the"
+        " television add their own delays.",
+        words,
+    ]
     printer.result(
         "doctor",
-        f"\nThe signal takes {load:.1%} of one core. {timing.describe()}.\n{words}",
+        "\n".join(lines),
         fast_enough=fast_enough,
-        load=load,
-        latency_ms=timing.latency_ms,
+        load=found.load,
+        latency_ms=found.timing.latency_ms,
+        real_time=found.real_time,
+        to_screen_ms=found.to_screen_ms,
+        to_command_ms=found.to_command_ms,
         verdict=words,
     )
 
@@ -103,21 +107,6 @@ def verdict(load: float, worst_ms: float) -> tuple[bool, str]:
     if load > _EASY_LOAD:
         return True, "This computer is just fast enough. Run nothing else beside bmci."
     return True, "This computer is fast enough."
-
-
-def _measure() -> tuple[float, Stopwatch]:
-    """Three seconds of simulated muscle, paced as a sound card would pace it."""
-    settings, stopwatch = ControlSettings(), Stopwatch(BLOCK_S)
-    muscle, size = Muscle(_RATE_HZ, settings.signal.bands, 0), round(_RATE_HZ * BLOCK_S)
-    blocks = [muscle.contract(size, (0.1 * (n % 50 > 35),) * 2) for n in range(_BLOCKS)]
-    pipeline = Pipeline(settings, calibrate_muscle(settings.signal), _RATE_HZ, 1.0)
-    start, used_s = time.monotonic(), time.process_time()
-    for n, block in enumerate(blocks, 1):
-        due = start + n * BLOCK_S
-        time.sleep(max(due - time.monotonic(), 0))
-        pipeline.process(block.astype(np.float32))
-        stopwatch.add(time.monotonic() - due, 0)
-    return (time.process_time() - used_s) / (_BLOCKS * BLOCK_S), stopwatch
 
 
 def _facts() -> dict[str, str]:

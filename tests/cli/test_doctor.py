@@ -8,7 +8,11 @@ def test_it_measures_this_computer_and_tells_nothing_of_the_person(bmci, microph
     with Program("doctor", env=microphone.env) as doctor:
         assert doctor.finish() == 0, doctor.errors
     assert doctor.events("system")[0]["inputs"] == "default"
-    assert doctor.events("doctor")[0]["load"] > 0
+    (found,) = doctor.events("doctor")
+    assert found["load"] > 0
+    late_ms = found["latency_ms"]["p50"]
+    assert 15 < found["to_screen_ms"] - late_ms < 60
+    assert 150 < found["to_command_ms"] - late_ms < 215
     for private in ("Samira", "channel-up", "Channel up", "twitch"):
         assert private not in str(doctor.lines)
 

@@ -86,3 +86,13 @@ def test_a_failed_or_broken_calibration_keeps_the_old_one():
     session.apply(Interrupt(4000))
     session.process(contractions([(3, 0)]))
     assert (session.view.exercise.phase, session.calibration) == (Phase.REFUSED, old)
+
+
+@pytest.mark.parametrize(("after", "complete"), [(0, True), (1, False)])
+def test_rest_is_sought_for_a_minute_after_a_given_contraction_or_until_it_comes(after, complete):
+    session, survey = Session(HOME, None, 4000), Survey(HOME.signal, (0, 5))
+    session.observer = survey.step
+    session.process(contractions([(5, 1), (61, after)]))
+    assert survey.complete is complete
+    session.process(contractions([(3, 0)]))
+    assert survey.measure()[1] is None

@@ -105,3 +105,21 @@ def test_reading_the_signal_again_never_counts_a_twitch_twice():
     for known_t in np.arange(1.5, 2.5, TICK / RATE_HZ):
         moments = sense(cleaned(wave, 100)[0], 100, told=envelope_from(known_t))
         assert sum(each.gesture is not None for each in moments) == 1
+
+
+@pytest.mark.parametrize("trust", [Trust.ALL, Trust.NONE])
+def test_a_trusted_twitch_shows_within_two_ticks_and_rest_never_does(trust):
+    shown = {}
+
+    def told(t, senses):
+        shown[t] = senses.twitching, senses.shown_strength
+        return {}
+
+    moments = sense(signal(6, (3, 0.4, 15)), trust=trust, told=told)
+    lit = [t for t, (twitching, _) in shown.items() if twitching]
+    if trust is Trust.NONE:
+        assert lit == []
+        return
+    assert 3 < lit[0] < 3.07 < 3.4 < lit[-1] < 3.7
+    assert len(lit) == round((lit[-1] - lit[0]) * RATE_HZ / TICK) + 1
+    assert shown[lit[0]][1] > next(each.strength for each in moments if each.t == lit[0])
