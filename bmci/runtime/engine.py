@@ -234,6 +234,7 @@ class Engine:
             events += pipeline.apply(Choose(Action.SLEEP))
         self._events.dispatch(events + pipeline.process(raw), captured_at)
         self._input.flows()
+        self._sink.expect_tick(pipeline.session.to_tick_s)
         if pipeline.session.guard.trust is not Trust.NONE:
             self._trusted_s += self._t - start_t
         self._stopwatch.add(time.monotonic() - block.at, block.lost + block.bridged)

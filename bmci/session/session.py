@@ -15,7 +15,7 @@ from bmci.dsp import RATE_HZ
 from bmci.events import Cue, Event, Notice, Tone
 from bmci.sense.calibration import Calibrated, Calibration
 from bmci.sense.gestures import GestureSettings
-from bmci.sense.moment import Moment
+from bmci.sense.moment import TICK, Moment
 from bmci.sense.muscle_fit import WIDEST
 from bmci.sense.quality import Trust
 from bmci.sense.resampling import Samples
@@ -120,6 +120,11 @@ class Session:
     def settled(self) -> bool:
         """Could a new session take over unnoticed?"""
         return self.exercise is None and self._navigator.settled and self.moment.onset_t is None
+
+    @property
+    def to_tick_s(self) -> float:
+        """How much more signal will complete the next tick."""
+        return (TICK - (self.sample - self._origin) % TICK) / RATE_HZ
 
     @property
     def view(self) -> View:

@@ -31,7 +31,6 @@ _BOOT_S = 15.0  # a board may calibrate itself, or look for its network, before 
 _REOPEN_S = 30.0  # with no sample for so long, a restart is worth trying
 _SILENT_S = 1.0
 _LOOK_S = 3.0  # for a layout, before saying why there is none
-_READ_S = 0.01  # between reads of the port; a sample waits half of it, on average
 _SETTLE_LINES = 24
 _NAME_LINES = 5  # kept from one look to the next, since they may hold the columns' names
 _MOST_NOTICES = 5  # a talkative board must not fill the log
@@ -72,13 +71,13 @@ class SerialSensor(Source):
             raise BmciError(f"Cannot open {self._device}: {error}. {plug_in}") from error
         try:
             with port:
-                self._listen(self._batches(port, _READ_S), sink)
+                self._listen(self._batches(port, sink), sink)
         except OSError as error:
             raise BmciError(f"The sensor on {self._device} does not answer. {plug_in}") from error
 
-    def _batches(self, port: serial.Serial, block_s: float) -> Batches:
+    def _batches(self, port: serial.Serial, sink: SampleSink) -> Batches:
         splitter = LineSplitter()
-        while not self._stop.wait(block_s):
+        while not self._stop.wait(sink.until_tick_s()):
             yield splitter.split(port.read(65536))
 
     def _listen(self, batches: Batches, sink: SampleSink) -> None:

@@ -1,5 +1,6 @@
 """What every live source shares: a thread that keeps trying, and the sink that it fills."""
 
+import math
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -16,10 +17,14 @@ from bmci.dsp.audio_callback import RingWriter
 from bmci.errors import BmciError
 from bmci.events import Event, Notice
 from bmci.files import Signal
+from bmci.sense.moment import TICK_HZ
 from bmci.system.log import log
 from bmci.system.priority import ask_for_real_time
 
 BLOCK_S = 0.03  # and the deadline for its events
+_TICK_S, _ROUNDING_S = 1 / TICK_HZ, 1e-6
+_MARGIN_S = 0.001  # for the last sample to cross USB
+_LEAST_SLEEP_S = 0.004  # between reads, while samples that are due have not come
 _RING_S = 5.0
 _RETRY_S = 0.5
 
@@ -68,10 +73,33 @@ class SampleSink(RingWriter):
 
     def __init__(self, post: Callable[[object], None], block_s: float = BLOCK_S) -> None:
         self.post, self.block_s = post, block_s
+        self._rate_hz, self._written, self._sleep_s = math.inf, 0, block_s
+        self._tick_s: float | None = None  # where in the stream some tick is complete
 
     def connect(self, rate_hz: float, full_scale: float | None, scale: float = 1.0) -> None:
         self.ring = Ring(round(rate_hz * _RING_S), scale=scale)
+        self._rate_hz, self._tick_s = rate_hz, None
         self.post(Connected(self.ring, rate_hz, full_scale))
+
+    def expect_tick(self, in_s: float) -> None:
+        """The engine says how much more signal its next tick needs, beyond what it has read."""
+        self._tick_s = (self.ring.written - self.ring.available) / self._rate_hz + in_s
+
+    def until_tick_s(self) -> float:
+        """How long to sleep before reading a port, so as to read it just as a tick is complete.
+
+        Reading at a steady pace would hold each tick up by half a block, and reading more often
+        costs too much.
+        """
+        if (tick_s := self._tick_s) is None:
+            return self.block_s
+        before, self._written = self._written, self.ring.written
+        if self._written == before:  # the board is slow, or has stopped
+            self._sleep_s = min(2 * self._sleep_s, self.block_s)
+        else:
+            past_s = (self._written / self._rate_hz - tick_s + _ROUNDING_S) % _TICK_S
+            self._sleep_s = max(_TICK_S - past_s + _MARGIN_S, _LEAST_SLEEP_S)
+        return self._sleep_s
 
     def notice(self, topic: str, message: str) -> None:
         self.post(Notice(0.0, topic, message))
