@@ -23,7 +23,7 @@ from bmci.control.sequence import CommandSequence
 from bmci.control.settings import MODE_ACTIONS, Action, ControlSettings, Mode
 from bmci.control.spoken import Speech
 from bmci.control.states import CALLING, IN_USE, State, StateChange
-from bmci.control.struggle import SQUEEZE_S, FailedWakes, Need, Struggle
+from bmci.control.struggle import SQUEEZE_S, FailedWakes, Need, RepeatedOpenings, Struggle
 from bmci.control.wake import OPENING_TWITCHES, WakePattern, WakeView, Waking
 from bmci.events import Attention, AttentionReason, Cue, Event, Help, Switch, Tone
 from bmci.sense.gestures import MissReason
@@ -112,6 +112,8 @@ class Navigator:
             self.choose(Action.SLEEP)
         if self.state not in _SQUEEZING and self.settings.sleep.enabled and not squeezing:
             self._watch_for_struggle(moment)
+        if self._alone and self._openings.step(moment, self._pattern.pair_s):
+            self._emit(Attention(t, AttentionReason.FAILED_WAKES))
 
     def attend(self, exercising: bool) -> None:
         """Another activity begins. What the muscle did for the last one was not restlessness."""
@@ -191,10 +193,16 @@ class Navigator:
             case Need.HELP:
                 self._press(action_key(Action.HELP))
 
+    @property
+    def _alone(self) -> bool:
+        return self.state is State.ASLEEP and not self._exercising
+
     def _tell_of_waking(self, event: Event) -> None:
         self._emit(event)
-        alone = self.state is State.ASLEEP and not self._exercising
-        if isinstance(event, Waking) and alone and self._failed_wakes.add(event, self._recent):
+        if not (isinstance(event, Waking) and self._alone):
+            return
+        if self._failed_wakes.add(event, self._recent):
+            self._openings = RepeatedOpenings()
             self._emit(Attention(self._t, AttentionReason.FAILED_WAKES))
 
     def _learn(self, key: Key, scanner: Scanner) -> None:
@@ -326,6 +334,7 @@ class Navigator:
         old, was_calling = self.state, self.calling
         self.state, self._page = state, page
         self._pattern = WakePattern(self.settings, self._recent, self._tell_of_waking)
+        self._openings = RepeatedOpenings()
         self._goals = self._scanner = self._calibrator = None
         if state is not old:
             self.announce()

@@ -21,6 +21,8 @@ _MOST_OTHERS = 2  # twitches and ragged contractions between them: talking has m
 _FAILED_WAKES, _FAILED_WITHIN_S = 3, 90.0
 _MOST_STRAYS = 2  # between two failures
 _MOST_RESTLESS = 20.0  # a muscle as restless as this makes failed attempts by itself
+_ANSWERS_AN_ATTEMPT = 2  # one that drags on through twice as many late answers counts twice
+_OPENINGS = 5  # within the same time
 
 
 class Need(Enum):
@@ -86,6 +88,37 @@ def _is_steady(levels: list[float]) -> bool:
     return dipped <= _MOST_DIPPED * len(middle)
 
 
+class RepeatedOpenings:
+    """Pair after pair of twitches that wake nothing.
+
+    They may be too weak to count. Or the person neither sees nor hears the prompts, so that each
+    pair falls into the attempt that the last one began, and looks restless there.
+    """
+
+    def __init__(self) -> None:
+        self._times: list[float] = []
+        self._run = self._singles = 0  # contractions with no pause between; and runs of one
+        self._end_t = 0.0
+
+    def step(self, moment: Moment, pair_s: float) -> bool:
+        """Say whether someone should come and look. A pair lies within ``pair_s``."""
+        t = moment.t
+        if contraction := moment.gesture or moment.miss:
+            self._run, self._end_t = self._run + 1, contraction.t + contraction.duration
+        if not self._run or t - self._end_t < pair_s or moment.held_s:
+            return False
+        run, self._run = self._run, 0
+        self._singles = self._singles + 1 if run == 1 else 0
+        if run > OPENING_TWITCHES or self._singles > _MOST_STRAYS:
+            self._times = []
+        elif run == OPENING_TWITCHES:
+            self._times = [then for then in self._times if t - then < _FAILED_WITHIN_S] + [t]
+        if len(self._times) < _OPENINGS:
+            return False
+        self._times = []
+        return True
+
+
 class FailedWakes:
     """Attempts at the wake pattern that look meant, and keep coming to nothing."""
 
@@ -104,7 +137,9 @@ class FailedWakes:
         if others > _MOST_STRAYS or recent.restlessness(waking.t) > _MOST_RESTLESS:
             self._times = []
         self._stray_count = recent.stray_count
-        self._times = [t for t in self._times if waking.t - t < _FAILED_WITHIN_S] + [waking.t]
+        answers = len(waking.reactions) if waking.outcome is WakeOutcome.UNANSWERED else 0
+        self._times = [t for t in self._times if waking.t - t < _FAILED_WITHIN_S]
+        self._times += [waking.t] * max(answers // _ANSWERS_AN_ATTEMPT, 1)
         if len(self._times) < _FAILED_WAKES:
             return False
         self._times = []

@@ -96,7 +96,7 @@ class WakePattern:
         self._pacing = pacing = Pacing.of(settings)
         self._stepping = settings.scan.style is ScanStyle.STEP
         gap_s = settings.fit.gap_s if settings.fit else _UNFITTED_GAP_S
-        self._pair_s = _PAIR_STEPS * max(pacing.step_s, gap_s)
+        self.pair_s = _PAIR_STEPS * max(pacing.step_s, gap_s)
         self._attempt: _Attempt | None = None
         self._t = 0.0
         self._bad_since_t = math.inf
@@ -147,7 +147,7 @@ class WakePattern:
         if untimed:
             self._attempt = _Attempt(needed + _UNTIMED_ANSWERS, True, self._t + _UNTIMED_S)
         else:
-            self._attempt = _Attempt(needed, False, self._t + self._pair_s)
+            self._attempt = _Attempt(needed, False, self._t + self.pair_s)
 
     def _take(self, attempt: _Attempt, gesture: Gesture | None) -> None:
         """Weigh one contraction, and wait for the next prompt."""

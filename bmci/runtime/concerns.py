@@ -26,6 +26,7 @@ class Facts:
     input_fault: str | None = None
     problems: tuple[Problem, ...] = ()
     engine_stopped: bool = False
+    engine_failing: bool = False  # it meets the same error again after each fresh start
     window_frozen: bool = False
     simulated: bool = False
     plays_file: bool = False
@@ -56,6 +57,8 @@ def _of_signal(facts: Facts, locked_out: bool) -> Iterator[Concern]:
         yield Concern(Gravity.CANNOT_CALL, "window", "The screen has frozen", _STOPPED)
     if facts.engine_stopped:
         yield Concern(Gravity.CANNOT_CALL, "engine", "bmci has stopped", _STOPPED)
+    elif facts.engine_failing:
+        yield Concern(Gravity.CANNOT_CALL, "engine", "bmci keeps failing", _STOPPED)
     elif facts.input_fault:
         yield Concern(Gravity.CANNOT_CALL, "signal", "No signal", facts.input_fault)
     elif not facts.window_frozen:  # behind which bmci itself distrusts the signal

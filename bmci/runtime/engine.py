@@ -323,6 +323,7 @@ class Engine:
             input_fault=self._input.fault,
             problems=quality.problems if quality else (),
             engine_stopped=time.monotonic() - self._turned_at > _STOPPED_S,
+            engine_failing=self._rotation.fault_repeats,
             window_frozen=self.window_frozen,
             simulated=self.source.simulated,
             plays_file=isinstance(self.source, Playback),

@@ -8,9 +8,11 @@ import math
 from collections import deque
 from dataclasses import replace
 
-from bmci.events import Attention, Command, Event, Help, Switch, Tone
+from bmci.events import Attention, Command, Event, Gesture, Help, Switch, Tone
 from bmci.outputs.alerts import Chime, Concern, HealthReport
 from bmci.runtime.concerns import Facts, concerns_of
+from bmci.sense.moment import Spoiled
+from bmci.sense.quality import BLOCKING, DEAFENING, Problem
 
 FAULT = "fault"  # the reason of the attention that health itself calls for
 _ASKED = "asked"  # and of the one that the person chooses
@@ -20,6 +22,8 @@ _ASKED = "asked"  # and of the one that the person chooses
 _OUTAGE = (3.0, 2.5)
 _LARGE_SHARE = (40.0, 10.0)
 _GOING_ON = (5.0, 0.5)
+# Brief faults lock them out too, if they spoil so many of the last twitches, and the latest lately.
+_SPOILED, _OF_TWITCHES, _TWITCHES_S, _LATELY_S = 4, 12, 60.0, 20.0
 
 # Trouble builds by a second each second and drains more slowly, so a fault that comes and goes
 # is escalated too.
@@ -41,6 +45,8 @@ class Health:
         self._bad_s = 0.0  # ever
         self._trusted_s = 0.0
         self._history: deque[tuple[float, float]] = deque()  # of the time, and `_bad_s` then
+        self._twitches: deque[tuple[float, bool]] = deque(maxlen=_OF_TWITCHES)  # when; spoiled?
+        self._blamed: tuple[Problem, ...] = ()
         self._trouble_s = 0.0
         self._chime_at = self._test_until = -math.inf
         self._quiet_until: dict[str, float] = {}  # by topic
@@ -58,6 +64,8 @@ class Health:
             # They have got through. Someone who asked may well watch television while they wait.
             waits = self._reason == _ASKED and self._can_be_answered
             self._reason = self._reason if waits else ""
+        elif isinstance(event, Gesture | Spoiled):
+            self._twitches.append((self._now, isinstance(event, Spoiled)))
 
     def answer(self, for_good: bool = False) -> None:
         """Someone has come. Today's faults stay quiet for a while, or until they are mended."""
@@ -80,7 +88,13 @@ class Health:
         """``now`` is any steady clock's time, and ``t`` the signal's, which stamps the events."""
         passed_s = now - self._now if self._history else 0.0
         self._now = now
-        concerns = concerns_of(facts, self._is_locked_out(passed_s, facts))
+        locked_out = self._is_locked_out(passed_s, facts)
+        # A fault that comes and goes keeps its name for as long as the person is locked out.
+        blocking = tuple(problem for problem in facts.problems if problem in BLOCKING)
+        self._blamed = blocking or (self._blamed if locked_out else ())
+        if locked_out and not blocking:
+            facts = replace(facts, problems=self._blamed + facts.problems)
+        concerns = concerns_of(facts, locked_out)
         events = self._escalate(passed_s, t, self._unanswered(concerns))
         attention = self._reason or (FAULT if self._escalated else "")
         report = HealthReport(t, concerns, attention, now < self._test_until)
@@ -96,9 +110,16 @@ class Health:
         self._history.append((self._now, self._bad_s))
         while self._history[0][0] < self._now - _LARGE_SHARE[0]:
             self._history.popleft()
-        return self._was_bad(*_OUTAGE) or (
-            self._was_bad(*_LARGE_SHARE) and self._was_bad(*_GOING_ON)
+        return (
+            self._was_bad(*_OUTAGE)
+            or (self._was_bad(*_LARGE_SHARE) and self._was_bad(*_GOING_ON))
+            or self._loses_twitches()
+            or not DEAFENING.isdisjoint(facts.problems)
         )
+
+    def _loses_twitches(self) -> bool:
+        ages_s = [self._now - then for then, spoiled in self._twitches if spoiled]
+        return len(ages_s) >= _SPOILED and ages_s[-_SPOILED] < _TWITCHES_S and ages_s[-1] < _LATELY_S
 
     def _was_bad(self, span_s: float, least_s: float) -> bool:
         before_s = next(bad_s for then, bad_s in self._history if then >= self._now - span_s)

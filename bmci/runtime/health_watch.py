@@ -9,10 +9,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from bmci.events import Attention, Command, Event, Help, Switch
+from bmci.events import Attention, Command, Event, Gesture, Help, Switch
 from bmci.outputs.alerts import HealthReport
 from bmci.runtime.concerns import Facts
 from bmci.runtime.health import Health
+from bmci.sense.moment import Spoiled
 from bmci.system.log import log
 from bmci.system.power import battery_percent
 
@@ -57,7 +58,7 @@ class HealthWatch:
 
     def hear(self, event: Event) -> None:
         """See ``Health.hear``."""
-        if isinstance(event, Attention | Command | Help | Switch):
+        if isinstance(event, Attention | Command | Gesture | Help | Spoiled | Switch):
             self._inbox.put(partial(self._health.hear, event))
 
     def answer(self, for_good: bool = False) -> None:

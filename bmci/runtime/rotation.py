@@ -24,12 +24,17 @@ class Rotation:
         self._failed_at = -math.inf
         self._owed = False  # has a fault ended the recording, with none begun in its place?
 
+    @property
+    def fault_repeats(self) -> bool:
+        """Has a fault come again within a minute, and less than a minute ago?"""
+        return self._owed and time.monotonic() < self._failed_at + _AFTER_FAULT_S
+
     def is_due(self, session: Session) -> bool:
         """Is a new recording wanted, and may a new session take over?"""
         age_s = (session.sample - self._first_sample) / RATE_HZ
         if age_s >= (_LONGEST_EXERCISE_S if session.exercise else _LONGEST_S):
             return True
-        owed = self._owed and time.monotonic() > self._failed_at + _AFTER_FAULT_S
+        owed = self._owed and not self.fault_repeats
         return (age_s >= _RECORDING_S or self._recorder.wants_begin or owed) and session.settled
 
     def begin_after_fault(self, session: Session) -> bool:

@@ -32,6 +32,13 @@ class Frame(Event):
     cursor: Point
 
 
+@dataclass(frozen=True)
+class Spoiled(Event):
+    """What looked like a twitch came while the signal was not trusted, and did not count."""
+
+    name = "spoiled"
+
+
 class Moment(NamedTuple):
     t: float
     powers: Powers = (0.0, 0.0, 0.0)

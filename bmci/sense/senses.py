@@ -11,7 +11,7 @@ from bmci.events import Gesture
 from bmci.sense.calibration import Calibration
 from bmci.sense.cursor import make_cursor
 from bmci.sense.gestures import GestureSettings, Miss, MissReason, Recogniser
-from bmci.sense.moment import TICK, TICK_HZ, WIDE_BAND_HZ, Emit, Moment, Powers
+from bmci.sense.moment import TICK, TICK_HZ, WIDE_BAND_HZ, Emit, Moment, Powers, Spoiled
 from bmci.sense.quality import Problem, Trust
 from bmci.sense.resampling import Samples
 from bmci.sense.settings import SenseSettings
@@ -157,6 +157,8 @@ class Senses:
                 continue  # the recogniser started again, and has found the same contraction
             if onset_t <= self._bad_t + _RINGING_S:
                 stray = True
+                if isinstance(event, Gesture):
+                    self._emit(Spoiled(self._sample / RATE_HZ))
             elif isinstance(event, Gesture):
                 recognised_t = event.recognised_t + self._recogniser_t
                 gesture = replace(event, t=onset_t, recognised_t=recognised_t)

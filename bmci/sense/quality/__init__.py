@@ -2,12 +2,13 @@
 
 from bmci.sense.quality.hop import HOP
 from bmci.sense.quality.monitor import Monitor
-from bmci.sense.quality.problems import BLOCKING, Problem, Quality, Trust, advice
+from bmci.sense.quality.problems import BLOCKING, DEAFENING, Problem, Quality, Trust, advice
 from bmci.sense.quality.spectra import brightness
 from bmci.sense.quality.verdict import Verdict, judge
 
 __all__ = [
     "BLOCKING",
+    "DEAFENING",
     "HOP",
     "Monitor",
     "Problem",

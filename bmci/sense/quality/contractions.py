@@ -73,6 +73,7 @@ class Contractions:
     def __init__(self) -> None:
         self.ended_at: int | None = None  # the hop in which the last one ended
         self.rest_power = math.inf  # in 20-450 Hz, when it did
+        self.peak_power = 0.0  # of the last one in raw EMG
         self.envelope = False
         self._rising = False
         self._powers = Ranks(_HOLD_HOPS // SURVEY_HOPS)
@@ -132,6 +133,7 @@ class Contractions:
                 self._raw_until, self.envelope = hop.number + _RAW_HOPS, False
             if not self.envelope:
                 self.ended_at, self.rest_power = hop.number, hop.rest.wide
+                self.peak_power = squeeze.peak
         elif power > _CONTRACTED * self._rest and self._is_quick(hop, power):
             squeeze = self._squeeze = squeeze or _Squeeze(hop.number + _HOLD_HOPS)
             squeeze.peak = max(squeeze.peak, power)

@@ -16,6 +16,7 @@ from bmci.sense.quality.levels import AutomaticGain, Gain, Passband
 from bmci.sense.quality.naming import Namer
 from bmci.sense.quality.own_speech import OwnSpeech
 from bmci.sense.quality.problems import NO_CURSOR, Problem, Quality, Trust
+from bmci.sense.quality.proof import Proof
 from bmci.sense.quality.room import AUDIBLE, Heard, Listener
 
 _SILENCE = 1.5e-5  # of full scale, in 20-450 Hz: half a count of 16 bits
@@ -46,7 +47,7 @@ class Monitor:
         self._hop = Hop(source_rate_hz)
         self.contractions = Contractions()
         self._passband = Passband(source_rate_hz, bands)
-        self._heart = Heart()
+        self._heart, self._proof = Heart(), Proof()
         self._gain: Gain | None = None
         self._automatic_gain = AutomaticGain()
         self._namer = Namer()
@@ -107,13 +108,14 @@ class Monitor:
         cause, click = None, False
         if not contractions.may_be_envelope:
             cause, click = self._find_faults(shown, dead)
-        contractions.count(hop, trusted=not (cause or click or Problem.OWN_SPEECH in shown))
+        contractions.count(hop, trusted=not (cause or click or self.own_speech.leak(self.t)))
         if not contractions.envelope:
             self._measure_levels(shown, dead)
         else:
             if not self._namer.is_named(Problem.ENVELOPE):
                 self._namer = Namer()  # what was named so far was judged as if it were raw EMG
             shown.add(Problem.ENVELOPE)
+        self._compare_with_proof(shown, dead)
         self.cause = Problem.DROPOUTS if late else cause
         problems = self._namer.name(self.t, shown, self.cause)
         contracted_t = contractions.ended_at and contractions.ended_at / HOP_HZ
@@ -191,9 +193,11 @@ class Monitor:
         voiced = sound is not Heard.NONE and hop.now.wide > hop.hum_power and not is_mains(hop)
         if voiced and risen:
             self._private_t = t + _PRIVATE_S
-        if self.own_speech.may_sound(t) and sound is not Heard.NONE:
+        speaking = self.own_speech.may_sound(t)
+        if speaking and audible:
+            self.own_speech.hear(hop.now.muscle, is_voice=sound is not Heard.NONE)
+        if speaking and sound is not Heard.NONE:
             if audible:
-                self.own_speech.heard(hop.now.muscle)
                 shown.add(Problem.OWN_SPEECH)
             sound = Heard.NONE
         elif voiced and sound in (Heard.TONES, Heard.VOICE):
@@ -203,6 +207,16 @@ class Monitor:
         # A bass drum has a muscle's spectrum, so only the sounds just before it give it away.
         drum = quiet_s < _WARY_S and hop.now.wide > RAISED * hop.rest.wide
         return drum or sound is Heard.TONES or (audible and sound is not Heard.NONE)
+
+    def _compare_with_proof(self, shown: set[Problem], dead: bool) -> None:
+        hop, proof = self._hop, self._proof
+        proof.follow(hop, self.contractions, dead)
+        if Problem.SILENT not in shown and proof.has_faded(hop):
+            shown.add(Problem.FADED)
+        if proof.is_drowned(hop):
+            shown.add(Problem.DROWNED)
+        if Problem.OWN_SPEECH in shown and proof.is_drowned_by(self.own_speech.leak(self.t)):
+            shown.add(Problem.LOUD_SPEECH)
 
     def _measure_levels(self, shown: set[Problem], dead: bool) -> None:
         hop, gain, contractions = self._hop, self._gain, self.contractions

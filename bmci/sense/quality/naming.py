@@ -17,6 +17,9 @@ class _Rule(NamedTuple):
 _RULES = {
     Problem.ROOM_SOUND: _Rule(4, 5, 3),
     Problem.SILENT: _Rule(6, 2, 1),
+    Problem.FADED: _Rule(150, 20, 2),
+    Problem.DROWNED: _Rule(340, 45, 2),  # longer than nearly any hold
+    Problem.LOUD_SPEECH: _Rule(8, 10, 40),  # the speech stops when the person gives up
     Problem.HEARTBEAT: _Rule(1, 1, 1),
     Problem.MOVEMENT: _Rule(5, 6, 3),
     Problem.CLIPPING: _Rule(1, 1, 3),

@@ -12,6 +12,9 @@ class Problem(StrEnum):
 
     ROOM_SOUND = "room-sound"
     SILENT = "silent"
+    FADED = "faded"
+    DROWNED = "drowned"
+    LOUD_SPEECH = "loud-speech"
     BRIDGED = "bridged"  # only of a file
     HEARTBEAT = "heartbeat"
     DROPOUTS = "dropouts"
@@ -27,8 +30,10 @@ class Problem(StrEnum):
     HUM = "hum"
 
 
+# With one of these the signal is trusted, but the person's twitches would not show in it.
+DEAFENING = frozenset({Problem.FADED, Problem.DROWNED, Problem.LOUD_SPEECH})
 # While one of these is named, twitches are being lost.
-BLOCKING = frozenset(
+BLOCKING = DEAFENING | frozenset(
     {
         Problem.ROOM_SOUND,
         Problem.SILENT,
@@ -71,6 +76,20 @@ _ADVICE = {
     Problem.SILENT: (
         "No signal",
         "Check that the sensor is plugged in and switched on, and that the input is not muted.",
+    ),
+    Problem.FADED: (
+        "The signal has faded",
+        "Check that the sensor is on the skin, plugged in and switched on. One twitch clears this.",
+    ),
+    Problem.DROWNED: (
+        "Twitches are drowned",
+        "Press the sensor firmly on the skin, or turn the input's volume down. "
+        "If the muscle is in spasm, help it to relax.",
+    ),
+    Problem.LOUD_SPEECH: (
+        "Its voice is too loud",
+        "bmci's speech gets into the sensor's lead and hides the twitches. Turn the volume down, "
+        "part the two leads, or turn off Speak the choices.",
     ),
     Problem.ROOM_SOUND: (
         "Hearing the room",
