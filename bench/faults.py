@@ -158,10 +158,10 @@ CASES = {
     "Noise as strong as a twitch": Case(added(lambda: noise(0.05))),
     "Twitches fall to 3 times rest": Case(drive=_WEAK),
     "The sensor dies, and leaves hiss": Case(each(lambda block, t: 0 * block)),
-    "It is dead for 2 s in every 4": Case(each(lambda block, t: block * (t % 4 > 2))),
+    "The sensor is dead for 2 s in every 4": Case(each(lambda block, t: block * (t % 4 > 2))),
     "A board sticks at one value": Case(each(lambda block, t: 0 * block), board="raw"),
     "An envelope sensor": Case(board="envelope"),
-    "It sticks at one value": Case(each(lambda block, t: 0 * block), board="envelope"),
+    "An envelope sticks at one value": Case(each(lambda block, t: 0 * block), board="envelope"),
     "The plug is out: speech": Case(instead(lambda: heard_in_room(room.speech))),
     "The plug is out: music": Case(instead(lambda: heard_in_room(room.music))),
     "The plug is out: a quiet room": Case(instead(lambda: noise(0.002))),
@@ -260,7 +260,9 @@ def try_to_call(case, traits, seed, fit=True):
         if bedside.calling:
             return Outcome(seconds, ALARM)
         if (reason := health.report.attention) and not case.squeezes:
-            return Outcome(seconds, health.report.concerns[0].headline if reason == FAULT else reason)
+            return Outcome(
+                seconds, health.report.concerns[0].headline if reason == FAULT else reason
+            )
     return Outcome(math.inf, NOTHING)
 
 

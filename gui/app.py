@@ -1,6 +1,7 @@
 """The window of bmci: one muscle works the television."""
 
 import argparse
+import faulthandler
 import sys
 import threading
 from collections.abc import Sequence
@@ -34,6 +35,7 @@ bmci-gui
 bmci-gui --source demo --screen control
 bmci-gui --profile Sam --fullscreen"""
 _ERROR_SHOWN_MS = 15_000
+_DISPLAY_S = 15.0
 
 
 class _Printer(Printer):
@@ -83,7 +85,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         import tkinter as tk
 
+        if args.supervised:  # a frozen display would keep it waiting here for ever
+            faulthandler.dump_traceback_later(_DISPLAY_S, exit=True, file=sys.__stderr__ or 2)
         root = tk.Tk(className="bmci")
+        faulthandler.cancel_dump_traceback_later()
     except ImportError:
         printer.error(f"Python's Tk is missing. Install python3-tk. {headless}")
         return CANNOT_START

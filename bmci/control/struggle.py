@@ -22,7 +22,8 @@ _FAILED_WAKES, _FAILED_WITHIN_S = 3, 90.0
 _MOST_STRAYS = 2  # between two failures
 _MOST_RESTLESS = 20.0  # a muscle as restless as this makes failed attempts by itself
 _ANSWERS_AN_ATTEMPT = 2  # one that drags on through twice as many late answers counts twice
-_OPENINGS = 5  # within the same time
+_OPENINGS = 5  # within the same time,
+_SAME_PACE = 1.5  # and with their gaps within this factor of each other, as a person's are
 
 
 class Need(Enum):
@@ -96,27 +97,35 @@ class RepeatedOpenings:
     """
 
     def __init__(self) -> None:
-        self._times: list[float] = []
-        self._run = self._singles = 0  # contractions with no pause between; and runs of one
+        self._pairs: list[tuple[float, float]] = []  # when each began, and its gap
+        self._run: list[float] = []  # the onsets of contractions with no pause between
         self._end_t = 0.0
+        self._singles = 0  # since the last pair: one of the two tries may fail
 
     def step(self, moment: Moment, pair_s: float) -> bool:
         """Say whether someone should come and look. A pair lies within ``pair_s``."""
-        t = moment.t
         if contraction := moment.gesture or moment.miss:
-            self._run, self._end_t = self._run + 1, contraction.t + contraction.duration
-        if not self._run or t - self._end_t < pair_s or moment.held_s:
+            self._run.append(contraction.t)
+            self._end_t = contraction.t + contraction.duration
+        if not self._run or moment.t - self._end_t < pair_s or moment.held_s:
             return False
-        run, self._run = self._run, 0
-        self._singles = self._singles + 1 if run == 1 else 0
-        if run > OPENING_TWITCHES or self._singles > _MOST_STRAYS:
-            self._times = []
-        elif run == OPENING_TWITCHES:
-            self._times = [then for then in self._times if t - then < _FAILED_WITHIN_S] + [t]
-        if len(self._times) < _OPENINGS:
+        run, self._run = self._run, []
+        self._singles = self._singles + 1 if len(run) == 1 else 0
+        if len(run) > OPENING_TWITCHES or self._singles > _MOST_STRAYS:
+            self._pairs = []
+        elif len(run) == OPENING_TWITCHES:
+            self._add(run[0], run[1] - run[0])
+        if len(self._pairs) < _OPENINGS:
             return False
-        self._times = []
+        self._pairs = []
         return True
+
+    def _add(self, t: float, gap_s: float) -> None:
+        self._pairs = [
+            (then, other_s)
+            for then, other_s in self._pairs
+            if t - then < _FAILED_WITHIN_S and 1 / _SAME_PACE < gap_s / other_s < _SAME_PACE
+        ] + [(t, gap_s)]
 
 
 class FailedWakes:

@@ -1,5 +1,6 @@
 """The tones and spoken words that tell the person what is happening, and the person's own voice."""
 
+import os
 import shutil
 import tempfile
 import time
@@ -14,6 +15,8 @@ from bmci.outputs.alerts import Chime
 from bmci.outputs.link import Link, Outcome, Report
 from bmci.outputs.player import Player
 from bmci.outputs.settings import SoundSettings
+
+_IN_MEMORY = "/dev/shm"
 
 
 class Cues(Link):
@@ -43,8 +46,9 @@ class Cues(Link):
         super().stop()
 
     def _open(self) -> None:
-        # The tones are written now, so that they still sound when the disk has filled.
-        self._folder = Path(tempfile.mkdtemp(prefix="bmci-sound-"))
+        # In memory where that can be, so that no full disk silences them and no speech is left.
+        memory = _IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None
+        self._folder = Path(tempfile.mkdtemp(prefix="bmci-sound-", dir=memory))
         for tone, tune in tones.TUNES.items():
             self._file(tone).write_bytes(tones.synthesise(tune, self._settings.volume))
         self._player = Player(self._settings.speaker)

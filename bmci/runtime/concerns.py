@@ -58,7 +58,8 @@ def _of_signal(facts: Facts, locked_out: bool) -> Iterator[Concern]:
     if facts.engine_stopped:
         yield Concern(Gravity.CANNOT_CALL, "engine", "bmci has stopped", _STOPPED)
     elif facts.engine_failing:
-        yield Concern(Gravity.CANNOT_CALL, "engine", "bmci keeps failing", _STOPPED)
+        why = facts.input_fault or _STOPPED
+        yield Concern(Gravity.CANNOT_CALL, "engine", "bmci keeps failing", why)
     elif facts.input_fault:
         yield Concern(Gravity.CANNOT_CALL, "signal", "No signal", facts.input_fault)
     elif not facts.window_frozen:  # behind which bmci itself distrusts the signal

@@ -119,7 +119,9 @@ class Health:
 
     def _loses_twitches(self) -> bool:
         ages_s = [self._now - then for then, spoiled in self._twitches if spoiled]
-        return len(ages_s) >= _SPOILED and ages_s[-_SPOILED] < _TWITCHES_S and ages_s[-1] < _LATELY_S
+        return (
+            len(ages_s) >= _SPOILED and ages_s[-_SPOILED] < _TWITCHES_S and ages_s[-1] < _LATELY_S
+        )
 
     def _was_bad(self, span_s: float, least_s: float) -> bool:
         before_s = next(bad_s for then, bad_s in self._history if then >= self._now - span_s)

@@ -9,12 +9,15 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 
 # The window's exit statuses. Any other is a crash, or the watchdog.
 _CLOSED, _BAD_FLAGS, ALREADY_RUNNING, NO_DISPLAY, CANNOT_START = 0, 2, 3, 4, 5
 _DISPLAY_PATIENCE_S = 600.0  # after that, the desktop has gone for good
 _QUICK_S, _QUICK_CRASHES = 5.0, 3  # a window that keeps dying so soon is not going to open
 _PAUSE_S = 1.0
+_STEADY_S = 60.0  # a window that lasted so long was working
+_RING_AFTER_S, _RING_EVERY_S = 30.0, 10.0
 
 
 def keep_running(arguments: list[str]) -> int:
@@ -26,7 +29,7 @@ def keep_running(arguments: list[str]) -> int:
     command = [sys.executable, "-P", "-m", "bmci_gui.app", "--supervised", *arguments]
     launched, quick_crashes = "--launched" in arguments, 0
     display_at = time.monotonic()
-    child = _Child()
+    child, doorbell = _Child(), _Doorbell(arguments)
     while True:
         began_at = time.monotonic()
         status = child.run(command)
@@ -35,8 +38,9 @@ def keep_running(arguments: list[str]) -> int:
             return _CLOSED
         if status in (_CLOSED, _BAD_FLAGS, ALREADY_RUNNING):
             return status
+        doorbell.failed(began_at)
         if status == NO_DISPLAY:
-            if not launched or now > display_at + _DISPLAY_PATIENCE_S:
+            if not (launched or "--again" in command) or now > display_at + _DISPLAY_PATIENCE_S:
                 return status
         else:
             display_at = now
@@ -58,6 +62,24 @@ def end_with_launcher() -> None:
         os._exit(1)
 
     threading.Thread(target=wait, name="bmci-launcher", daemon=True).start()
+
+
+class _Doorbell:
+    """Fetches someone when the window keeps failing, since health fails with it."""
+
+    def __init__(self, arguments: list[str]) -> None:
+        self._command = [sys.executable, "-P", "-m", "bmci.runtime.doorbell", *arguments]
+        self._ring_at: float | None = None
+
+    def failed(self, began_at: float) -> None:
+        """The window that began then has just failed."""
+        now = time.monotonic()
+        if self._ring_at is None or now - began_at > _STEADY_S:
+            self._ring_at = now + _RING_AFTER_S
+        elif now >= self._ring_at:
+            self._ring_at = now + _RING_EVERY_S
+            with suppress(subprocess.TimeoutExpired):
+                subprocess.run(self._command, timeout=_RING_EVERY_S, check=False)
 
 
 class _Child:

@@ -12,6 +12,7 @@ import pytest
 
 from bmci.cli.doctor import autostart_state
 from bmci.runtime import autostart
+from tests.rigs.listener import Listener
 from tests.rigs.screen import virtual_screen
 from tests.rigs.waiting import wait_for
 
@@ -148,3 +149,23 @@ def test_doctor_tries_the_entry_and_so_knows_the_first_releases(
     ]:
         entry.write_text(broken)
         assert why in autostart_state()
+
+
+@pytest.mark.parametrize(("source", "rings"), [("serial:/nowhere", True), ("demo", False)])
+def test_a_window_that_cannot_open_rings_for_a_real_person(microphone, tmp_path, source, rings):
+    script = f"""if True:
+        from bmci.runtime import launcher
+        launcher._RING_AFTER_S = launcher._PAUSE_S = 0
+        launcher._RING_EVERY_S = 60
+        statuses = [0, launcher.NO_DISPLAY, launcher.NO_DISPLAY]
+        launcher._Child.run = lambda *_: statuses.pop()
+        launcher.keep_running(["--launched", "--source", "{source}"])
+    """
+    ear = Listener(microphone, tmp_path / "heard")
+    ear.listen()
+    try:
+        env = microphone.env | {"BMCI_HOME": os.environ["BMCI_HOME"]}
+        subprocess.run([sys.executable, "-c", script], env=env, check=True)
+        wait_for(lambda: (1050 in ear.notes()) == rings)
+    finally:
+        ear.stop()

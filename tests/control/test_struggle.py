@@ -1,6 +1,7 @@
 import pytest
 
 from bmci.control.settings import Action, ControlSettings, Mode, Preset
+from bmci.sense.gestures import Miss, MissReason
 from bmci.sense.quality import Problem
 from tests.rigs.twitcher import Twitcher
 
@@ -102,3 +103,22 @@ def test_failures_far_apart_among_coughs_or_around_a_success_do_not():
             fail(person, 1)
             between(person)
         assert reasons(person) == []
+
+
+@pytest.mark.parametrize("rest_s", [0.5, 1.5, 2.5, 4, 9])
+def test_pairs_from_someone_who_misses_every_prompt_ask_for_attention(rest_s):
+    person = Twitcher(SCAN)
+    while person.t < 60 and not reasons(person):
+        person.open()
+        person.wait(rest_s)
+    assert reasons(person) == ["failed-wakes"]
+
+
+@pytest.mark.parametrize(("gaps_s", "asked"), [([0.7] * 5, True), ([0.6, 1.5] * 4, False)])
+def test_pairs_that_are_too_weak_to_count_do_too_if_they_keep_one_pace(gaps_s, asked):
+    person = Twitcher(SCAN)
+    for gap_s in gaps_s:
+        for wait_s in (gap_s, 5):
+            person.tick(miss=Miss(person.t - 0.4, 0.2, MissReason.TOO_WEAK))
+            person.wait(wait_s)
+    assert reasons(person) == ["failed-wakes"] * asked

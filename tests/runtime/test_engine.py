@@ -260,7 +260,8 @@ def test_a_repeating_fault_makes_one_recording_and_recording_resumes_after_it(mo
         with monkeypatch.context() as patch:
             patch.setattr(Session, "process", lambda *_: 1 / 0)
             engine.source.play(rest(10))
-            wait_for(lambda: "No signal" in headlines(engine))
+        engine.source.play(rest(1))
+        wait_for(lambda: "bmci keeps failing" in headlines(engine))
         assert topics(engine.poll()).count("input-lost") <= 2
         assert not engine.recorder.status.recording
         monkeypatch.setattr(rotation, "_AFTER_FAULT_S", 0)

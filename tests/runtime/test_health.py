@@ -5,11 +5,12 @@ from dataclasses import replace
 import pytest
 
 from bmci.control.settings import ControlSettings, Mode, Preset
-from bmci.events import Attention, Command, Help
+from bmci.events import Attention, Command, Gesture, GestureKind, Help
 from bmci.outputs import Status
 from bmci.outputs.alerts import Chime, Gravity
 from bmci.runtime.concerns import Facts, offers_help
 from bmci.runtime.health import Health
+from bmci.sense.moment import Spoiled
 from bmci.sense.quality import Problem
 from bmci.store.recorder import RecordingStatus
 
@@ -51,7 +52,9 @@ def test_a_good_day_says_nothing_though_it_has_hum_and_a_click_every_4_s():
         {"good": False, "problems": (Problem.SILENT,)},
         {"good": False},
         {"good": False, "engine_stopped": True},
+        {"engine_failing": True},
         {"good": False, "window_frozen": True},
+        {"problems": (Problem.FADED,)},
         {"outputs": (NO_SPEAKER,)},
         {"battery_percent": 10},
     ],
@@ -170,3 +173,19 @@ def test_a_test_of_the_call_ends_by_itself_and_a_real_call_replaces_it_and_all_c
     day.health.hear(Help(0, True))
     report = day.live(20, **UNPLUGGED)
     assert (report.testing, report.attention, day.times(Chime)) == (False, "", [])
+
+
+@pytest.mark.parametrize(("counted", "ready"), [(0, False), (2, False), (3, True)])
+def test_brief_faults_lock_the_person_out_if_they_spoil_a_third_of_the_twitches(counted, ready):
+    day = Day()
+    day.live(1)
+    for _ in range(4):
+        day.health.hear(Spoiled(day.now))
+        day.live(2, problems=(Problem.INTERFERENCE,))
+        for _ in range(counted):
+            day.health.hear(Gesture(day.now, 0.2, GestureKind.SHORT, 10, day.now))
+    report = day.live(5)
+    assert [concern.headline for concern in report.concerns] == ["Noise in the signal"] * (
+        not ready
+    )
+    assert report.ready == ready and day.live(20).ready

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from bmci.control.settings import ControlSettings, Mode, SleepSettings
+from bench import faults
+from bmci.control.settings import ControlSettings, Mode, ScanStyle, SleepSettings
 from bmci.files import open_signal
 from bmci.outputs import tones
 from bmci.sense.quality import brightness
 from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Choose
+from bmci.simulated.panel import AVERAGE
 from tests.rigs import by_ear, room
 from tests.rigs.by_ear import RATE_HZ, Loop
 
@@ -95,9 +97,10 @@ def test_keys_are_chosen_through_bmci_s_own_speech(leak_db, delay_s):
     assert "own-speech" in done.problems and "room-sound" not in done.problems
 
 
-@pytest.mark.parametrize("leak_db", [-40, -10])
-def test_bmci_s_own_speech_chooses_nothing(leak_db):
-    done = loop(SPOKEN, leak_db=leak_db)
+@pytest.mark.parametrize("style", [ScanStyle.ROWS, ScanStyle.KEYS])
+@pytest.mark.parametrize("leak_db", [-46, -40, -30, -10])
+def test_bmci_s_own_speech_chooses_nothing(leak_db, style):
+    done = loop(replace(SPOKEN, scan=replace(SPOKEN.scan, style=style)), leak_db=leak_db)
     done.run([], 2)
     done.pipeline.apply(Choose("resume"))
     done.run([], 25)
@@ -170,3 +173,38 @@ def test_a_working_muscle_is_recorded_whole(data):
     pipeline = Pipeline(SCAN, None, RATE_HZ, 1.0, journal=journal)
     assert Loop(pipeline, pieces_of_the_calf(data, 1), leak_db=-30).run(["mute"], 40)
     assert journal.kept[1:].all()
+
+
+@pytest.mark.parametrize(
+    ("fault", "heard"),
+    [
+        ("Twitches that clip", faults.ALARM),
+        ("The gain goes down 20 dB", faults.ALARM),
+        ("Its own speech leaks in at -40 dB", faults.ALARM),
+        ("Only long squeezes, which clip", faults.ALARM),
+        ("Its own speech leaks in at -10 dB", "Its voice is too loud"),
+        ("The sensor dies, and leaves hiss", "The signal has faded"),
+        ("An envelope sticks at one value", "The signal has faded"),
+        ("Noise as strong as a twitch", "Twitches are drowned"),
+        ("Hum that fills the input", "Twitches are drowned"),
+        ("Twitches fall to 3 times rest", "failed-wakes"),
+        ("Prompts are neither seen nor heard", "failed-wakes"),
+    ],
+)
+def test_the_call_sounds_or_the_caregiver_is_told_why_not(fault, heard):
+    assert faults.try_to_call(faults.CASES[fault], AVERAGE, seed=1).heard == heard
+
+
+def test_a_twitch_that_the_guard_spoils_is_told_of():
+    done = loop(spoil=lambda block, t: block * (not 3.1 < t < 3.15))
+    done.run(["mute"], 5)
+    assert len(done.named("spoiled")) == len(done.named("gesture")) == 1
+
+
+@pytest.mark.parametrize(("gain", "problem"), [(0.03, "faded"), (30, "drowned")])
+def test_one_twitch_shows_that_it_was_only_the_gain_that_moved(gain, problem):
+    done = loop(spoil=lambda block, t: block * (gain if t > 6 else 1))
+    done.run(["mute"], 5)
+    done.run([], 55)
+    assert problem in done.pipeline.quality.problems
+    assert done.run(["mute"], 40) and problem not in done.pipeline.quality.problems
