@@ -132,7 +132,16 @@ class Home:
         broker.start()
         stack.callback(broker.kill)
         self.phone = stack.enter_context(broker.watch())
-        command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset"]
+        # A number of its own, which no other server takes once this one has died.
+        command = [
+            "Xvfb",
+            f":{1000 + os.getpid() % 30000}",
+            "-displayfd",
+            "1",
+            "-nolisten",
+            "tcp",
+            "-noreset",
+        ]
         self.display = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         stack.enter_context(self.display)
         stack.callback(self.display.kill)

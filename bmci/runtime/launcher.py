@@ -34,7 +34,7 @@ def keep_running(arguments: list[str]) -> int:
         began_at = time.monotonic()
         status = child.run(command)
         now = time.monotonic()
-        if child.told_to_stop:
+        if child.told_to_stop or status == -signal.SIGTERM:
             return _CLOSED
         if status in (_CLOSED, _BAD_FLAGS, ALREADY_RUNNING):
             return status
