@@ -1,13 +1,15 @@
-"""List, show, change or reset profiles. Each person has one, and it is a plain text file."""
+"""List, show, change, rename or remove profiles. Each person has one: a plain text file."""
 
 import argparse
 import tomllib
+from contextlib import closing
 
 from bmci.console.flags import add_command, add_profile_option
 from bmci.console.printer import Printer
 from bmci.errors import BmciError
-from bmci.store import profiles
+from bmci.store import people, profiles
 from bmci.store.edited import code_page_warning
+from bmci.system.lock import Lock
 
 EXAMPLES = """\
 bmci profile list
@@ -25,13 +27,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("use", _use, "use Sam"),
         ("reset", _reset, "reset"),
         ("restore", _restore, "restore"),
+        ("rename", _rename, "rename default Sam"),
+        ("remove", _remove, "remove Sam --yes"),
     ):
         verb = add_command(verbs, name, act.__doc__ or "", f"bmci profile {example}")
         verb.set_defaults(act=act)
-        if act is _use:
+        if act in (_use, _rename, _remove):
             verb.add_argument("profile", metavar="NAME")
         elif act is not _list:
             add_profile_option(verb)
+        if act is _rename:
+            verb.add_argument("new", metavar="NEW")
+        if act is _remove:
+            verb.add_argument("--yes", action="store_true", help="delete, and not just say what")
         if act is _set:
             verb.add_argument("key", metavar="KEY", help="sections and name, joined by dots")
             verb.add_argument("value", metavar="VALUE")
@@ -113,3 +121,22 @@ def _restore(args: argparse.Namespace, printer: Printer) -> None:
         source = "the last good settings" if good else "the defaults, as no good copy was left"
         printer.notice("profile", f"Restored {source}. The damaged file is beside it, as .old.")
     _announce(name, printer)
+
+
+def _rename(args: argparse.Namespace, printer: Printer) -> None:
+    """Give a person another name. Their pages, words, progress and recordings follow."""
+    with closing(Lock()):
+        warning = people.rename(args.profile, args.new)
+    _announce(args.new, printer)
+    if warning:
+        printer.notice("profile", warning)
+
+
+def _remove(args: argparse.Namespace, printer: Printer) -> None:
+    """Delete a person's settings, pages, words, progress and recordings for good."""
+    kept = people.what_is_kept(args.profile)
+    if not args.yes and args.profile in profiles.profile_names():
+        raise BmciError(f"This would delete {kept} for good. To do so, add --yes.")
+    with closing(Lock()):
+        people.remove(args.profile)
+    printer.result("removed", f"Deleted {kept}.", name=args.profile)

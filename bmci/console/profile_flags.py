@@ -9,6 +9,7 @@ from bmci.console.printer import Printer
 from bmci.control.settings import Mode, Preset
 from bmci.errors import BmciError
 from bmci.store.edited import code_page_warning
+from bmci.store.people import present_name
 from bmci.store.profiles import Profile, current_name, last_good_profile, load_profile, profile_path
 
 
@@ -45,6 +46,7 @@ def chosen_profile(
 
     With ``forgiving``, a damaged one gives way to its last good copy: the person cannot mend it.
     """
+    args.profile = args.profile and present_name(args.profile)
     try:
         profile = load_profile(args.profile)
     except BmciError as error:

@@ -5,14 +5,11 @@ from pathlib import Path
 
 from bmci.reports.history import read_people
 from bmci.reports.sections import compose
+from bmci.store.people import report_name
 from bmci.store.recordings import Recording, find_recordings
-from bmci.system.paths import data_folder, file_name, make_private
+from bmci.system.paths import data_folder, make_private
 
 __all__ = ["report_name", "write_report"]
-
-
-def report_name(profile: str | None) -> str:
-    return f"bmci-report-{file_name(profile)[:60]}.html" if profile else "bmci-report.html"
 
 
 def write_report(
@@ -35,6 +32,9 @@ def write_report(
         skipped(message)
 
     found = find_recordings(folder, profile, skip)
+    if folder is None:  # a demo that was run under a person's name is no part of their story
+        real = {one.profile.casefold() for one in found if not one.simulated}
+        found = [one for one in found if not (one.simulated and one.profile.casefold() in real)]
     people = read_people(progress(found), skip)
     path = Path(output or data_folder() / "reports" / report_name(profile))
     make_private(path.parent)

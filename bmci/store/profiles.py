@@ -35,8 +35,17 @@ class Theme(StrEnum):
 class WindowSettings:
     theme: Theme = setting(Theme.LIGHT, "light or dark")
     fullscreen: bool = setting(False, "fill the screen")
+    text_size: float = setting(1.0, "of words and buttons; keys always fill the screen", (0.7, 1.4))
+    dim_at_night: bool = setting(False, "dark and dim colours in these hours")
+    night_from: int = setting(22, "o'clock", (0, 23))
+    night_until: int = setting(7, "o'clock", (0, 23))
     set_up: bool = setting(False, "open ready for use, and not at the first step")
     ask_to_record: bool | None = setting(None, "ask whether to record; false once answered")
+
+    def dims_at(self, hour: int) -> bool:
+        """Is the screen dimmed at this hour of the day?"""
+        night_hours = (self.night_until - self.night_from) % 24
+        return self.dim_at_night and (hour - self.night_from) % 24 < night_hours
 
 
 @dataclass(frozen=True)
@@ -86,7 +95,8 @@ class Profile:
     def reset(self) -> "Profile":
         """Default settings, keeping the hardware, the calibration and the choice on recording."""
         kept = ("name", "input", "outputs", "recording", "calibration")
-        return Profile(**{name: getattr(self, name) for name in kept})
+        window = WindowSettings(set_up=self.window.set_up, ask_to_record=self.window.ask_to_record)
+        return Profile(**{name: getattr(self, name) for name in kept}, window=window)
 
 
 def profile_path(name: str) -> Path:

@@ -1,0 +1,147 @@
+"""Adding, renaming and removing a person: their profile, and all else that bears their name.
+
+Nothing may be running as that person meanwhile, so the caller holds the lock or has stopped.
+"""
+
+import json
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import unquote
+
+from bmci.errors import BmciError
+from bmci.store import profiles, recordings
+from bmci.store.profiles import Profile
+from bmci.system.paths import data_folder, file_name, write_atomically
+
+# Each has a file named after the person, and the copies that are kept beside it.
+_FOLDERS = ("pages", "words", "progress", "progress-simulated", "remotes", "profiles")
+_SUFFIXES = (".toml", ".json", ".good", ".old")
+_FORWARD = ".renamed"  # a file in the old name's place, which holds the new name
+
+
+def add(name: str, beside: Profile) -> Profile:
+    """Store a new person, who scans, and who has the hardware and the television of ``beside``."""
+    _require_free(name)
+    window = replace(beside.window, set_up=False)
+    new = Profile(name, input=beside.input, outputs=beside.outputs, window=window)
+    new = replace(new, recording=replace(beside.recording, keep_speech=False))
+    profiles.save_profile(new := new.scanning().before_consent())
+    with suppress(FileNotFoundError):
+        write_atomically(_codes(name), _codes(beside.name).read_bytes())
+    return new
+
+
+def rename(old: str, new: str) -> str:
+    """Move everything to the new name. Return what the caregiver must now see to, if anything."""
+    _require_stored(old)
+    if new == old:
+        return ""
+    _require_free(new, but=old)
+    was_current = profiles.current_name() == old
+    try:
+        for recording in _recordings_of(old):
+            header = json.dumps(recording.header | {"profile": new}, indent=2)
+            write_atomically(recording.path / recordings.HEADER, f"{header}\n".encode())
+        for path in _files_of(old):  # the profile last, so that an attempt can be made again
+            path.replace(path.with_name(file_name(new) + path.name.removeprefix(file_name(old))))
+        _report(old).unlink(missing_ok=True)
+        write_atomically(profiles.profile_path(old).with_suffix(_FORWARD), new.encode())
+        if was_current:
+            profiles.make_current(new)
+    except OSError as error:
+        raise _failed(f"{old} could not be wholly renamed", error) from None
+    with suppress(BmciError):
+        if profiles.load_profile(new).outputs.mqtt.host:
+            return "The phone's MQTT topics hold the name. Change them there, and test the call."
+    return ""
+
+
+def remove(name: str) -> None:
+    """Delete the person's settings, pages, words, progress, recordings and report."""
+    _require_stored(name)
+    was_current = profiles.current_name() == name
+    forwards = [path for path in _forwards() if present_name(unquote(path.stem)) == name]
+    try:
+        for recording in _recordings_of(name):
+            recordings.delete(recording.path)
+        for path in (_report(name), *forwards, *_files_of(name)):
+            path.unlink(missing_ok=True)
+        if was_current:
+            profiles.make_current(next(iter(profiles.profile_names()), Profile.name))
+    except OSError as error:
+        raise _failed(f"{name} could not be wholly removed", error) from None
+
+
+def what_is_kept(name: str) -> str:
+    """All that ``remove`` would delete, in words."""
+    count = len(_recordings_of(name))
+    kept = f"{count} recording{'s' * (count != 1)}"
+    return f"{name}'s settings, pages, learned words, television codes and {kept}"
+
+
+def present_name(name: str) -> str:
+    """What the person once called so is called now. A start at login may still use the old name."""
+    seen = []
+    while name not in seen and not profiles.profile_path(name).exists():
+        seen.append(name)
+        name = _read(profiles.profile_path(name).with_suffix(_FORWARD)) or name
+    return name
+
+
+def _forwards() -> list[Path]:
+    return list((data_folder() / "profiles").glob(f"*{_FORWARD}"))
+
+
+def _read(forward: Path) -> str:
+    try:
+        return forward.read_text("utf-8")
+    except (OSError, UnicodeError):
+        return ""
+
+
+def _files_of(name: str) -> list[Path]:
+    found = (
+        path
+        for folder in _FOLDERS
+        for path in (data_folder() / folder).glob("*")
+        if path.name.startswith(f"{file_name(name)}.") and path.suffix in _SUFFIXES
+    )
+    return sorted(found, key=lambda path: path == profiles.profile_path(name))
+
+
+def _recordings_of(name: str) -> list[recordings.Recording]:
+    """A name in another case is the same person's, unless it has a profile of its own."""
+    others = set(profiles.profile_names()) - {name}
+    found = recordings.list_recordings()
+    return [one for one in found if one.belongs_to(name) and one.profile not in others]
+
+
+def _codes(name: str) -> Path:
+    return data_folder() / "remotes" / f"{file_name(name)}.json"
+
+
+def _report(name: str) -> Path:
+    return data_folder() / "reports" / report_name(name)
+
+
+def report_name(name: str | None) -> str:
+    """The file name of one person's report, or of everybody's."""
+    return f"bmci-report-{file_name(name)[:60]}.html" if name else "bmci-report.html"
+
+
+def _require_stored(name: str) -> None:
+    if name not in (names := profiles.profile_names()):
+        raise BmciError(f"Nobody is called {name!r}. The people are: {', '.join(names) or 'none'}.")
+
+
+def _require_free(name: str, but: str = "") -> None:
+    """Windows and macOS take names that differ only in case for one file."""
+    profiles.profile_path(name)
+    for other in profiles.profile_names():
+        if other.casefold() == name.casefold() and other != but:
+            raise BmciError(f"Somebody is already called {other}. Choose another name.")
+
+
+def _failed(what: str, error: OSError) -> BmciError:
+    return BmciError(f"{what}: {error.strerror}. Check the rights to {error.filename}, and retry.")
