@@ -5,52 +5,31 @@ import faulthandler
 import sys
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from bmci import BmciError, __version__
 from bmci.console.flags import examples
-from bmci.console.live import (
-    add_live_options,
-    add_output_options,
-    open_live,
-    summarise,
-    until_signalled,
-)
+from bmci.console.live import add_live_options, add_output_options, summarise, until_signalled
 from bmci.console.printer import Printer
 from bmci.console.profile_flags import add_control_options
-from bmci.events import Notice
 from bmci.runtime.launcher import ALREADY_RUNNING, CANNOT_START, NO_DISPLAY, end_with_launcher
-from bmci.runtime.source_table import is_device
-from bmci.store.profiles import load_profile, save_profile, with_first_sensor
 from bmci.system.lock import AlreadyRunning
 
-from . import ORDER
+from . import FIRST_RUN, ORDER
+from .run import Run
 
 if TYPE_CHECKING:
     import tkinter as tk
 
 _EXAMPLES = """\
 bmci-gui
-bmci-gui --source demo --screen control
+bmci-gui --source demo
 bmci-gui --profile Sam --fullscreen"""
 _ERROR_SHOWN_MS = 15_000
 _DISPLAY_S = 15.0
 
 
-class _Printer(Printer):
-    """Keeps the notices of start-up, since few people see the window's standard output."""
-
-    def __init__(self, as_json: bool) -> None:
-        super().__init__(as_json)
-        self.notices: list[Notice] = []
-
-    def notice(self, topic: str, message: str) -> None:
-        super().notice(topic, message)
-        self.notices.append(Notice(0.0, topic, message))
-
-
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bmci-gui",
         description=__doc__,
@@ -59,7 +38,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"bmci {__version__}")
     parser.add_argument("--json", action="store_true", help="also print events as JSON Lines")
-    parser.add_argument("--screen", choices=ORDER, help="the screen to open on")
+    screens = dict.fromkeys((*FIRST_RUN, *ORDER))
+    parser.add_argument("--screen", choices=screens, help="the screen to open on")
     parser.add_argument("--fullscreen", action="store_true", help="fill the screen")
     parser.add_argument(
         "--launched", action="store_true", help="wait for the display, and show errors in a window"
@@ -74,13 +54,13 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Return an exit status that the launcher understands."""
-    args = _parser().parse_args(argv)
+    args = make_parser().parse_args(argv)
     if args.supervised:
         args.unattended = True
         end_with_launcher()
     if args.again:
         args.awake, args.screen = False, "control" if args.screen else None
-    printer = _Printer(args.json)
+    printer = Printer(args.json)
     headless = "Without a window, use: bmci run --source demo"
     try:
         import tkinter as tk
@@ -113,38 +93,31 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(root: "tk.Tk", args: argparse.Namespace, printer: _Printer) -> None:
+def _run(root: "tk.Tk", args: argparse.Namespace, printer: Printer) -> None:
     from .window import Window  # it needs Tk, which may be missing
 
-    if is_device(args.source or ""):
-        with suppress(BmciError):  # open_live deals with a damaged profile
-            stored = load_profile(args.profile)
-            if (welcomed := with_first_sensor(stored)) != stored:
-                save_profile(welcomed, since=stored)
-    live = open_live(args, printer, window=True)
-    asked = threading.Event()
+    run, asked = Run(args), threading.Event()
     with until_signalled(asked.set):
         try:
             if not args.again:
-                live.engine.outputs.require(3)
-            elif not (live.has_sensor or live.engine.source.simulated):
+                run.live.engine.outputs.require(3)
+            elif not (run.live.has_sensor or run.live.engine.source.simulated):
                 printer.error(
                     "The window stopped. Playing the file again would repeat its commands."
                 )
                 return
-            window = Window(root, live, args, printer, printer.notices, asked)
-            root.update()  # which gives the picture its size
-            window.screen.show(live.engine.snapshot)
-            root.update_idletasks()
-            live.engine.start()
+            window = Window(root, run, printer, asked)
+            window.begin()
             printer.result("shown", None)
             root.mainloop()
-            live.end_call()
+            run.live.end_call()
             window.screen.destroy()
         finally:
-            live.stop()
+            run.live.stop()
+    if run.failure:
+        raise run.failure
     if args.json:
-        summarise(live, window.counts, printer)
+        summarise(run.live, window.counts, printer)
 
 
 if __name__ == "__main__":

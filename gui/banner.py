@@ -12,6 +12,7 @@ from bmci.runtime.engine import Snapshot
 from bmci.runtime.health import FAULT
 from bmci.session.request_kinds import Activity
 
+from .buttons import Button, ButtonBar
 from .host import Host
 
 _MOST_LETTERS = 220  # of a remedy, which may quote a driver's message
@@ -33,13 +34,17 @@ class Banner:
         self._window = window
         self._chosen = ttk.Label(window.root, style="Chosen.TLabel", anchor="center")
         self._frame = tk.Frame(window.root)
+        self._bar: ButtonBar | None = None
+        self._buttons: list[Button] = []
         self._shown: object = None
 
     def show(self, report: HealthReport, snapshot: Snapshot) -> None:
         """Lay the banner out afresh if anything about it has changed."""
         window, size = self._window, _size(report, snapshot)
         width = window.root.winfo_width() - window.look.px(12)
-        shown = report, size, width, window.look.colours, window.look.scale
+        shown = report, size, width, window.look.key
+        if self._bar:
+            self._bar.show(self._buttons, self._frame["background"])
         if shown == self._shown:
             return
         self._shown = shown
@@ -47,7 +52,7 @@ class Banner:
         self._chosen.configure(text=_APART.join(chosen), wraplength=width)
         self._chosen.pack_forget()
         self._frame.destroy()
-        self._frame = tk.Frame(window.root)
+        self._frame, self._bar = tk.Frame(window.root), None
         if len(report.concerns) > len(chosen) or report.attention:
             self._fill(report, size, width)
             if size is Size.WHOLE:
@@ -68,7 +73,7 @@ class Banner:
             fill, ink = colours.accent, colours.paper
         frame.configure(background=fill)
         if report.attention or size is Size.WHOLE:
-            width -= self._add_buttons(report, size)
+            self._add_buttons(report, size)
         words = tk.Frame(frame, background=fill)
         words.pack(fill="x", expand=True, pady=look.px(2))
         large, small = {Size.NEAR: (15, 12), Size.FAR: (26, 12), Size.WHOLE: (28, 15)}[size]
@@ -82,30 +87,20 @@ class Banner:
         for text, points, bold in lines:
             if text:
                 label = tk.Label(words, text=text[:_MOST_LETTERS], background=fill, foreground=ink)
-                label.configure(font=look.font(points, bold), wraplength=width, pady=0, border=0)
+                font = look.font(points / max(look.text, 1), bold)  # any larger would be cut off
+                label.configure(font=font, wraplength=width, pady=0, border=0)
                 label.pack()
 
-    def _add_buttons(self, report: HealthReport, size: Size) -> int:
-        """Return the width that they take from the words."""
+    def _add_buttons(self, report: HealthReport, size: Size) -> None:
         window, health = self._window, self._window.live.engine.health
-        buttons = {"I am here": partial(health.answer, False)} if report.attention else {}
+        buttons = [Button("I am here", partial(health.answer, False))] * bool(report.attention)
         if size is Size.WHOLE:
-            buttons["Check"] = partial(_check, window)
+            buttons.append(Button("Signal test", partial(window.go, "signal")))
         if report.attention == FAULT or size is Size.WHOLE:
-            buttons["Stay quiet"] = partial(health.answer, True)
-        row = tk.Frame(self._frame, background=self._frame["background"])
-        row.pack(side="bottom" if size is Size.WHOLE else "right", fill="both")
-        gap = window.look.px(3)
-        for text, press in buttons.items():
-            button = ttk.Button(row, text=text, command=press, takefocus=False)
-            button.pack(fill="x", expand=True, padx=gap, pady=gap)
-            button.pack_configure(side="left" if size is Size.WHOLE else "top")
-        return 0 if size is Size.WHOLE else window.look.px(115)
-
-
-def _check(window: Host) -> None:
-    window.checking = True
-    window.go("signal")
+            buttons.append(Button("Stay quiet", partial(health.answer, True)))
+        self._buttons, self._bar = buttons, ButtonBar(self._frame, window.look, takes_focus=False)
+        self._bar.pack(side="bottom", fill="x")
+        self._bar.show(buttons, self._frame["background"])
 
 
 def _size(report: HealthReport, snapshot: Snapshot) -> Size:

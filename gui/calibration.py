@@ -6,11 +6,11 @@ from bmci.control.calibrating import CalibrationView, Phase
 from bmci.runtime.engine import Snapshot
 from bmci.session.request_kinds import Activity, Begin
 
-from .screen import Button, CheckScreen
+from .screen import Button, Screen
 from .sketch import Box, Sketch
 
 
-class CalibrationScreen(CheckScreen):
+class CalibrationScreen(Screen):
     title = "Calibration"
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
@@ -26,9 +26,8 @@ class CalibrationScreen(CheckScreen):
         if isinstance(view.exercise, CalibrationView):
             return draw_calibration(self.sketch, box, view.exercise, view.strength)
         headline = "\u2713 Already calibrated" if view.can_steer else "Measure the muscle"
-        self.sketch.text(box.part(top=0.05, bottom=0.35), headline, 28, bold=True)
         words = "Press Start. Relax for 3 seconds, then squeeze as hard as is comfortable for 5."
-        return self.sketch.text(box.part(0.05, 0.4, 0.95, 0.9), words, 18)
+        return self.sketch.headed(box, headline, words)
 
 
 def draw_calibration(sketch: Sketch, box: Box, view: CalibrationView, strength: float) -> None:

@@ -3,6 +3,7 @@
 from bmci.control.settings import Action
 from bmci.runtime.engine import Snapshot
 from bmci.session.request_kinds import Choose
+from bmci.store.profiles import Profile
 
 from .choices import draw_grid
 from .screen import Button, Screen
@@ -29,9 +30,10 @@ class CallScreen(Screen):
         self.sketch.text(box.part(bottom=0.27), "HELP NEEDED", 60, ink, bold=True)
         concerns = self.window.live.engine.health.report.concerns
         faults = "  ".join(f"\u26a0\u00a0{concern.headline}" for concern in concerns)
-        words = "Please come to the person who uses this screen."
-        self.sketch.text(box.part(top=0.27, bottom=0.4), words, 22, ink)
-        self.sketch.text(box.part(top=0.4, bottom=0.55), faults, 17, ink, bold=True)
+        name = self.window.live.profile.name
+        words = f"Please come to {'the person at this screen' if name == Profile.name else name}."
+        self.sketch.text(box.part(top=0.27, bottom=0.42), words, 26, ink, bold=True)
+        self.sketch.text(box.part(top=0.42, bottom=0.55), faults, 17, ink, bold=True)
         if control.scan:
             draw_grid(self.sketch, box.part(top=0.55), control.scan)
         else:

@@ -11,7 +11,7 @@ from bmci.errors import BmciError
 from bmci.outputs.volume import list_speakers
 
 from .host import Host
-from .rows import ButtonRow, Row, Stepper, Words, next_of, put, switch_row, value_of
+from .rows import ButtonRow, Row, Stepper, Words, link_row, next_of, put, switch_row, value_of
 
 _RELIST_S = 3.0
 _MOST_PORT = 65535
@@ -50,7 +50,7 @@ def _test(window: Host) -> None:
 
 def _state(name: str, otherwise: str, window: Host) -> str:
     statuses = [status for status in window.live.engine.outputs.statuses() if status.name == name]
-    return statuses[0].text if statuses else otherwise
+    return f"{statuses[0].text}. The test sounds for 30 seconds." if statuses else otherwise
 
 
 def _broker(window: Host) -> str:
@@ -89,13 +89,30 @@ _speakers = _Speakers()
 _PASSWORD = "outputs.mqtt.password"
 
 CALL_ROWS: list[Row] = [
-    Stepper("Loudspeaker", _speakers.read, _speakers.step),
-    ButtonRow(partial(_state, "sound", "Sound is off"), _test_label, _test),
+    Stepper(
+        "Loudspeaker",
+        "The sensor's plug can switch a laptop's own off.",
+        _speakers.read,
+        _speakers.step,
+    ),
+    ButtonRow("Can you hear it?", partial(_state, "sound", "Sound is off"), _test_label, _test),
+    link_row("Also call a phone", "options:Phone", "This needs Home Assistant, or the like."),
 ]
 PHONE_ROWS: list[Row] = [
-    Words("MQTT broker", _broker, _keep_broker),
-    Words("Username", partial(value_of, "outputs.mqtt.username"), _keep_username),
-    Words("Password", partial(value_of, _PASSWORD), partial(put, _PASSWORD), secret=True),
-    switch_row("Encrypt", "outputs.mqtt.tls"),
-    ButtonRow(partial(_state, "mqtt", "No broker"), _test_label, _test),
+    Words("MQTT broker", "Such as homeassistant.local, or NAME:PORT.", _broker, _keep_broker),
+    Words(
+        "Username",
+        "If the broker asks for one.",
+        partial(value_of, "outputs.mqtt.username"),
+        _keep_username,
+    ),
+    Words(
+        "Password",
+        "It is kept on this computer.",
+        partial(value_of, _PASSWORD),
+        partial(put, _PASSWORD),
+        secret=True,
+    ),
+    switch_row("Encrypt", "outputs.mqtt.tls", "If the broker offers TLS."),
+    ButtonRow("Does it ring?", partial(_state, "mqtt", "No broker is set."), _test_label, _test),
 ]

@@ -1,5 +1,6 @@
 """The control screen: asleep, the cursor and its goals, or the scanned remote."""
 
+from dataclasses import replace
 from functools import partial
 
 from bmci.control.goals import GoalsView
@@ -18,8 +19,11 @@ from bmci.session.session import View
 from .calibration import draw_calibration
 from .choices import draw_grid, draw_text
 from .field import Field, short_label
+from .people import open_for_the_person
 from .screen import Button, Screen
 from .sketch import Box
+from .status import shown_name
+from .trail import EXERCISES
 from .waking import draw_pattern
 
 _OFFER = "Twitch for help and options, or wait for the remote"
@@ -28,31 +32,40 @@ _VERBS = {Outcome.CONFIRMED: "\u2713 Sent", Outcome.SENT: "Sent, with no reply"}
 
 
 class ControlScreen(Screen):
-    title = "Control"
+    _last, _failed = "", False  # what became of the last choice
 
     def set_up(self) -> None:
-        self._last, self._failed = "", False
-        self.window.checking = False
-        self.after_idle(self.window.mark_set_up)
+        window, profile = self.window, self.window.live.profile
+        self.title = "Demo" if window.live.engine.source.simulated else shown_name(profile)
+        if window.live.has_sensor and not (profile.window.set_up or window.trail.setting_up):
+            ready = replace(profile, window=replace(profile.window, set_up=True))
+            window.live.change(ready)  # from now on it opens here
 
     def begin(self) -> Begin:
         return Begin(Activity.CONTROL)
 
     def forward(self, snapshot: Snapshot) -> Button:
-        view, request = snapshot.view, self.window.live.engine.request
+        view, engine = snapshot.view, self.window.live.engine
+        if engine.source.simulated:
+            return Button("End the demo", self._end_demo, main=True)
         if not view.settings.sleep.enabled:
-            return Button("Check", self._check)
+            return Button("Training", partial(self.window.go, EXERCISES))
         if view.control.state is State.ASLEEP:
-            return Button("Wake", partial(request, Choose(Action.RESUME)), main=True)
-        return Button("Sleep", partial(request, Choose(Action.SLEEP)))
+            return Button("Wake", partial(engine.request, Choose(Action.RESUME)))
+        return Button("Sleep", partial(engine.request, Choose(Action.SLEEP)))
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
-        asleep = snapshot.view.control.state is State.ASLEEP
-        return [Button("Quick check of the sensor", self._check)] if asleep else []
+        go = self.window.go
+        if snapshot.view.control.state is not State.ASLEEP or self.window.bare:
+            return []
+        return [
+            Button("Morning check", partial(go, "check")),
+            Button("Training", partial(go, EXERCISES)),
+        ]
 
-    def _check(self) -> None:
-        self.window.checking = True
-        self.window.go("signal")
+    def _end_demo(self) -> None:
+        self.window.reopen(source=None)
+        open_for_the_person(self.window)
 
     def hear(self, event: Event) -> None:
         if isinstance(event, Command):
@@ -102,10 +115,13 @@ class ControlScreen(Screen):
                 draw_text(sketch, box.part(bottom=0.4), view.said)
             else:
                 sketch.text(box.part(bottom=0.4), "Asleep", 40, colours.muted, bold=True)
-            words = "To wake: twitch twice, then once at each prompt."
-            if view.settings.scan.style is ScanStyle.STEP:
-                words += " Two long twitches begin a way with no hurry."
-            draw_pattern(sketch, box.part(top=0.42), control, words)
+            self.draw_waking(box.part(top=0.42), view)
+
+    def draw_waking(self, box: Box, view: View) -> None:
+        words = "To wake: twitch twice, then once at each prompt."
+        if view.settings.scan.style is ScanStyle.STEP:
+            words += " Two long twitches begin a way with no hurry."
+        draw_pattern(self.sketch, box, view.control, words)
 
     def _draw_scan(self, box: Box, scan: ScanView, state: State) -> None:
         sketch, page = self.sketch, scan.page

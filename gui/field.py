@@ -39,7 +39,7 @@ class Field:
         colours, box = self._sketch.look.colours, self._circle((goal.x, goal.y), goal.radius)
         self._sketch.circle(box, colours.lit if hit else colour, colours.ink if hit else "", 3)
         ink = colours.on_lit if hit else colours.paper
-        self._sketch.text(box.inset(box.width * 0.11), "\u2713\n" * hit + words, 15, ink, bold=True)
+        self._sketch.text(box.inset(box.width * 0.08), "\u2713\n" * hit + words, 21, ink, bold=True)
 
     def cursor(self, position: Point) -> None:
         colours = self._sketch.look.colours

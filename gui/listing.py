@@ -23,7 +23,7 @@ class ListScreen(Screen):
         frame = ttk.Frame(self)
         frame.place(in_=self.sketch, relwidth=self.list_share, relheight=1)
         self.list = tk.Listbox(frame, exportselection=False, activestyle="none", width=1)
-        bar = tk.Scrollbar(frame, command=self.list.yview, width=self.look.px(24), takefocus=False)
+        self._scrollbar = bar = tk.Scrollbar(frame, command=self.list.yview, takefocus=False)
         self.list.configure(yscrollcommand=bar.set)
         # The arrow keys move in the list, and not from screen to screen.
         self.list.bindtags((str(self.list), "Listbox", "all"))
@@ -34,17 +34,19 @@ class ListScreen(Screen):
     def forward(self, snapshot: Snapshot) -> Button:
         return Button("Done", self.back, main=True)
 
-    def back(self) -> None:
-        self.window.go("options")
-        self.window.came_from = "control"
-
     def scene(self, snapshot: Snapshot) -> object:
         return ()
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         colours = self.look.colours
+        self._scrollbar.configure(width=self.look.px(24), bg=colours.muted, border=0)
+        self._scrollbar.configure(troughcolor=colours.panel, activebackground=colours.ink)
         self.list.configure(
-            font=self.look.font(16),
+            relief="flat",
+            border=self.look.px(4),
+            selectborderwidth=self.look.px(2),
+            highlightthickness=0,
+            font=self.look.font(18),
             background=colours.paper,
             foreground=colours.ink,
             selectbackground=colours.lit,

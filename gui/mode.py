@@ -27,7 +27,7 @@ class ModeScreen(Screen):
     def _choose(self, mode: Mode) -> None:
         profile = self.window.live.profile
         self.window.change(replace(profile, control=replace(profile.control, mode=mode)))
-        self.window.go("training" if mode is Mode.CURSOR else "remote")
+        self.window.go("training" if mode is Mode.CURSOR else "control")
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
         now = self.window.live.profile.control.mode

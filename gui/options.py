@@ -1,113 +1,151 @@
-"""The options: an index of pages, each a few rows that work by touch and take effect at once."""
+"""The options: pages of a few rows, each explained in a line, that take effect at once."""
 
-from collections.abc import Callable
 from functools import partial
 from tkinter import ttk
 
 from bmci.runtime.engine import Snapshot
 
+from .advanced_options import ADVANCED
+from .buttons import PushButton
+from .exercises import MenuScreen
+from .family_options import FAMILY
 from .field import Field, short_label
 from .host import Host
-from .option_rows import PAGES
 from .rows import ButtonRow, Row, Stepper, Words
 from .screen import Button, Screen
 from .sketch import Box
+from .trail import EXERCISES
 
-_button = partial(ttk.Button, style="Cell.TButton")
+PAGES = {name: page.rows for name, page in FAMILY.items()} | ADVANCED
+_ADVANCED = "Advanced"
+_LEAST_ROWS = 4
+_CONTROL_FROM = 0.5  # of a row's width
+_ABOUT_FROM = 0.64  # of its height
 
 
-class OptionsScreen(Screen):
+def open_options(window: Host) -> Screen:
+    """The screen for the page that the trail names."""
+    page = window.trail.name.partition(":")[2]
+    return {"": _Index, _ADVANCED: _AdvancedIndex}.get(page, _Page)(window)
+
+
+def _done(window: Host) -> None:
+    window.go(window.trail.before("options"))
+
+
+class _Index(MenuScreen):
     title = "Options"
 
-    def set_up(self) -> None:
-        self._form = ttk.Frame(self)
-        self._open("")
+    def choices(self) -> list[Button]:
+        return [self._opening(name)._replace(about=page.about) for name, page in FAMILY.items()]
+
+    def buttons(self, snapshot: Snapshot) -> list[Button]:
+        window = self.window
+        training = Button("Training", partial(window.go, EXERCISES))
+        return [training, self._opening(_ADVANCED), Button("Close bmci", self._ask_to_close)]
 
     def forward(self, snapshot: Snapshot) -> Button:
-        return Button("Done", self._leave, main=True)
+        return Button("Done", partial(_done, self.window), main=True)
 
-    def _leave(self) -> None:
-        self._keep_words()
-        self.window.go(self.window.came_from)
+    def _opening(self, page: str) -> Button:
+        return Button(page, partial(self.window.go, f"options:{page}"))
+
+    def _ask_to_close(self) -> None:
+        answers = [Button("No", lambda: None, main=True), Button("Yes, close", self.quit)]
+        self.window.ask("Close bmci?", "Nobody can call for help while it is closed.", answers)
+
+
+class _AdvancedIndex(_Index):
+    title = _ADVANCED
+    columns = 3
+
+    def choices(self) -> list[Button]:
+        return [self._opening(name) for name in ADVANCED]
+
+    def buttons(self, snapshot: Snapshot) -> list[Button]:
+        return []
+
+
+class _Page(Screen):
+    def set_up(self) -> None:
+        self.title = self.window.trail.name.partition(":")[2]
+        self._rows = PAGES[self.title]
+        self._entries: dict[Words, ttk.Entry] = {}
+        self._pushes: list[list[PushButton]] = []
+        for row in self._rows:
+            if isinstance(row, Words):
+                self._entries[row] = entry = ttk.Entry(self, width=1, show="\u2022" * row.secret)
+                entry.insert(0, row.read(self.window))
+                entry.bind("<Return>", lambda _: self._keep_words())
+            count = 2 if isinstance(row, Stepper) else 1
+            self._pushes.append([PushButton(self, self.look) for _ in range(count)])
+        first = self._rows[0]
+        (self._entries[first] if isinstance(first, Words) else self._pushes[0][0]).focus_set()
+
+    def forward(self, snapshot: Snapshot) -> Button:
+        return Button("Done", self._finish, main=True)
+
+    def _finish(self) -> None:
+        if self._keep_words():
+            _done(self.window)
 
     def back(self) -> None:
-        if self._page:
-            self._keep_words()
-            left = list(PAGES).index(self._page)
-            self._open("")
-            self._form.winfo_children()[left].focus_set()
-        else:
-            self._leave()
+        self._keep_words()
+        super().back()
 
-    def _open(self, page: str) -> None:
-        self._page = page
-        self._values: list[tuple[Callable[[Host], str], ttk.Label | ttk.Button]] = []
-        self._entries: list[tuple[Words, ttk.Entry]] = []
-        self._form.destroy()
-        self._form = form = ttk.Frame(self)
-        form.place(relwidth=0.66 if page.startswith("Goal") else 1, relheight=1)
-        if page:
-            form.columnconfigure(0, weight=1)
-            form.columnconfigure(2, minsize=self.look.px(125 if page.startswith("Goal") else 160))
-            for n, row in enumerate(PAGES[page]):
-                self._add(n, row)
-            form.rowconfigure(list(range(5)), weight=1, uniform="row")
-        else:
-            for n, name in enumerate(PAGES):
-                button = _button(form, text=name, width=1, command=partial(self._open, name))
-                button.grid(row=n // 3, column=n % 3, sticky="nsew", padx=3, pady=3)
-                form.rowconfigure(n // 3, weight=1, uniform="row")
-                form.columnconfigure(n % 3, weight=1, uniform="page")
-        self.window.retitle(page or self.title)
-        self.update_idletasks()  # the next key must find them on the screen
-        next(w for w in form.winfo_children() if not isinstance(w, ttk.Label)).focus_set()
-
-    def _add(self, n: int, row: Row) -> None:
-        form, window = self._form, self.window
-        cell = {"row": n, "sticky": "nsew", "padx": 2, "pady": 2}
-        name = ttk.Label(form, width=1)
-        name.grid(cell, padx=self.look.px(6))
-        if isinstance(row.name, str):
-            name.configure(text=row.name)
-        else:
-            self._values.append((row.name, name))
-        if isinstance(row, Stepper):
-            value = ttk.Label(form, style="Value.TLabel", width=1, anchor="center")
-            value.configure(wraplength=self.look.px(150), justify="center")
-            value.grid(cell, column=2)
-            self._values.append((row.read, value))
-            for column, step, text in (1, -1, row.marks[0]), (3, 1, row.marks[1]):
-                press = partial(row.step, window, step)
-                _button(form, text=text, width=2, command=press).grid(cell, column=column)
-        elif isinstance(row, ButtonRow):
-            button = _button(form, width=1, command=partial(row.do, window))
-            button.grid(cell, column=1, columnspan=3)
-            form.columnconfigure([1, 3], minsize=self.look.px(44))
-            self._values.append((row.read, button))
-        else:
-            entry = ttk.Entry(form, width=1, font=self.look.font(15), show="\u2022" * row.secret)
-            entry.insert(0, row.read(window))
-            entry.grid(cell, column=1, columnspan=2)
-            entry.bind("<Return>", lambda _: self._keep_words())
-            _button(form, text="OK", command=self._keep_words).grid(cell, column=3)
-            form.columnconfigure(1, minsize=self.look.px(44))
-            self._entries.append((row, entry))
-
-    def _keep_words(self) -> None:
-        typed = [(row, entry.get().strip(), row.read(self.window)) for row, entry in self._entries]
-        if all([row.keep(self.window, text) for row, text, old in typed if text != old]):  # noqa: C419
-            for row, entry in self._entries:
+    def _keep_words(self) -> bool:
+        """What is refused stays in its field, to be mended."""
+        window, entries = self.window, self._entries.items()
+        typed = [(row, entry.get().strip(), row.read(window)) for row, entry in entries]
+        kept = [row.keep(window, text) for row, text, old in typed if text != old]
+        if all(kept):
+            for row, entry in entries:
                 entry.delete(0, "end")
-                entry.insert(0, row.read(self.window))
+                entry.insert(0, row.read(window))
+        return all(kept)
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
-        for read, widget in self._values:
-            if (text := read(self.window)) != widget.cget("text"):
-                widget.configure(text=text)
-        if self._page.startswith("Goal"):
-            cursor = self.window.live.profile.control.cursor
-            field = Field(self.sketch, box.part(left=0.67, right=1.2), cursor.rest_radius)
-            for n, (goal, colour) in enumerate(
-                zip(cursor.goals, self.look.colours.goals, strict=True)
+        if self.title.startswith("Goal"):
+            self._draw_goals(box.part(left=0.7, right=1.18))
+            box = box.part(right=0.7)
+        sketch, colours, window = self.sketch, self.look.colours, self.window
+        places = box.rows(max(len(self._rows), _LEAST_ROWS))[: len(self._rows)]
+        words = [place.narrowed(self.look.px(4)) for place in places]
+        names = [place.part(right=_CONTROL_FROM, bottom=_ABOUT_FROM) for place in words]
+        sketch.texts(names, [row.name for row in self._rows], 16, bold=True, left=True)
+        abouts = [
+            row.about if isinstance(row.about, str) else row.about(window) for row in self._rows
+        ]
+        lines = [place.part(top=_ABOUT_FROM - 0.02, bottom=0.95) for place in words]
+        sketch.texts(lines, abouts, 13, colours.muted, left=True)
+        for row, pushes, place in zip(self._rows, self._pushes, places, strict=True):
+            sketch.line([place.left, place.bottom, place.right, place.bottom], colours.panel)
+            self._draw_control(row, pushes, place.part(_CONTROL_FROM, 0.02, 1, _ABOUT_FROM + 0.02))
+
+    def _draw_control(self, row: Row, pushes: list[PushButton], box: Box) -> None:
+        window, end = self.window, self.look.px(48)
+        first, last = box._replace(right=box.left + end), box._replace(left=box.right - end)
+        if isinstance(row, Stepper):
+            self.sketch.text(box.narrowed(end), row.read(window), 15, bold=True)
+            for push, way, mark, place in zip(
+                pushes, (-1, 1), row.marks, (first, last), strict=True
             ):
-                field.goal(goal, short_label(goal.command), colour, self._page.endswith(str(n + 1)))
+                self.put(push, place)
+                push.show(Button(mark, partial(row.step, window, way)))
+        elif isinstance(row, ButtonRow):
+            text = row.read(window)
+            self.put(pushes[0], box)
+            pushes[0].show(Button(text, partial(row.do, window), main=text.startswith("\u2713")))
+        else:
+            entry = self._entries[row]
+            self.put(entry, box._replace(right=last.left).inset(self.look.px(3)))
+            if (font := self.look.font(15)) != entry.tk.splitlist(entry["font"]):
+                entry.configure(font=font)
+            self.put(pushes[0], last)
+            pushes[0].show(Button("OK", self._keep_words))
+
+    def _draw_goals(self, box: Box) -> None:
+        cursor = self.window.live.profile.control.cursor
+        field = Field(self.sketch, box, cursor.rest_radius)
+        for n, (goal, colour) in enumerate(zip(cursor.goals, self.look.colours.goals, strict=True)):
+            field.goal(goal, short_label(goal.command), colour, self.title.endswith(str(n + 1)))

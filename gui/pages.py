@@ -15,6 +15,8 @@ from .screen import Button
 from .sketch import Box
 
 _FIELDS = {"label": "Label", "say": "Says", "send": "Sends", "open": "Opens"}
+_ABOUT_PAGE = "This is a page, and its keys are listed under it. Choose one, or add one."
+_ABOUT_KEY = "Only the label is needed. A key can also send keys, as in 101 enter, or open a page."
 
 
 class PagesScreen(ListScreen):
@@ -33,8 +35,10 @@ class PagesScreen(ListScreen):
         for n, (name, entry) in enumerate(self._entries.items()):
             form.rowconfigure(n, weight=1, uniform="field")
             self._captions[name].grid(row=n, sticky="w", padx=self.look.px(6))
-            entry.grid(row=n, column=1, sticky="ew", padx=self.look.px(3))
+            entry.grid(row=n, column=1, sticky="nsew", padx=self.look.px(3), pady=self.look.px(5))
             entry.bind("<Return>", lambda _: self._keep_typed())
+        self._about = ttk.Label(form, justify="left")
+        self._about.grid(row=len(_FIELDS), columnspan=2, sticky="w", padx=self.look.px(6))
         self.list.bind("<<ListboxSelect>>", lambda _: self._select())
         self._book, problem = usable_book(self.person)
         if problem:
@@ -51,6 +55,8 @@ class PagesScreen(ListScreen):
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         super().draw(box, snapshot)
+        look, width = self.look, box.width * (1 - self.list_share) - self.look.px(8)
+        self._about.configure(font=look.font(12), foreground=look.colours.muted, wraplength=width)
         for entry in self._entries.values():
             entry.configure(font=self.look.font(15))
 
@@ -76,6 +82,7 @@ class PagesScreen(ListScreen):
         self._line = self.chosen
         page, n = self._lines[self._line]
         values = {"label": page.name} if n is None else vars(page.keys[n])
+        self._about.configure(text=_ABOUT_PAGE if n is None else _ABOUT_KEY)
         for name, entry in self._entries.items():
             entry.delete(0, "end")
             entry.insert(0, values.get(name, ""))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from bmci.console.live import WHY_RECORD
 from bmci.outputs.hub import enabled
 from bmci.runtime.concerns import offers_help
 from bmci.runtime.engine import Snapshot
@@ -37,22 +36,7 @@ class QuestionScreen(Screen):
         return self._question
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
-        self.sketch.text(box.part(bottom=0.3), self._question, 22, bold=True)
-        self.sketch.text(box.part(top=0.3), self._detail, 17)
-
-
-def ask_to_record(window: Host) -> QuestionScreen:
-    """A person's first run."""
-
-    def answer(record: bool) -> None:
-        window.change(window.live.profile.with_consent(record))
-
-    answers = [
-        Button("Do not record", partial(answer, False), main=True),
-        Button("Keep recordings", partial(answer, True)),
-    ]
-    detail = f"{WHY_RECORD} You can change this under Options."
-    return QuestionScreen(window, "May bmci keep recordings?", detail, answers)
+        self.sketch.headed(box, self._question, self._detail)
 
 
 def what_is_lost(old: Profile, new: Profile) -> str:

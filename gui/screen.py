@@ -1,25 +1,23 @@
 """What every screen has: a picture, a row of buttons under it, and an activity to ask for."""
 
-from collections.abc import Callable, Sequence
+import tkinter as tk
+from collections.abc import Sequence
 from tkinter import ttk
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from bmci.events import Event
 from bmci.runtime.engine import Snapshot
 from bmci.session.request_kinds import Activity, Begin
 
+from .buttons import Button, ButtonBar
 from .host import Host
 from .sketch import Box, Sketch
 
-
-class Button(NamedTuple):
-    text: str
-    press: Callable[[], object]
-    main: bool = False
+__all__ = ["Button", "Screen"]
 
 
 class Screen(ttk.Frame):
-    title: ClassVar[str]
+    title: str
     covers_all: ClassVar[bool] = False
 
     def __init__(self, window: Host) -> None:
@@ -27,9 +25,10 @@ class Screen(ttk.Frame):
         self.window, self.look = window, window.look
         self.sketch = Sketch(self, self.look)
         self.sketch.pack(fill="both", expand=True)
-        self._row = ttk.Frame(self)
-        self._buttons: Sequence[Button] = ()
+        self._bar = ButtonBar(self, self.look)
+        self.offered: Sequence[Button] = ()
         self._scene: object = None
+        self._placed: dict[tk.Widget, Box] = {}
         self.set_up()
 
     def set_up(self) -> None:
@@ -44,9 +43,13 @@ class Screen(ttk.Frame):
     def buttons(self, snapshot: Snapshot) -> Sequence[Button]:
         return ()
 
-    def forward(self, snapshot: Snapshot) -> Button:
-        """The button in the top right corner."""
-        return Button("Next \u25b6", lambda: self.window.turn(1), main=True)
+    def forward(self, snapshot: Snapshot) -> Button | None:
+        """The button in the top right corner. It stands out once nothing else does."""
+        main = not any(button.main for button in self.offered)
+        return Button("Next \u25b6" if self.window.trail.following else "Done", self.go_on, main)
+
+    def go_on(self) -> None:
+        self.window.turn(1)
 
     def back(self) -> None:
         self.window.turn(-1)
@@ -61,36 +64,22 @@ class Screen(ttk.Frame):
     def paper(self) -> str:
         return self.look.colours.paper
 
+    def put(self, widget: tk.Widget, box: Box) -> None:
+        """While drawing, give a widget its place in the picture."""
+        if self._placed.get(widget) != box:
+            self._placed[widget] = box
+            widget.place(x=box.left, y=box.top, width=box.width, height=box.height)
+
     def show(self, snapshot: Snapshot) -> None:
-        old, self._buttons = self._buttons, self.buttons(snapshot)
-        if [(b.text, b.main) for b in old] != [(b.text, b.main) for b in self._buttons]:
-            self._lay_buttons()
-        scene = self.scene(snapshot), self.sketch.size_px, self.look.colours, self.look.scale
+        old, self.offered = self.offered, self.buttons(snapshot)
+        if self.offered and not old:
+            self._bar.pack(side="bottom", fill="x", before=self.sketch)
+        elif old and not self.offered:
+            self._bar.pack_forget()
+        self._bar.show(self.offered, self.paper())
+        scene = self.scene(snapshot), self.sketch.size_px, self.look.key
         if scene[0] is not None and scene == self._scene:
             return
         self._scene = scene
         with self.sketch.picture(self.paper()) as box:
             self.draw(box, snapshot)
-
-    def _lay_buttons(self) -> None:
-        for widget in self._row.winfo_children():
-            widget.destroy()
-        self._row.pack_forget()
-        gap = self.look.px(3)
-        for n, button in enumerate(self._buttons):
-            style = "Main.TButton" if button.main else "TButton"
-            widget = ttk.Button(self._row, text=button.text, style=style)
-            widget.configure(command=lambda n=n: self._buttons[n].press())  # type: ignore[misc]
-            widget.pack(side="left", fill="x", expand=True, padx=gap, pady=gap)
-            self._row.pack(side="bottom", fill="x", before=self.sketch)
-            if button.main:
-                widget.focus_set()
-
-
-class CheckScreen(Screen):
-    """A step of setting up that is also part of the quick check, which leads back to control."""
-
-    def forward(self, snapshot: Snapshot) -> Button:
-        if self.window.checking:
-            return Button("Done", lambda: self.window.go("control"), main=True)
-        return super().forward(snapshot)

@@ -8,18 +8,21 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from tkinter import ttk
+from functools import partial
 from typing import NamedTuple
 
 from bmci.runtime.engine import Snapshot
 
+from .buttons import PushButton
 from .screen import Button, Screen
-from .sketch import Box, Sketch
+from .sketch import Box
 
 _ROWS = 4
 _QUIETEST_DB = -80.0
 _METER_SAMPLES = 800  # 0.2 s
-_NAME_CHARS = 27
+_NAME_CHARS = 60
+_SQUEEZE = "Put the sensor on, and ask for a squeeze. Press the input whose bar moves."
+_NONE = "Plug the sensor in. It will appear here in a few seconds."
 
 
 class _Choice(NamedTuple):
@@ -39,12 +42,8 @@ class SensorScreen(Screen):
     def set_up(self) -> None:
         self._found: dict[str, _Choice] = {}  # by source
         self._channels: Sequence[str] = ()
-        self._rows: dict[str, Sketch] = {}
-        self._shown: object = None
+        self._pushes: dict[str, PushButton] = {}
         self._first = 0
-        self._list = ttk.Frame(self)
-        self._list.columnconfigure(0, weight=3, uniform="row")
-        self._list.columnconfigure(1, weight=2, uniform="row")
         # A process of its own sees devices that are plugged in later, and cannot hang the window.
         self._watcher = subprocess.Popen(
             [sys.executable, "-P", "-m", "bmci", "devices", "--watch", "--json"],
@@ -66,16 +65,20 @@ class SensorScreen(Screen):
 
     @property
     def _chosen(self) -> str:
-        return self.window.live.profile.input.source or "demo"
+        live = self.window.live
+        return live.profile.input.source if live.has_sensor else ""
 
     def _choices(self) -> dict[str, _Choice]:
-        """What was found and the demo, after the chosen input if that is not among them."""
+        """What was found, after the chosen sensor if that is not among them."""
         bridge = f"serial:{self.window.live.profile.outputs.bridge.port}"
         choices = {source: found for source, found in self._found.items() if source != bridge}
-        choices["demo"] = _Choice("No sensor: simulated user")
-        if self._chosen in choices:
+        if self._chosen in (*choices, ""):
             return choices
         return {self._chosen: _Choice(self._chosen.removeprefix("mic:"))} | choices
+
+    def forward(self, snapshot: Snapshot) -> Button | None:
+        needs_one = self.window.trail.setting_up and not self._chosen
+        return None if needs_one else super().forward(snapshot)
 
     def buttons(self, snapshot: Snapshot) -> list[Button]:
         buttons = []
@@ -85,7 +88,7 @@ class SensorScreen(Screen):
             unset = "both" if "" in self._channels else "choose"
             channel = self.window.live.profile.input.channel or unset
             buttons.append(Button(f"Channel: {_shortened(channel)}", self._next_channel))
-        if len(self._choices()) + len(buttons) > _ROWS:
+        if len(self._choices()) > _ROWS:
             buttons.append(Button("More inputs", self._more))
         return buttons
 
@@ -96,7 +99,7 @@ class SensorScreen(Screen):
         self.window.change(replace(profile, input=replace(profile.input, channel=channel)))
 
     def _more(self) -> None:
-        self._first += _ROWS - 1
+        self._first += _ROWS
 
     def _choose(self, source: str) -> None:
         profile = self.window.live.profile
@@ -111,39 +114,26 @@ class SensorScreen(Screen):
         choices, chosen = self._choices(), self._chosen
         if self._first >= len(choices):
             self._first = 0
-        # The row of buttons takes the room of one input.
-        buttons = [button.text for button in self.buttons(snapshot)]
-        room = _ROWS - 1 if buttons else _ROWS
-        sources = list(choices)[self._first : self._first + room]
-        if (shown := (sources, chosen, buttons, self.look.scale)) != self._shown:
-            self._shown = shown
-            self._lay_rows({source: choices[source].label for source in sources}, chosen)
-        words = "Plug the sensor in and squeeze the muscle. Choose the input whose bar moves."
-        self.sketch.text(box, words, 18)
-        for source, sketch in self._rows.items():
+        sources = list(choices)[self._first : self._first + _ROWS]
+        if sources != list(self._pushes):
+            for push in self._pushes.values():
+                push.destroy()
+            self._pushes = {source: PushButton(self, self.look) for source in sources}
+        self.sketch.text(
+            box.part(bottom=0.25 if sources else 1), _SQUEEZE if sources else _NONE, 18
+        )
+        for source, row in zip(sources, box.part(top=0.27).rows(_ROWS), strict=False):
+            text = "\u2713 " * (source == chosen) + _shortened(choices[source].label)
+            self.put(self._pushes[source], row.part(right=0.62))
+            self._pushes[source].show(Button(text, partial(self._choose, source)))
             level = choices[source].level
             is_board = source.startswith(("serial:", "brainflow:"))
             if source == chosen and snapshot.scope and not is_board:
                 level = float(snapshot.scope.trace[-_METER_SAMPLES:].std())
-            with sketch.picture() as row:
-                if level is not None:
-                    loudness = 1 - 20 * math.log10(level + 1e-9) / _QUIETEST_DB
-                    sketch.meter(
-                        row.part(top=0.15, bottom=0.85), loudness, self.look.colours.accent
-                    )
-                elif source != "demo":
-                    text = "choose it to test it" if is_board else "no signal"
-                    sketch.text(row, text, 12, self.look.colours.muted)
-
-    def _lay_rows(self, names: dict[str, str], chosen: str) -> None:
-        for widget in self._list.winfo_children():
-            widget.destroy()
-        self._list.pack(side="bottom", fill="x", before=self.sketch)  # above the buttons
-        self._rows = {}
-        for n, (source, name) in enumerate(names.items()):
-            text = f"\u2713 {_shortened(name)}" if source == chosen else _shortened(name)
-            button = ttk.Button(self._list, text=text, width=1)
-            button.configure(command=lambda source=source: self._choose(source))  # type: ignore[misc]
-            button.grid(row=n, column=0, sticky="ew", padx=3, pady=self.look.px(2))
-            self._rows[source] = Sketch(self._list, self.look)
-            self._rows[source].grid(row=n, column=1, sticky="nsew")
+            meter, colours = row.part(0.64, 0.2, 0.99, 0.8), self.look.colours
+            if level is None:
+                words = "choose it to test it" if is_board else "no signal"
+                self.sketch.text(meter, words, 13, colours.muted)
+            else:
+                loudness = 1 - 20 * math.log10(level + 1e-9) / _QUIETEST_DB
+                self.sketch.meter(meter, loudness, colours.accent)

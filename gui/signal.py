@@ -7,30 +7,60 @@ from bmci.runtime.engine import Scope, Snapshot
 from bmci.sense.quality import BLOCKING, advice
 from bmci.sense.settings import Band
 
-from .screen import Button, CheckScreen
+from .screen import Screen
 from .sketch import Box
+from .status import MARKS
 
 _COLUMNS = 125
 _RANGE_DB = 70.0
+_GOOD_SHOWN_S = 2.0
 
 
-class SignalScreen(CheckScreen):
+class Verdict:
+    """Only a contraction since it was first asked, and since any fault, proves the signal."""
+
+    def __init__(self) -> None:
+        self._since_t: float | None = None
+
+    def of(self, snapshot: Snapshot) -> tuple[str, str, bool | None]:
+        """The headline, the remedy, and whether the signal is good, bad or not yet proven."""
+        quality = snapshot.quality
+        if self._since_t is None or (quality and BLOCKING.intersection(quality.problems)):
+            self._since_t = snapshot.view.t
+        if snapshot.fault or quality is None:
+            return "Waiting for the signal", "", False if snapshot.fault else None
+        contracted = (quality.contracted_t or 0.0) > self._since_t
+        return *advice(
+            quality.problems, contracted
+        ), False if quality.problems else contracted or None
+
+
+class SignalScreen(Screen):
     title = "Signal test"
 
     def set_up(self) -> None:
         self._peak = self._top_db = -math.inf
-        self._since_t: float | None = None  # only a contraction after this proves the signal
+        self._verdict = Verdict()
+        self._good_t = math.inf
+        trail = self.window.trail
+        self._goes_on = trail.following == "fit" and trail.came_forward
+
+    def show(self, snapshot: Snapshot) -> None:
+        """The first run goes on by itself once the signal is good."""
+        super().show(snapshot)
+        t = snapshot.view.t
+        self._good_t = min(self._good_t, t) if self._verdict.of(snapshot)[2] else math.inf
+        if self._goes_on and t > self._good_t + _GOOD_SHOWN_S:
+            self.go_on()
 
     def scene(self, snapshot: Snapshot) -> object:
         return snapshot.quality, snapshot.fault, snapshot.scope is None
 
-    def buttons(self, snapshot: Snapshot) -> list[Button]:
-        again = Button("Calibrate again", lambda: self.window.go("calibration"))
-        return [again] if self.window.checking else []
-
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours = self.sketch, self.look.colours
-        headline, remedy, colour = self._verdict(snapshot)
+        headline, remedy, good = self._verdict.of(snapshot)
+        colour = {True: colours.good, False: colours.bad, None: colours.accent}[good]
+        headline = MARKS[good] + headline
         sketch.text(box.part(bottom=0.17), headline, 28, colour, True)
         sketch.text(box.part(top=0.17, bottom=0.36), remedy, 15)
         left, right = box.part(0, 0.38, 0.49, 0.85), box.part(0.51, 0.38, 1, 0.85)
@@ -50,21 +80,6 @@ class SignalScreen(CheckScreen):
         sketch.rectangle(right, edge=colours.muted)
         if snapshot.scope and not snapshot.fault:
             self._plot(snapshot.scope, left, right)
-
-    def _verdict(self, snapshot: Snapshot) -> tuple[str, str, str]:
-        """The headline, the remedy and their colour."""
-        quality, colours = snapshot.quality, self.look.colours
-        if self._since_t is None or (quality and BLOCKING.intersection(quality.problems)):
-            self._since_t = snapshot.view.t
-        if snapshot.fault or quality is None:
-            return "⚠ Waiting for the signal", "", colours.bad
-        contracted = (quality.contracted_t or 0.0) > self._since_t
-        headline, remedy = advice(quality.problems, contracted)
-        if quality.problems:
-            return f"⚠ {headline}", remedy, colours.bad
-        if contracted:
-            return f"✓ {headline}", remedy, colours.good
-        return headline, remedy, colours.accent
 
     def _draw_bands(self, box: Box, bands: tuple[Band, Band]) -> None:
         for n, (low, high) in enumerate(bands, 1):

@@ -1,13 +1,12 @@
 """A canvas that is described afresh for each frame, and changes only the items that differ."""
 
 import tkinter as tk
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from .theme import Look
-
-_SMALLEST_TEXT = 8
+from .lettering import largest_px
+from .theme import FONTS_PX, Look, font_px
 
 
 class Box(NamedTuple):
@@ -34,6 +33,15 @@ class Box(NamedTuple):
 
     def inset(self, margin: float) -> "Box":
         return Box(self.left + margin, self.top + margin, self.right - margin, self.bottom - margin)
+
+    def narrowed(self, margin: float) -> "Box":
+        return self._replace(left=self.left + margin, right=self.right - margin)
+
+    def rows(self, count: int) -> list["Box"]:
+        return [self.part(top=n / count, bottom=(n + 1) / count) for n in range(count)]
+
+    def columns(self, count: int) -> list["Box"]:
+        return [self.part(left=n / count, right=(n + 1) / count) for n in range(count)]
 
 
 def around(x: float, y: float, radius: float) -> Box:
@@ -81,24 +89,56 @@ class Sketch(tk.Canvas):
 
     def text(self, box: Box, words: str, size: float, colour: str = "", bold: bool = False) -> None:
         """Centred, wrapped, and shrunk until it fits."""
+        self.write(box, words, self.look.text_px(size), colour, bold)
+
+    def texts(
+        self,
+        boxes: Sequence[Box],
+        texts: Iterable[str],
+        size: float,
+        colour: str = "",
+        bold: bool = False,
+        left: bool = False,
+    ) -> None:
+        """Several, all in the size that the longest needs."""
+        pairs, size_px = list(zip(boxes, texts, strict=True)), self.look.text_px(size)
+        for box, words in pairs:
+            size_px = largest_px(self.look, words, box.width, box.height, size_px, bold)
+        for box, words in pairs:
+            self.write(box, words, size_px, colour, bold, left)
+
+    def headed(self, box: Box, headline: str, detail: str, colour: str = "") -> None:
+        """A headline, and a few sentences under it."""
+        box = box.narrowed(self.look.px(10))
+        self.text(box.part(top=0.03, bottom=0.33), headline, 26, colour, bold=True)
+        self.text(box.part(top=0.33, bottom=0.97), detail, 18)
+
+    def write(
+        self, box: Box, words: str, most_px: float, colour: str, bold: bool, left: bool = False
+    ) -> None:
+        """As ``text``, with the size in this window's own pixels."""
         if self.size_px == (1, 1):
-            return  # not laid out yet: it would shrink through every font, and each stays loaded
+            return  # not laid out yet
         look, width = self.look, max(round(box.width), 1)
-        ink = colour or look.colours.ink
-        options = {"text": words, "fill": ink, "width": width, "justify": "center"}
         item = self._put(
-            "text", box.at(0.5, 0.5), round(box.height), font=look.font(size, bold), **options
+            "text",
+            box.at(0 if left else 0.5, 0.5),
+            (round(box.height), most_px, bold),
+            text=words,
+            fill=colour or look.colours.ink,
+            width=width,
+            justify="left" if left else "center",
+            anchor="w" if left else "center",
         )
-        while item and words and size > _SMALLEST_TEXT:
+        if not item:
+            return
+        size_px = largest_px(look, words, width, box.height, most_px, bold)
+        while True:  # the estimate can be a little out
+            self.itemconfigure(item, font=look.face(size_px, bold))
             _, top, _, bottom = self.bbox(item)
-            font = look.font(size, bold)
-            widest = max(
-                int(self.tk.call("font", "measure", font, w)) for w in words.split() or " "
-            )
-            if bottom - top <= box.height + 2 and widest <= width:
-                break
-            size = int(size * 0.9)
-            self.itemconfigure(item, font=look.font(size, bold))
+            if bottom - top <= box.height + look.px(3) or size_px == FONTS_PX[0]:
+                return
+            size_px = font_px(size_px - 1)
 
     def _put(self, kind: str, points: Sequence[float], *also: object, **options: Any) -> int | None:
         """Return the item if it had to be changed."""

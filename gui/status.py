@@ -1,5 +1,6 @@
 """The status line, and one passing notice. Faults that last are the banner's."""
 
+import itertools
 import math
 import time
 import tkinter as tk
@@ -8,80 +9,118 @@ from tkinter import ttk
 from bmci.control.states import State
 from bmci.outputs.alerts import Gravity
 from bmci.runtime.engine import Engine, Snapshot
+from bmci.runtime.live import Live
 from bmci.sense.quality import advice
 from bmci.session.request_kinds import Activity
+from bmci.store.profiles import Profile
 
+from .sketch import Box, Sketch
 from .theme import Look
 
 _NOTICE_S = 8.0
 _MOST_LETTERS = 400
+_MOST_NAME = 20
+_TEXT_SIZE, _GAP_EMS = 12, 1.5
+
+Cell = tuple[str, bool | None]  # its words, and whether they are good, bad or neither
+MARKS = {True: "\u2713 ", False: "\u2717 ", None: ""}
 
 
-class StatusLine(ttk.Frame):
-    """Four cells: the signal, the television, sleep and recording."""
+class StatusLine(Sketch):
+    """Whose bmci this is, then the signal, the television, sleep and recording."""
 
     def __init__(self, parent: tk.Misc, look: Look, body: tk.Misc) -> None:
-        super().__init__(parent, style="Bar.TFrame")
-        self._look, self._body = look, body
+        super().__init__(parent, look)
+        self._body = body
         self._notice = ttk.Label(parent, style="Notice.TLabel")
-        self._cells = [ttk.Label(self, style="Status.TLabel", anchor="center") for _ in range(4)]
-        for n, cell in enumerate(self._cells):
-            self.columnconfigure(n, weight=1)
-            cell.grid(row=0, column=n, sticky="ew", pady=2)
+        self._notice.bind("<ButtonRelease-1>", lambda _: self.say(""))
         self._said, self._said_until = "", 0.0
         self._shown: object = None
 
     def say(self, message: str, lasting: bool = False) -> None:
-        """Show a notice for a few seconds, or until the next. Any thread may call."""
+        """Show a notice for a few seconds, or until it is touched. Any thread may call."""
         self._said = message
         self._said_until = math.inf if lasting else time.monotonic() + _NOTICE_S
 
-    def show(self, engine: Engine, snapshot: Snapshot) -> None:
+    def show(self, live: Live, snapshot: Snapshot, started: bool, bare: bool) -> None:
         """Bring the cells and the notice up to date."""
-        recording = engine.recorder.status
-        cells = (
-            _signal(engine, snapshot),
-            _links(engine),
-            (_sleep(snapshot), True),
-            ("\u25cf Recording" if recording.recording else "Not recording", recording.ok),
-        )
+        engine, recording = live.engine, live.engine.recorder.status
+        name = "Demo" if started and engine.source.simulated else shown_name(live.profile)
+        cells: list[Cell] = [("No sensor yet", None)]
+        if started:
+            cells = [
+                _signal(engine, snapshot),
+                television(engine),
+                ("Touch for Options" if bare else _sleep(snapshot), None),
+                (
+                    "\u25cf Recording" if recording.recording else "Not recording",
+                    recording.ok and None,
+                ),
+            ]
         notice = self._said if time.monotonic() < self._said_until else ""
-        width = self.winfo_width()
-        if (shown := (cells, notice, width)) == self._shown:
+        if (shown := (name, cells, notice, self.size_px, self.look.key)) == self._shown:
             return
         self._shown = shown
-        for cell, (text, ok) in zip(self._cells, cells, strict=True):
-            cell.configure(text=text, style="Status.TLabel" if ok else "Bad.Status.TLabel")
-        self._notice.configure(text=notice[:_MOST_LETTERS], wraplength=width - self._look.px(14))
+        self._draw(name, cells)
+        width = self.size_px[0] - self.look.px(14)
+        self._notice.configure(text=notice[:_MOST_LETTERS], wraplength=width)
         if notice:
             # Above the picture, so that no button moves from under a finger.
             self._notice.pack(fill="x", before=self._body)
         else:
             self._notice.pack_forget()
 
+    def _draw(self, name: str, cells: list[Cell]) -> None:
+        look, colours = self.look, self.look.colours
+        self.configure(height=look.text_px(_TEXT_SIZE * 1.6))
+        words = [name, *(MARKS[good] + text for text, good in cells)]
+        inks = [
+            colours.paper,
+            *(colours.bad if good is False else colours.ink for _, good in cells),
+        ]
+        bold = [True, *(good is False for _, good in cells)]
+        needs = [look.ems(*pair) + _GAP_EMS for pair in zip(words, bold, strict=True)]
+        width, height = self.size_px
+        em_px = min(look.text_px(_TEXT_SIZE), width / sum(needs))
+        spare = (width - em_px * sum(needs)) / len(cells)
+        widths = [need * em_px + spare * (n > 0) for n, need in enumerate(needs)]
+        sides = itertools.pairwise(itertools.accumulate(widths, initial=0.0))
+        boxes = [Box(left, 0, right, height) for left, right in sides]
+        with self.picture(colours.panel):
+            self.rectangle(boxes[0], colours.muted)
+            for box, text, ink, is_bold in zip(boxes, words, inks, bold, strict=True):
+                self.write(box, text, em_px, ink, is_bold)
 
-def _signal(engine: Engine, snapshot: Snapshot) -> tuple[str, bool]:
+
+def shown_name(profile: Profile) -> str:
+    """The person's name, short enough for a line that holds more."""
+    if profile.name == Profile.name:
+        return "No name"
+    return profile.name if len(profile.name) <= _MOST_NAME else f"{profile.name[:_MOST_NAME]}\u2026"
+
+
+def _signal(engine: Engine, snapshot: Snapshot) -> Cell:
     for concern in engine.health.report.concerns:
         if concern.gravity is Gravity.CANNOT_CALL:
-            return f"\u2717 {concern.headline}", False
+            return concern.headline, False
     if engine.source.simulated:
-        return "Simulated user", True
+        return "Simulated user", None
     if snapshot.quality is None:
-        return "Starting\u2026", True
+        return "Starting\u2026", None
     problems, contracted = snapshot.quality.problems, snapshot.quality.contracted_t is not None
-    mark = "\u26a0 " if problems else "\u2713 " if contracted else ""
-    return mark + advice(problems, contracted)[0], not problems
+    return advice(problems, contracted)[0], False if problems else contracted or None
 
 
-def _links(engine: Engine) -> tuple[str, bool]:
+def television(engine: Engine) -> Cell:
+    """How the outputs stand that take commands."""
     links = [status for status in engine.outputs.statuses() if status.name not in ("sound", "cues")]
     if not links:
-        return "No bridge", True
+        return "No television", None
     if down := [status for status in links if not status.ok]:
-        return f"\u2717 {down[0].text.partition(':')[0]} off", False
+        return f"{down[0].text.partition(':')[0]} off", False
     if unproven := [status for status in links if not status.proven]:
-        return f"? {unproven[0].text}", True
-    return f"\u2713 {links[0].text.partition(':')[0]}", True
+        return unproven[0].text, None
+    return links[0].text.partition(":")[0], True
 
 
 def _sleep(snapshot: Snapshot) -> str:

@@ -1,12 +1,17 @@
 """Colours, type and sizes. Every pair of colours that meet has WCAG AA contrast."""
 
 import tkinter as tk
+from bisect import bisect
 from dataclasses import dataclass
+from functools import lru_cache
 from tkinter import font, ttk
 
-from bmci.store.profiles import Theme
+from bmci.store.profiles import Theme, WindowSettings
 
 SMALLEST = (480, 320)  # sizes are in pixels of a window this large, and grow with it
+# Every font that is used stays loaded, so there are only these, each a tenth above the last.
+FONTS_PX = tuple(sorted({round(8 * 1.1**n) for n in range(42)}))
+_MEASURING_PX = 40
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Palette:
 
 PALETTES = {
     Theme.LIGHT: Palette(
-        "#FFFFFF", "#E6EBF1", "#111418", "#47505C", "#0B4FBE", "#0F6630", "#A9211A",
+        "#FFFFFF", "#E3E9F0", "#111418", "#47505C", "#0B4FBE", "#0F6630", "#A9211A",
         ("#0B4FBE", "#7B1FA2", "#00665A"),
     ),
     Theme.DARK: Palette(
@@ -33,67 +38,69 @@ PALETTES = {
         ("#8FB8FA", "#D9B2FB", "#78D9C8"),
     ),
 }  # fmt: skip
+NIGHT = Palette(
+    "#000000", "#16120D", "#A48D70", "#8E7C66", "#A97E44", "#6F9160", "#CC6A5E",
+    ("#A97E44", "#9878A0", "#6F9160"), lit="#94780F",
+)  # fmt: skip
+
+
+def font_px(most_px: float) -> int:
+    """The largest of the fonts that is no larger than this, or else the smallest."""
+    return FONTS_PX[max(bisect(FONTS_PX, most_px + 0.5) - 1, 0)]
 
 
 class Look:
-    """The palette and scale in force, applied to every widget through ttk styles."""
+    """The palette and the sizes in force. ``text`` is the family's choice of size for words."""
 
     def __init__(self, root: tk.Tk) -> None:
         self._root = root
-        self._family = font.nametofont("TkDefaultFont").actual("family")
+        self._family = font.nametofont("TkDefaultFont", root).actual("family")
         self._style = ttk.Style(root)
         self._style.theme_use("clam")  # the one theme that takes colours on every system
         self.colours = PALETTES[Theme.LIGHT]
-        self.scale = 0.0
+        self.scale, self.text = 0.0, 1.0
+        self.ems = lru_cache(maxsize=2048)(self._ems)
+        spacing_px = root.tk.call("font", "metrics", self.face(_MEASURING_PX, True), "-linespace")
+        self.line_height = int(spacing_px) / _MEASURING_PX
+
+    @property
+    def key(self) -> object:
+        """It changes whenever anything must be drawn afresh."""
+        return self.colours, self.scale, self.text
 
     def px(self, size: float) -> int:
         return max(round(size * self.scale), 1)
 
-    def font(self, size: float, bold: bool = False) -> tuple[str, int, str]:
-        """The font whose height is ``size`` pixels in the smallest window."""
-        return self._family, -self.px(size), "bold" if bold else "normal"
+    def text_px(self, size: float) -> int:
+        """As ``px``, for words and whatever must grow with them."""
+        return self.px(size * self.text)
 
-    def update(self, theme: Theme, width: int, height: int) -> bool:
-        """True if anything changed."""
+    def font(self, size: float, bold: bool = False) -> tuple[str, int, str]:
+        """The font whose height is ``size`` pixels in the smallest window, at normal text size."""
+        return self.face(font_px(self.text_px(size)), bold)
+
+    def face(self, size_px: int, bold: bool) -> tuple[str, int, str]:
+        return self._family, -size_px, "bold" if bold else "normal"
+
+    def _ems(self, words: str, bold: bool) -> float:
+        """The width of the words on one line, over the size of their font."""
+        measured = self._root.tk.call("font", "measure", self.face(_MEASURING_PX, bold), words)
+        return int(measured) / _MEASURING_PX
+
+    def update(self, settings: WindowSettings, width: int, height: int, dim: bool = False) -> None:
         scale = max(int(min(width / SMALLEST[0], height / SMALLEST[1]) * 20) / 20, 1.0)
-        if (PALETTES[theme], scale) == (self.colours, self.scale):
-            return False
-        self.colours, self.scale = c, _ = PALETTES[theme], scale
+        wanted = NIGHT if dim else PALETTES[settings.theme], scale, settings.text_size
+        if wanted == self.key:
+            return
+        self.colours, self.scale, self.text = wanted
+        style, px, c = self._style, self.px, self.colours
         self._root.configure(background=c.paper)
-        style, px = self._style, self.px
         style.configure(".", background=c.paper, foreground=c.ink, font=self.font(15))
         style.map(".", background=[], foreground=[])
-        style.configure("Bar.TFrame", background=c.panel)
-        style.configure("Title.TLabel", font=self.font(17, bold=True))
-        style.configure("Value.TLabel", font=self.font(14, bold=True))
-        style.configure("Status.TLabel", background=c.panel, font=self.font(12))
-        style.configure("Bad.Status.TLabel", foreground=c.bad, font=self.font(12, bold=True))
-        style.configure("Notice.TLabel", background=c.lit, foreground=c.on_lit, font=self.font(12))
+        style.configure("Notice.TLabel", background=c.lit, foreground=c.on_lit, font=self.font(13))
         style.configure("Notice.TLabel", padding=(px(6), px(2)))
         style.configure("Chosen.TLabel", background=c.ink, foreground=c.paper)
         style.configure("Chosen.TLabel", font=self.font(12, bold=True), justify="center")
-        style.configure("TEntry", fieldbackground=c.paper, insertcolor=c.ink, padding=px(5))
-        style.configure("TEntry", bordercolor=c.muted, lightcolor=c.paper)
-        for name, fill, ink in ("TButton", c.panel, c.ink), ("Main.TButton", c.accent, c.paper):
-            style.configure(
-                name,
-                **dict.fromkeys(("background", "lightcolor", "darkcolor"), fill),
-                foreground=ink,
-                bordercolor=c.muted,
-                font=self.font(15, bold=True),
-                padding=(px(6), px(7)),
-                width=0,
-                focuscolor=ink,
-                focusthickness=px(2),
-            )
-            style.map(
-                name,
-                font=[("focus", (*self.font(15, bold=True), "underline"))],
-                lightcolor=[("focus", c.ink)],
-                darkcolor=[("focus", c.ink)],
-                background=[("disabled", c.paper), ("pressed", c.lit)],
-                foreground=[("disabled", c.muted), ("pressed", c.on_lit)],
-                bordercolor=[("disabled", c.panel), ("focus", c.ink)],
-            )
-        style.configure("Cell.TButton", padding=(px(2), 0))  # its grid gives it what room there is
-        return True
+        style.configure("TEntry", fieldbackground=c.paper, insertcolor=c.ink, padding=(px(5), 0))
+        style.configure("TEntry", bordercolor=c.muted, lightcolor=c.paper, insertwidth=px(1.5))
+        style.map("TEntry", bordercolor=[("focus", c.accent)], lightcolor=[("focus", c.accent)])

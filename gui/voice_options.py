@@ -9,7 +9,7 @@ from bmci.outputs import speech
 from bmci.runtime.engine import Snapshot
 
 from .listing import ListScreen
-from .rows import ButtonRow, Row, number_row, put, switch_row, value_of
+from .rows import ButtonRow, Row, link_row, number_row, put, value_of
 from .screen import Button
 
 _VOICE = "outputs.sound.voice"
@@ -59,13 +59,13 @@ class VoicesScreen(ListScreen):
 
 
 VOICE_ROWS: list[Row] = [
-    ButtonRow("Pages and phrases", lambda _: "Edit", lambda window: window.go("pages")),
-    ButtonRow("Learned words", lambda _: "See or erase", lambda window: window.go("words")),
+    link_row("Pages and phrases", "pages", "Add the things that they want to say.", "Edit"),
     ButtonRow(
         "Voice",
+        "Choose another voice or language.",
         lambda window: value_of(_VOICE, window) or "The usual voice",
         lambda window: window.go("voices"),
     ),
-    number_row("Words a minute", "outputs.sound.words_per_minute", 10),
-    switch_row("Send speech to the phone", "outputs.mqtt.speech"),
+    number_row("Words a minute", "outputs.sound.words_per_minute", "How fast it speaks.", 10),
+    link_row("Learned words", "words", "Words that were said come up first.", "See or erase"),
 ]

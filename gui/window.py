@@ -1,13 +1,12 @@
 """The frame around the screens: moving between them, resizing, and the 32 Hz redraw."""
 
-import argparse
 import itertools
 import math
 import threading
+import time
 import tkinter as tk
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
 from tkinter import ttk
 from typing import Any
@@ -20,22 +19,26 @@ from bmci.events import Attention, Event, Notice
 from bmci.outputs.alerts import Call, CallSounded
 from bmci.runtime.engine import Snapshot
 from bmci.runtime.live import Live
-from bmci.runtime.source_table import is_device
 from bmci.session.request_kinds import Choose
-from bmci.store.profiles import Profile, with_first_sensor
+from bmci.store.profiles import Profile
 from bmci.system.log import log
 
-from . import ORDER
 from .banner import Banner
-from .question import QuestionScreen, ask_to_record, what_is_lost
-from .screen import Button, Screen
+from .buttons import Button, PushButton
+from .control import ControlScreen
+from .question import QuestionScreen, what_is_lost
+from .run import Run
+from .screen import Screen
 from .screens import SCREENS
 from .status import StatusLine
-from .theme import SMALLEST, Look
+from .theme import NIGHT, SMALLEST, Look
+from .top_bar import TopBar
+from .trail import HOME, Trail
 
 _FRAME_MS = 31
 _FRAMES_PER_STATUS = 4
-# The rest either have a screen of their own or stand in the banner while they last.
+_ATTENDED_S = 10.0  # a touch brings the caregiver's buttons back for so long
+# The other notices either have a screen of their own or stand in the banner while they last.
 _SAID = (
     "profile",
     "stalled",
@@ -46,42 +49,40 @@ _SAID = (
     "speech-failed",
     "display",
 )
+_LASTING = ("pages", "mode", "profile-damaged")
 
 
 class Window:
     """It implements ``Host`` for the screens."""
 
-    def __init__(
-        self,
-        root: tk.Tk,
-        live: Live,
-        args: argparse.Namespace,
-        printer: Printer,
-        notices: Sequence[Notice],
-        stop: threading.Event,
-    ) -> None:
-        self.root, self.live, self._printer, self._stop = root, live, printer, stop
+    def __init__(self, root: tk.Tk, run: Run, printer: Printer, stop: threading.Event) -> None:
+        self.root, self._run, self._printer, self._stop = root, run, printer, stop
         self.look = Look(root)
         self.counts: Counter[str] = Counter()
-        self.checking = False  # is this the quick check, from which Done leads back to control?
-        self._fullscreen = args.fullscreen or live.profile.window.fullscreen
+        self.bare = False
+        self._fullscreen = run.args.fullscreen or self.live.profile.window.fullscreen
         self._frames = itertools.count()
         self._call: Screen | None = None
         self._question: QuestionScreen | None = None
         self._pressed_at: tuple[int, int] | None = None
-        live.engine.seconds_limit = self._seconds = args.seconds or math.inf
+        self._touched_at = -math.inf
         self._build()
-        for notice in notices:
-            if notice.topic != "simulated":
-                self.status.say(notice.message, lasting=notice.topic == "profile-damaged")
-        first = "signal" if args.source else "sensor"
-        self.name = args.screen or ("control" if live.profile.window.set_up else first)
-        self.came_from = self.name
-        self.screen = self._open(self.name)
-        if args.awake:
-            live.engine.request(Choose(Action.RESUME))
+        self.trail = Trail(run.first_screen)
+        self.screen = self._open()
+        if run.args.awake:
+            self.live.engine.request(Choose(Action.RESUME))
+
+    def begin(self) -> None:
+        """Show the first picture before any signal is taken, since that is the slowest to draw."""
+        self.root.deiconify()
+        for _ in range(2):  # the first gives each part its size
+            self._draw()
+            self.root.update()
         self._tick()
-        root.deiconify()
+
+    @property
+    def live(self) -> Live:
+        return self._run.live
 
     def _build(self) -> None:
         root = self.root
@@ -93,21 +94,13 @@ class Window:
         root.minsize(*SMALLEST)
         root.attributes("-fullscreen", self._fullscreen)
         self._size = width, height
-        self.look.update(self.live.profile.window.theme, width, height)
-        bar = ttk.Frame(root)
-        self._back = ttk.Button(bar, text="\u25c0 Back", command=lambda: self.screen.back())
-        self._title = ttk.Label(bar, style="Title.TLabel", width=1, anchor="center")
-        self._options = ttk.Button(bar, text="Options", command=lambda: self.go("options"))
-        self._next = ttk.Button(bar, command=lambda: self._forward.press())
-        self._forward = Button("", lambda: None)
-        for n, widget in enumerate((self._back, self._title, self._options, self._next)):
-            widget.grid(row=0, column=n, sticky="nsew", padx=3, pady=3)
-        bar.columnconfigure(1, weight=1)
+        self.look.update(self.live.profile.window, width, height)
+        self._bar = TopBar(root, self.look)
         self.body = ttk.Frame(root)
         self.status = StatusLine(root, self.look, self.body)
         self._banner = Banner(self)
-        bar.pack(fill="x")
         self.status.pack(side="bottom", fill="x")
+        self._bar.pack(fill="x")
         self.body.pack(fill="both", expand=True)
         root.protocol("WM_DELETE_WINDOW", root.quit)
         root.report_callback_exception = self._failed
@@ -117,30 +110,31 @@ class Window:
         root.bind("<ButtonRelease-1>", self._release)
 
     def turn(self, step: int) -> None:
-        if self.name in ORDER and 0 <= (n := ORDER.index(self.name) + step) < len(ORDER):
-            self.go(ORDER[n])
+        """Go to the next screen, or to the one before. With no next, that is the way on too."""
+        if name := (step > 0 and self.trail.following) or self.trail.previous:
+            self.go(name)
 
     def go(self, name: str, *, begin: bool = True) -> None:
-        self._ask(None)
+        self._drop_question()
         self.screen.destroy()
-        self.came_from, self.name = self.name, name
-        self.screen = self._open(name, begin)
+        self.trail.go(name)
+        self.screen = self._open(begin)
 
-    def _open(self, name: str, begin: bool = True) -> Screen:
+    def start_at(self, name: str) -> None:
+        """Go to a screen, and forget the way here."""
+        self.trail = Trail(name)
+        self.go(name)
+
+    def _open(self, begin: bool = True) -> Screen:
+        name, _, page = self.trail.name.partition(":")
         # In control no button has the focus: the person's own switch may be pressing keys.
-        (self.root if name == "control" else self._next).focus_set()
+        (self.root if name == HOME else self._bar.forward).focus_set()
         screen = SCREENS[name](self)
         screen.pack(fill="both", expand=True)
-        self.retitle(screen.title)
-        self._back.state(["disabled" if name == ORDER[0] else "!disabled"])
-        self._options.state(["disabled" if name == "options" else "!disabled"])
-        self._printer.result("screen", None, screen=name)
+        self._printer.result("screen", None, screen=name, page=page)
         if begin:
             self.live.engine.request(screen.begin())
         return screen
-
-    def retitle(self, title: str) -> None:
-        self._title.configure(text=title)
 
     def change(self, profile: Profile) -> bool:
         """Save and apply a change of settings, or say why not, or ask first."""
@@ -149,39 +143,38 @@ class Window:
                 Button("No, keep it as it is", lambda: None, main=True),
                 Button("Yes, change it", partial(self._apply, profile)),
             ]
-            self._ask(QuestionScreen(self, "Are you sure?", loss, answers))
+            self.ask("Are you sure?", loss, answers)
             return False
         return self._apply(profile)
 
     def _apply(self, profile: Profile) -> bool:
-        old, engine = self.live.profile, self.live.engine
+        old, engine, taken = self.live.profile, self.live.engine, False
         try:
-            if is_device(profile.input.source) and not self.live.has_sensor:
-                profile = with_first_sensor(profile)
-            self.live.change(profile)
+            self._run.change(profile)
+            taken = True
         except BmciError as error:
             self.status.say(str(error))
         if self.live.engine is not engine:
-            self.live.engine.seconds_limit = self._seconds
             self.live.engine.request(self.screen.begin())
         if self.live.profile.window.fullscreen != old.window.fullscreen:
             self._fill_screen(profile.window.fullscreen)
-        return self.live.profile == profile
+        return taken
 
-    def _ask(self, question: QuestionScreen | None) -> None:
+    def reopen(self, meanwhile: Callable[[], object] = lambda: None, **flags: str | None) -> None:
+        """See ``Run.reopen``. If nothing can be opened again, the window ends and says why."""
+        try:
+            self._run.reopen(meanwhile, **flags)
+        finally:
+            self.live.engine.request(self.screen.begin())
+
+    def ask(self, question: str, detail: str, answers: Sequence[Button]) -> None:
+        self._drop_question()
+        self._question = QuestionScreen(self, question, detail, answers)
+
+    def _drop_question(self) -> None:
         if self._question:
             self._question.destroy()
-        self._question = question
-
-    def _show_question(self, snapshot: Snapshot) -> None:
-        if self._question and not self._question.winfo_exists():
-            self._question = None  # it has been answered
-        # In control the picture is the person's, and recording stays off until another day.
-        due = self.live.profile.window.ask_to_record and self.name != "control"
-        if due and self.live.has_sensor and not (self._question or self._call):
-            self._ask(ask_to_record(self))
-        if self._question:
-            self._question.show(snapshot)
+        self._question = None
 
     def _fill_screen(self, on: bool) -> None:
         self._fullscreen = on
@@ -189,42 +182,73 @@ class Window:
 
     def _tick(self) -> None:
         self.root.after(_FRAME_MS, self._tick)
+        if self._stop.is_set() or self._run.is_over:
+            self.root.quit()
+        if self.live.has_sensor or not self.trail.setting_up:
+            self._run.start()
+        while self._run.notices:
+            self._tell(self._run.notices.popleft(), at_start=True)
         for event in self.live.poll():
             self._hear(event)
-        engine = self.live.engine
+        self._draw()
+        self.live.engine.drawn()
+
+    def _draw(self) -> None:
+        engine, settings = self.live.engine, self.live.profile.window
         snapshot = engine.snapshot
-        if self._stop.is_set() or snapshot.view.t >= self._seconds:
-            self.root.quit()
-        self.look.update(self.live.profile.window.theme, *self._size)
-        self._show_call(snapshot.view.control.calling)
+        calling = snapshot.view.control.calling
+        dim = settings.dims_at(time.localtime().tm_hour) and not calling
+        self.look.update(settings, *self._size, dim)
+        self._show_call(calling)
+        self._show_bar(snapshot)
         if next(self._frames) % _FRAMES_PER_STATUS == 0:
             self.root.winfo_pointerx()  # which waits for the display, so that its freezing shows
             self._banner.show(engine.health.report, snapshot)
-            self.status.show(engine, snapshot)
-        old, self._forward = self._forward, self.screen.forward(snapshot)
-        if (old.text, old.main) != (self._forward.text, self._forward.main):
-            style = "Main.TButton" if self._forward.main else "TButton"
-            self._next.configure(text=self._forward.text, style=style)
+            self.status.show(self.live, snapshot, self._run.started, self.bare)
         (self._call or self.screen).show(snapshot)
-        self._show_question(snapshot)
-        engine.drawn()
+        if self._question and not self._question.winfo_exists():
+            self._question = None  # it has been answered
+        if self._question:
+            self._question.show(snapshot)
+
+    def _show_bar(self, snapshot: Snapshot) -> None:
+        """While the person chooses, and at night, their picture has the whole window."""
+        view, screen = snapshot.view, self.screen
+        awake = view.settings.sleep.enabled and view.control.state is not State.ASLEEP
+        theirs = self.trail.names == [HOME] and self.live.has_sensor
+        alone = time.monotonic() > self._touched_at + _ATTENDED_S
+        was_bare, self.bare = self.bare, theirs and alone and (awake or self.look.colours is NIGHT)
+        if self.bare and not was_bare:
+            self._bar.pack_forget()
+        elif was_bare and not self.bare:
+            self._bar.pack(fill="x", after=self.status)
+        back = Button("\u25c0 Back", screen.back) if self.trail.previous else None
+        in_options = any(name.startswith("options") for name in self.trail.names)
+        can_open = self._run.started and not in_options
+        options = Button("Options", partial(self.go, "options")) if can_open else None
+        self._bar.show(screen.title, [back, options, screen.forward(snapshot)])
 
     def _hear(self, event: Event) -> None:
         self.counts[event.name] += 1
         if self._printer.as_json:
             self._printer.event(event)
-        if isinstance(event, Notice) and event.topic in _SAID and self.name != "calibration":
-            self.status.say(event.message)
-        if isinstance(event, Notice) and event.topic == "pages":
-            self.status.say(event.message, lasting=True)
+        if isinstance(event, Notice):
+            self._tell(event)
         if isinstance(event, Attention):
             self.root.deiconify()
             self.root.lift()
-        if isinstance(event, CallSounded) and event.call is Call.TEST:
-            self.status.say(f"{event.describe()} Can you hear it where you will be?")
-        if isinstance(event, StateChange) and event.state is State.OFFER and self.name != "control":
-            self.go("control", begin=False)  # the person has woken it from another screen
+        woken = isinstance(event, StateChange) and event.state is State.OFFER
+        if woken and not isinstance(self.screen, ControlScreen):
+            self.go(HOME, begin=False)
+        if isinstance(event, CallSounded) and event.call is Call.TEST and not event.played:
+            self.status.say(event.describe())
         self.screen.hear(event)
+
+    def _tell(self, notice: Notice, at_start: bool = False) -> None:
+        lasting = notice.topic in _LASTING
+        said = notice.topic != "simulated" if at_start else notice.topic in _SAID
+        if lasting or (said and self.trail.name != "calibration"):
+            self.status.say(notice.message, lasting)
 
     def _show_call(self, calling: bool) -> None:
         if calling == bool(self._call):
@@ -234,7 +258,7 @@ class Window:
         self._call = SCREENS["call"](self) if calling else None
         self.root.attributes("-fullscreen", calling or self._fullscreen, "-topmost", calling)
         if self._call:
-            self._ask(None)
+            self._drop_question()
             self.root.deiconify()
             self.root.lift()
 
@@ -244,9 +268,9 @@ class Window:
 
     def _key(self, event: "tk.Event[tk.Misc]") -> None:
         widget, key = event.widget, event.keysym
-        if key in ("Return", "KP_Enter") and isinstance(widget, ttk.Button):
-            widget.invoke()
-        elif key in ("Up", "Down"):
+        if key in ("Up", "Down", "Tab", "Escape"):  # and not those that the person's switch presses
+            self._touched_at = time.monotonic()
+        if key in ("Up", "Down"):
             if other := widget.tk_focusPrev() if key == "Up" else widget.tk_focusNext():
                 other.focus_set()
         elif key in ("F11", "Escape"):
@@ -259,12 +283,13 @@ class Window:
             return
         if not forward:
             self.screen.back()
-        elif self.name != "control":
-            self.screen.forward(self.live.engine.snapshot).press()
+        elif self.trail.name != HOME and (button := self.screen.forward(self.live.engine.snapshot)):
+            button.press()
 
     def _press(self, event: "tk.Event[tk.Misc]") -> None:
         self.live.engine.health.attend()
-        on_control = isinstance(event.widget, ttk.Button | ttk.Entry)
+        self._touched_at = time.monotonic()
+        on_control = isinstance(event.widget, PushButton | ttk.Entry | tk.Scrollbar)
         self._pressed_at = None if on_control else (event.x_root, event.y_root)
 
     def _release(self, event: "tk.Event[tk.Misc]") -> None:
@@ -283,9 +308,3 @@ class Window:
             log("The window failed", error)
             self.counts["window-fault"] += 1
             self.status.say(f"The window met a fault of its own ({error!r}). Control goes on.")
-
-    def mark_set_up(self) -> None:
-        """From now on, open ready for use."""
-        profile = self.live.profile
-        if not profile.window.set_up and self.live.has_sensor:
-            self.change(replace(profile, window=replace(profile.window, set_up=True)))

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
+from bmci.control.settings import Mode, Preset
 from bmci.errors import BmciError
 from bmci.store import profiles, recordings
 from bmci.store.profiles import Profile
@@ -16,7 +17,7 @@ from bmci.system.paths import data_folder, file_name, write_atomically
 
 # Each has a file named after the person, and the copies that are kept beside it.
 _FOLDERS = ("pages", "words", "progress", "progress-simulated", "remotes", "profiles")
-_SUFFIXES = (".toml", ".json", ".good", ".old")
+_ENDINGS = (".toml", ".json", ".good", ".old", "-toggled")
 _FORWARD = ".renamed"  # a file in the old name's place, which holds the new name
 
 
@@ -30,6 +31,24 @@ def add(name: str, beside: Profile) -> Profile:
     with suppress(FileNotFoundError):
         write_atomically(_codes(name), _codes(beside.name).read_bytes())
     return new
+
+
+def welcome(now: Profile, name: str) -> None:
+    """Give the profile in force to the person whom the first run is setting up, and store it.
+
+    Unless it has been used with a sensor, they scan. They are not recorded before they are asked.
+    """
+    if name != now.name:
+        _require_free(name, but=now.name)
+    new = stored = profiles.load_profile(now.name)
+    is_unused = stored.input.kind in ("", "demo") and not stored.window.set_up
+    if is_unused and stored.preset is Preset.HOME and stored.control.mode is Mode.CURSOR:
+        new = new.scanning()
+    if stored.window.ask_to_record is None and not stored.window.set_up:
+        new = new.before_consent()
+    profiles.save_profile(replace(new, input=now.input))
+    rename(now.name, name)
+    profiles.make_current(name)
 
 
 def rename(old: str, new: str) -> str:
@@ -105,7 +124,7 @@ def _files_of(name: str) -> list[Path]:
         path
         for folder in _FOLDERS
         for path in (data_folder() / folder).glob("*")
-        if path.name.startswith(f"{file_name(name)}.") and path.suffix in _SUFFIXES
+        if path.name.startswith(f"{file_name(name)}.") and path.name.endswith(_ENDINGS)
     )
     return sorted(found, key=lambda path: path == profiles.profile_path(name))
 
