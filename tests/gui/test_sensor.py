@@ -7,13 +7,15 @@ from tests.rigs.waiting import wait_for
 from tests.rigs.window import Window
 from tests.sources.test_serial_sensor import Board
 
-CHANNEL_BUTTON = (100, 425)
-
 
 def test_a_caregiver_chooses_among_a_boards_columns(microphone, tmp_path):
     board = Board(tmp_path / "port", lambda n: b">raw:%d\n>env:3\n" % (n % 7), 200)
     save_profile(replace(load_profile(), input=InputSettings(f"serial:{board.port}")))
-    with board, virtual_screen() as screen, Window(screen, "--quiet", env=microphone.env) as window:
+    with (
+        board,
+        virtual_screen() as screen,
+        Caregiver(screen, "--screen", "sensor", env=microphone.env) as window,
+    ):
         assert "columns: env, raw" in window.wait("notice", topic="input-lost")["message"]
         window.wait("screen", screen="sensor")
         wait_for(lambda: window.click(*CHANNEL_BUTTON) or load_profile().input.channel)

@@ -1,6 +1,6 @@
 import tkinter as tk
 
-from bmci.store.profiles import Theme
+from bmci.store.profiles import WindowSettings
 from bmci_gui.sketch import Sketch
 from bmci_gui.theme import Look
 from tests.rigs.screen import virtual_screen
@@ -12,7 +12,7 @@ def test_no_text_is_fitted_until_the_canvas_has_a_size():
         try:
             root.geometry("480x320")
             look = Look(root)
-            look.update(Theme.LIGHT, 480, 320)
+            look.update(WindowSettings(), 480, 320)
             sketch, items = Sketch(root, look), []
             sketch.pack(fill="both", expand=True)
             for _ in range(2):

@@ -1,6 +1,6 @@
 import pytest
 
-from bmci_gui.theme import PALETTES
+from bmci_gui.theme import NIGHT, PALETTES
 
 
 def luminance(colour):
@@ -9,7 +9,7 @@ def luminance(colour):
     return 0.2126 * r + 0.7152 * g + 0.0722 * b
 
 
-@pytest.mark.parametrize("c", PALETTES.values())
+@pytest.mark.parametrize("c", [*PALETTES.values(), NIGHT])
 def test_all_text_has_wcag_aa_contrast(c):
     inks = (c.ink, c.muted, c.accent, c.good, c.bad)
     pairs = [(ink, ground) for ink in inks for ground in (c.paper, c.panel)]

@@ -4,6 +4,7 @@ import os
 import subprocess
 import time
 
+import numpy as np
 from PIL import ImageGrab
 
 from tests.rigs.program import Program
@@ -37,3 +38,7 @@ class Window(Program):
 
     def picture(self):
         return ImageGrab.grab(xdisplay=self.env["DISPLAY"]).convert("RGB")
+
+    def share(self, colour):
+        """How much of the screen has this colour, such as ``#FFD60A``."""
+        return (np.array(self.picture()) == tuple(bytes.fromhex(colour[1:]))).all(axis=2).mean()
