@@ -2,9 +2,9 @@ from dataclasses import replace
 
 from bmci.sources.settings import InputSettings
 from bmci.store.profiles import load_profile, save_profile
+from tests.rigs.caregiver import Caregiver
 from tests.rigs.screen import virtual_screen
 from tests.rigs.waiting import wait_for
-from tests.rigs.window import Window
 from tests.sources.test_serial_sensor import Board
 
 
@@ -17,8 +17,8 @@ def test_a_caregiver_chooses_among_a_boards_columns(microphone, tmp_path):
         Caregiver(screen, "--screen", "sensor", env=microphone.env) as window,
     ):
         assert "columns: env, raw" in window.wait("notice", topic="input-lost")["message"]
-        window.wait("screen", screen="sensor")
-        wait_for(lambda: window.click(*CHANNEL_BUTTON) or load_profile().input.channel)
+        window.presses("Channel: choose")
+        wait_for(lambda: load_profile().input.channel)
         window.wait_for_signal()
         window.stop()
     assert load_profile().input.channel in ("env", "raw")

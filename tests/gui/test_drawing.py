@@ -1,0 +1,91 @@
+"""What Tk really draws. It ends the process if a display goes, so these tests share one."""
+
+import itertools
+import tkinter as tk
+from types import SimpleNamespace
+
+import pytest
+
+from bmci.control.book import Book, OwnKey, OwnPage
+from bmci.control.pages import make_pages
+from bmci.control.pages.page import Situation
+from bmci.control.settings import ControlSettings, Mode
+from bmci.control.voice import Voice
+from bmci.language.english import english
+from bmci.language.word_list import WordList
+from bmci.store.profiles import WindowSettings
+from bmci_gui.choices import draw_grid
+from bmci_gui.sketch import Sketch
+from bmci_gui.theme import Look
+from tests.rigs.screen import virtual_screen
+
+
+@pytest.fixture(scope="module")
+def root():
+    with virtual_screen("1920x1080") as display:
+        root = tk.Tk(screenName=display)
+        yield root
+        root.destroy()
+
+
+def drawn(root, page, width=480, height=300):
+    """Each key's label, font size, and rectangle, and the rectangle that its label covers."""
+    look = Look(root)
+    look.update(WindowSettings(), width, height)
+    sketch = Sketch(root, look)
+    sketch.size_px = width, height
+    with sketch.picture() as box:
+        draw_grid(sketch, box, SimpleNamespace(page=page, lit=(), row=()))
+    keys = [
+        (sketch.itemcget(text, "text"), sketch.itemcget(text, "font"), sketch.coords(key), text)
+        for key, text in itertools.pairwise(sketch.find_all())
+        if (sketch.type(key), sketch.type(text)) == ("rectangle", "text")
+    ]
+    keys = [
+        (label, -int(root.tk.splitlist(font)[1]), place, sketch.bbox(text))
+        for label, font, place, text in keys
+    ]
+    sketch.destroy()
+    assert len(keys) == len(page.keys)
+    return keys
+
+
+def pages(voice=None):
+    return make_pages(Situation(ControlSettings(Mode.SCAN), False, voice or Voice(english())))
+
+
+@pytest.mark.parametrize(("width", "height"), [(480, 300), (800, 450), (1920, 1016)])
+def test_every_standard_label_is_a_sixteenth_of_the_screen_high_or_more(root, width, height):
+    for page in pages().values():
+        for label, size_px, key, covered in drawn(root, page, width, height):
+            assert size_px >= height / 16, (page.name, label)
+            assert key[0] <= covered[0] < covered[2] <= key[2] + 1, (page.name, label)
+
+
+def test_a_full_page_of_the_longest_labels_in_any_script_stays_inside_its_keys(root):
+    labels = ["Krankenschwester bitte", "我想喝一点水可以吗谢谢你", "W" * 38, "أريد الماء"] * 6
+    keys = tuple(OwnKey(f"{label}{n}") for n, label in enumerate(labels))
+    voice = Voice()
+    voice.equip(Book((OwnPage("Talk", keys),)), WordList(), {})
+    for label, _, key, covered in drawn(root, pages(voice)["talk"], 800, 450):
+        assert key[0] <= covered[0] < covered[2] <= key[2] + 1, label
+        assert key[1] - 3 <= covered[1] < covered[3] <= key[3] + 3, label
+
+
+def test_the_letters_keep_their_places_whatever_words_are_offered(root):
+    voice, places = Voice(english()), []
+    for voice.text in ("", "i ", "internationa", "zzq"):
+        page = pages(voice)["spell"]
+        places.append([key[2] for key in drawn(root, page)[len(page.rows[0]) :]])
+    assert all(each == places[0] for each in places)
+
+
+def test_no_text_is_fitted_until_the_canvas_has_a_size(root):
+    look = Look(root)
+    look.update(WindowSettings(), 480, 320)
+    sketch, items = Sketch(root, look), []
+    for sketch.size_px in (1, 1), (480, 320):
+        with sketch.picture() as box:
+            sketch.text(box, "Asleep", 40)
+        items.append(len(sketch.find_all()))
+    assert items == [0, 1]
