@@ -117,4 +117,10 @@ class ButtonBar(ttk.Frame):
             widget.place(relx=left, relwidth=right - left, relheight=1)
             widget.configure(takefocus=self._takes_focus)
             if is_new and button.main and self._takes_focus:
-                widget.focus_set()
+                self.winfo_toplevel().after_idle(self._offer_focus, widget)
+
+    def _offer_focus(self, widget: PushButton) -> None:
+        """A field to type in comes first."""
+        others = self.master.winfo_children() if widget.winfo_exists() else None
+        if others and not any(isinstance(w, ttk.Entry) and w.winfo_manager() for w in others):
+            widget.focus_set()

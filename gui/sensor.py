@@ -128,12 +128,15 @@ class SensorScreen(Screen):
             self._pushes[source].show(Button(text, partial(self._choose, source)))
             level = choices[source].level
             is_board = source.startswith(("serial:", "brainflow:"))
-            if source == chosen and snapshot.scope and not is_board:
+            if source == chosen and snapshot.scope and not snapshot.fault:
                 level = float(snapshot.scope.trace[-_METER_SAMPLES:].std())
             meter, colours = row.part(0.64, 0.2, 0.99, 0.8), self.look.colours
-            if level is None:
-                words = "choose it to test it" if is_board else "no signal"
-                self.sketch.text(meter, words, 13, colours.muted)
+            if level is None or is_board:  # a board's numbers have no full scale
+                untried = is_board and source != chosen
+                words = "no signal" if level is None else "\u2713 it is sending"
+                self.sketch.text(
+                    meter, "choose it to test it" if untried else words, 13, colours.muted
+                )
             else:
                 loudness = 1 - 20 * math.log10(level + 1e-9) / _QUIETEST_DB
                 self.sketch.meter(meter, loudness, colours.accent)
