@@ -14,6 +14,7 @@ from bmci.runtime import saving
 from bmci.runtime.live import Live
 from bmci.session.request_kinds import Choose
 from bmci.store.profiles import Profile, load_profile, save_profile, with_first_sensor, with_value
+from bmci.system.log import flush_log
 from tests.rigs.listener import Listener
 from tests.rigs.program import Program
 from tests.rigs.waiting import wait_for
@@ -117,3 +118,11 @@ def test_only_a_new_person_scans_and_nobody_is_asked_about_recording_twice():
     for old in (tried_the_demo.with_consent(True), in_use):
         save_profile(old)
         assert with_first_sensor(load_profile("Kim")) == old
+
+
+def test_each_change_of_pace_reaches_the_log(profile, home):
+    with running(profile) as live:
+        live.engine.request(Choose(Action.SLOWER))
+        [adjusted] = wait_for(lambda: [e for e in live.poll() if e.name == "adjusted"])
+    flush_log()
+    assert f"adjusted: {adjusted.describe()}" in (home / "bmci.log").read_text()
