@@ -3,8 +3,9 @@
 import random
 from dataclasses import replace
 
-from bmci.control.following import as_fitted
+from bmci.control.following import Adjusted, as_fitted
 from bmci.runtime.engine import Snapshot
+from bmci.runtime.live import log_event
 from bmci.session.request_kinds import Activity, Begin
 from bmci.training.fitting import Fitted, FitView
 
@@ -36,7 +37,8 @@ class FitScreen(Screen):
 
     def _undo(self) -> None:
         profile = self.window.live.profile
-        self.window.change(replace(profile, control=as_fitted(profile.control)))
+        if self.window.change(undone := replace(profile, control=as_fitted(profile.control))):
+            log_event(Adjusted.between(0.0, "undone", profile.control, undone.control))
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours, view = self.sketch, self.look.colours, snapshot.view

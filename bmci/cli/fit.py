@@ -12,6 +12,7 @@ from bmci.console.live import add_live_options, follow, open_live
 from bmci.console.printer import Printer
 from bmci.control.following import Adjusted, as_fitted
 from bmci.errors import BmciError
+from bmci.runtime.live import log_event
 from bmci.session.request_kinds import Activity, Begin
 from bmci.store.profiles import load_profile, profile_path, save_profile
 from bmci.training.fitting import LONGEST_S, FitView
@@ -60,4 +61,5 @@ def _undo(args: argparse.Namespace, printer: Printer) -> None:
         raise BmciError(f"The profile {profile.name!r} has not been fitted. Run `bmci fit`.")
     control = as_fitted(profile.control)
     save_profile(replace(profile, control=control), since=profile)
-    printer.event(Adjusted.between(0.0, "undone", profile.control, control))
+    log_event(undone := Adjusted.between(0.0, "undone", profile.control, control))
+    printer.event(undone)

@@ -127,7 +127,7 @@ class Live:
             self._watchdog.feed()
         self._seen = snapshot
         for event in events:
-            _log(event)
+            log_event(event)
         return events
 
     def change(self, profile: Profile) -> None:
@@ -167,7 +167,8 @@ def _suited_to(source: Source, profile: Profile) -> Profile:
     return profile
 
 
-def _log(event: Event) -> None:
+def log_event(event: Event) -> None:
+    """Log it, if it is a change of pace or threshold, or says what the equipment did."""
     if event.name == "adjusted":
         log(f"{ADJUSTED}{event.describe()}")
     elif isinstance(event, Notice) and (

@@ -6,6 +6,7 @@ from bmci.control.settings import Reaction
 from bmci.simulated.demo import fitted_to
 from bmci.simulated.panel import SLOW
 from bmci.store.profiles import load_profile, save_profile
+from bmci.system.log import flush_log, log_path
 
 
 def test_it_measures_the_simulated_person_and_saves_nothing_of_them(bmci):
@@ -31,6 +32,8 @@ def test_undo_puts_back_what_was_followed(bmci):
     [adjusted] = bmci("fit", "--undo", "--json").events("adjusted")
     assert adjusted["pace_s"] == pytest.approx(control.scan.pace_s, abs=0.011)
     assert load_profile().control.fit == control.fit
+    flush_log()
+    assert "adjusted: " in log_path().read_text()
 
 
 @pytest.mark.parametrize(
