@@ -61,6 +61,7 @@ class Listener:
             navigator.situation.settings = self.settings
             navigator.choose(Action.SLEEP)
         if self._held_awake and navigator.state is State.ASLEEP:
+            self.counts["wake"] += 1
             navigator.choose(Action.RESUME)
 
     def _count(self, event):
@@ -115,8 +116,8 @@ def table(title, held_awake, signals, guarded=False):
             print(f"| {style} | {' | '.join(cells)} |", flush=True)
 
 
-def faces():
-    for path in sorted((DATA / "emg-more" / "face_watching").glob("*.npz")):
+def faces(pattern="*.npz"):
+    for path in sorted((DATA / "emg-more" / "face_watching").glob(pattern)):
         for channel in ("zygomaticus", "corrugator"):
             signal = open_signal(path, channel)
             yield blocks_of(signal), signal.rate_hz

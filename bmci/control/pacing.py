@@ -9,6 +9,8 @@ QUICKEST_S = 0.12  # nobody reacts sooner
 # A step this many deviations wide, centred on the mean, holds 99 % of reactions. At the usual
 # spread it is close to the rule of mean / 0.65 (Simpson and others, RESNA 2006).
 _STEP_SPREADS = 5.0
+# Nine reactions in ten are this near to the mean. Farther out, a twitch is as likely to be chance.
+_ANSWER_STEPS = 1 / 3
 _LEAST_SPREAD = 0.2  # of the mean: an attentive minute is steadier than an evening
 # The dark pause before a new set of keys, and the extra time on the first of them. Fitted reactions
 # are to prompts that come unannounced, so they already allow for surprise.
@@ -36,28 +38,30 @@ def speaking_s(words: str, wpm: float) -> float:
 
 @dataclass(frozen=True)
 class Pacing:
-    """A twitch answers whatever was lit, or asked, from ``delay_s`` to a step more before it."""
+    """A twitch answers whatever was lit from ``delay_s`` to a step more before it.
+
+    The answer to a prompt of the wake pattern must begin from ``soonest_s`` to ``answer_s`` after.
+    """
 
     step_s: float
+    answer_s: float
+    soonest_s: float = QUICKEST_S
     delay_s: float = QUICKEST_S
     lead_s: float = _LEAD_S
     first_slowness: float = _FIRST_SLOWNESS
     ready_s: float = 0.0  # from one twitch's onset until another may be asked for
-
-    @property
-    def answer_s(self) -> float:
-        """The time from a prompt within which its answer must begin."""
-        return self.delay_s + self.step_s
 
     @classmethod
     def of(cls, settings: ControlSettings) -> "Pacing":
         """The pacing that these settings give."""
         step_s, fit = settings.scan.pace_s, settings.fit
         if fit is None:
-            return cls(step_s)
+            return cls(step_s, answer_s=QUICKEST_S + step_s)
         mean_s = fit.reaction.mean_s
         return cls(
             step_s,
+            answer_s=mean_s + _ANSWER_STEPS * step_s,
+            soonest_s=mean_s - _ANSWER_STEPS * step_s,
             delay_s=max(mean_s - step_s / 2, QUICKEST_S),
             lead_s=_FITTED_LEAD_S,
             first_slowness=1.0,

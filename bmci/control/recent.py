@@ -2,7 +2,7 @@
 
 import math
 
-from bmci.sense.moment import Moment
+from bmci.sense.moment import TICK_HZ, Moment
 
 _HALF_LIFE_S = 300.0  # spasms and coughs come in bouts, with minutes of quiet between
 _MOST_STRAYS = 50.0  # so that a long meal is forgotten as soon as a short one
@@ -23,9 +23,11 @@ class RecentActivity:
         self._interval_s = math.inf
         self._strays = 0.0
         self.stray_count = 0  # ever
+        self.watched_s = 0.0
 
     def step(self, moment: Moment) -> None:
         """Take each moment before anything that asks about it."""
+        self.watched_s += 1 / TICK_HZ
         contraction = moment.gesture or (moment.miss if moment.stray else None)
         self.contracted = contraction is not None
         if contraction:

@@ -59,7 +59,7 @@ class Scanner:
         only_first: bool = False,
     ) -> None:
         self._page, self._scan, self._recent, self._emit = page, settings.scan, recent, emit
-        self._pacing = Pacing.of(settings)
+        self._pacing, self._fitted = Pacing.of(settings), settings.fit is not None
         self._menu = page.menu_state is not None or only_first
         self._stepping = settings.scan.style is ScanStyle.STEP and not only_first
         by_key = self._menu or settings.scan.style is ScanStyle.KEYS
@@ -104,7 +104,9 @@ class Scanner:
         if self._recent.contracted:
             self._laps = 0
             lit_t, lit = self._seen_at(gesture.t) if gesture else (t, ())
-            return self._take(t, gesture, lit_t, lit) if gesture and lit else self._stray(t)
+            if gesture and lit and not self._is_a_phrase(gesture):
+                return self._take(t, gesture, lit_t, lit)
+            return self._stray(t)
         if moment.miss:
             self._light_again(t, moment.miss.t)
         elif moment.onset_t is not None or not moment.trusted:
@@ -120,6 +122,11 @@ class Scanner:
             for key in self._page.keys
             for _ in range(_HELP_TRIES if calls and key.action is Action.HELP else 1)
         ]
+
+    def _is_a_phrase(self, gesture: Gesture) -> bool:
+        """Far longer than this person's twitch, from a muscle that has just been restless."""
+        in_doubt = gesture.t - self._recent.stray_t < _DOUBT_S
+        return self._fitted and in_doubt and gesture.kind is GestureKind.LONG and not self._stepping
 
     def _take(self, t: float, gesture: Gesture, lit_t: float, lit: Row) -> Key | None:
         self.answers.append(Answer(gesture, None if self._untimed else gesture.t - lit_t))

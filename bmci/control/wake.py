@@ -25,14 +25,16 @@ _PAIR_STEPS = 1.6  # its second twitch may take so many steps, or least gaps if 
 _UNFITTED_GAP_S = 1.3
 # The wait for a prompt is short and long by turns, so that no steady rhythm meets both.
 _SHORT_WAIT_S, _LONG_WAIT_S = 1.0, 2.3
-_LATE_S = 0.9  # after its time, an answer is "a little late" for this long
+_LATE_S = 1.1  # after its time, an answer is "a little late" for this long
 _UNTIMED_S = 8.0  # before an untimed prompt is repeated
 _BAD_SIGNAL_S = 2.0  # distrust for this long is no click, and ends the attempt
 
-# A muscle that has been still gives two answers. It gives one more at each of these levels of
-# restlessness, and two more if they are untimed.
-_LEAST_ANSWERS, _UNTIMED_ANSWERS = 2, 2
+# A muscle that has been still gives so many answers, and one more at each level of restlessness.
+_LEAST_ANSWERS, _UNTIMED_ANSWERS = 2, 4
 _RESTLESS = (3.0, 8.0, 16.0, 32.0)
+# A slow person's time to answer is so wide that chance often fills it. They give one more, and
+# another until the muscle has been watched for long enough to show whether it is restless.
+_WIDE_STEP_S, _WATCHED_S = 1.3, 30.0
 # The evidence of each thing that can happen. One missed or late prompt is forgiven outright.
 _ANSWER, _SLIP, _STRAY = 3, -1, -3
 _FORGIVEN = 1
@@ -108,12 +110,18 @@ class WakePattern:
     @property
     def view(self) -> WakeView:
         if (attempt := self._attempt) is None:
-            return WakeView()
+            return WakeView(twitches=OPENING_TWITCHES + self._least_answers)
         done = 1 + attempt.opened + max(attempt.needed - attempt.lacking, 0)
         prompt = attempt.prompt
         due = prompt and (attempt.untimed or self._t - prompt.t <= self._pacing.answer_s)
         ask = prompt.ask if prompt and due else None
         return WakeView(done, OPENING_TWITCHES + attempt.needed, ask, attempt.late)
+
+    @property
+    def _least_answers(self) -> int:
+        if self._pacing.step_s <= _WIDE_STEP_S:
+            return _LEAST_ANSWERS
+        return _LEAST_ANSWERS + (2 if self._recent.watched_s < _WATCHED_S else 1)
 
     def forget(self) -> None:
         """Drop the attempt: its contractions turned out to mean something else."""
@@ -143,11 +151,11 @@ class WakePattern:
             self._recent.add_stray(self._t)
             return
         untimed = self._stepping and gesture.kind is GestureKind.LONG
-        needed = _LEAST_ANSWERS + bisect(_RESTLESS, self._recent.restlessness(self._t))
+        needed = bisect(_RESTLESS, self._recent.restlessness(self._t))
         if untimed:
             self._attempt = _Attempt(needed + _UNTIMED_ANSWERS, True, self._t + _UNTIMED_S)
         else:
-            self._attempt = _Attempt(needed, False, self._t + self.pair_s)
+            self._attempt = _Attempt(needed + self._least_answers, False, self._t + self.pair_s)
 
     def _take(self, attempt: _Attempt, gesture: Gesture | None) -> None:
         """Weigh one contraction, and wait for the next prompt."""
@@ -178,7 +186,9 @@ class WakePattern:
         if attempt.late:
             self._emit(Cue(self._t, Tone.STEP, "A little late"))
             self._weigh(attempt, _SLIP, WakeOutcome.UNANSWERED)
-        elif attempt.untimed or not self._recent.in_rhythm:
+        elif attempt.untimed or (
+            reaction_s >= self._pacing.soonest_s and not self._recent.in_rhythm
+        ):
             self._weigh(attempt, _ANSWER, WakeOutcome.WOKE)
 
     def _weigh(self, attempt: _Attempt, evidence: int, outcome: WakeOutcome) -> None:

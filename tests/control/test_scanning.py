@@ -16,7 +16,7 @@ from bmci.events import Command, Cue, Tone
 from bmci.keys import KEYS
 from bmci.sense.gestures import Miss, MissReason
 from bmci.simulated.demo import fitted_to
-from bmci.simulated.panel import SLOW
+from bmci.simulated.panel import QUICK, SLOW
 from tests.rigs.twitcher import Twitcher
 
 
@@ -329,3 +329,18 @@ def test_in_step_scanning_menus_wait_too_and_close_if_left():
     person.navigator.choose(Action.STOP_CALLING)
     person.navigator.choose(Action.MENU)
     assert person.until(lambda: person.view.state is State.SCAN, 45)
+
+
+@pytest.mark.parametrize(
+    ("fitted", "strayed", "sent"),
+    [(True, True, []), (True, False, ["mute"]), (False, True, ["mute"])],
+)
+def test_after_a_stray_a_phrase_is_not_taken_for_a_fitted_persons_twitch(fitted, strayed, sent):
+    settings = ControlSettings(Mode.SCAN, scan=ScanSettings(ScanStyle.KEYS))
+    person = Twitcher(fitted_to(QUICK, settings) if fitted else settings)
+    person.navigator.choose(Action.RESUME)
+    if strayed:
+        person.hold()
+    person.pick("mute", seconds=1.0)
+    person.wait(1)
+    assert person.commands == sent

@@ -4,7 +4,7 @@ import pytest
 from bmci.control.settings import Action, ControlSettings, Mode, ScanSettings, ScanStyle
 from bmci.control.states import State
 from bmci.simulated.demo import fitted_to
-from bmci.simulated.panel import PANEL, SLOW
+from bmci.simulated.panel import AVERAGE, PANEL, SLOW
 from tests.rigs.twitcher import Twitcher
 
 SCAN = ControlSettings(Mode.SCAN)
@@ -87,6 +87,24 @@ def test_a_missed_prompt_is_repeated_and_only_the_first_miss_is_free(misses, ans
     assert is_awake(person)
 
 
+@pytest.mark.parametrize(("reaction_s", "awake"), [(0.7, True), (1.12, False), (0.28, False)])
+def test_an_answer_unlike_the_fitted_ones_is_no_evidence(reaction_s, awake):
+    person = Twitcher(fitted_to(AVERAGE, SCAN))
+    person.open(gap_s=0.7)
+    assert person.prompted()
+    answer(person, 0.7)
+    answer(person, reaction_s)
+    assert is_awake(person) == awake
+
+
+@pytest.mark.parametrize(("watched_s", "answers"), [(0, 4), (30, 3)])
+def test_a_slow_person_gives_more_answers_until_the_muscle_is_known(watched_s, answers):
+    person = Twitcher(fitted_to(SLOW, SCAN))
+    person.wait(watched_s)
+    assert person.view.wake.twitches == 2 + answers
+    assert person.pattern(SLOW.reaction_s) == answers
+
+
 def test_after_four_prompts_with_no_answer_it_gives_up():
     person = Twitcher(SCAN)
     person.open()
@@ -114,8 +132,11 @@ def test_the_slow_person_can_make_the_opening_before_being_fitted():
 
 def test_a_slow_pace_stretches_the_pair_and_the_time_to_answer():
     person = Twitcher(ControlSettings(Mode.SCAN, scan=ScanSettings(pace_s=3)))
+    person.wait(30)
     person.open(gap_s=3)
     answer(person, 2.9)
+    answer(person, 2.9)
+    assert not is_awake(person)  # chance fills so long a wait too often
     answer(person, 2.9)
     assert is_awake(person)
 
@@ -205,3 +226,53 @@ def test_no_steady_rhythm_wakes_it(settings):
             person.until(lambda person=person, t=3 + n * period_s: person.t >= t)
             person.twitch()
             assert person.view.state is State.ASLEEP, period_s
+
+
+def test_the_prompt_shows_only_while_its_answer_would_count():
+    timed, stepping = Twitcher(SCAN), Twitcher(STEP)
+    timed.open()
+    stepping.open(0.9)
+    for person, ask_later in (timed, None), (stepping, "twitch"):
+        assert person.view.wake.ask is None
+        assert person.prompted()
+        assert person.view.wake.ask == "twitch"
+        person.wait(1.5)
+        assert person.view.wake.ask == ask_later
+
+
+def test_untimed_prompts_are_said_and_are_never_hurried():
+    person = Twitcher(STEP)
+    assert untimed(person, (0.2, 0.9, 0.2, 0.9, 0.2))
+    said = [cue.words for cue in person.named("cue") if cue.words]
+    assert said[:2] == ["Short", "Long"] and "A little late" not in said
+    first_prompt, opening_end_t = person.named("prompt")[0], 2 + 6 + 2 * (0.9 + 0.25)
+    assert first_prompt.t - opening_end_t > 2
+
+
+def test_a_long_twitch_and_a_short_one_open_nothing_in_step_scanning():
+    person = Twitcher(STEP)
+    person.wait(2)
+    person.twitch(0.9)
+    person.wait(3)
+    person.twitch()
+    assert person.view.wake.done == 1  # the short one may begin a timed pattern
+    assert not person.prompted()
+    assert person.named("waking") == []
+
+
+def test_nothing_but_late_answers_ends_the_attempt():
+    person = Twitcher(SCAN)
+    person.open()
+    for _ in range(4):
+        answer(person, 1.4)
+    assert [(end.outcome, len(end.reactions)) for end in person.named("waking")] == [
+        ("unanswered", 4)
+    ]
+
+
+def test_a_hold_opens_no_pair():
+    person = Twitcher(SCAN)
+    person.wait(2)
+    person.twitch()
+    person.hold()
+    assert not person.prompted()

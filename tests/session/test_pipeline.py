@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bench import recordings, sleep
-from bmci.control.settings import Action, ControlSettings, Mode, Preset, SleepSettings
+from bmci.control.settings import Action, ControlSettings, Mode, Preset, ScanStyle, SleepSettings
 from bmci.control.states import State
 from bmci.events import Command
 from bmci.runtime.replay import calibrate_signal
@@ -53,6 +53,14 @@ def test_asleep_no_real_recording_wakes_it_or_sends_a_command(data):
         sleep.play(sleep.blocks_of(signal), signal.rate_hz, [listener], guarded=True)
     assert listener.counts["gesture"] > 30
     assert (listener.counts["wake"], listener.counts["command"]) == (0, 0)
+
+
+def test_real_faces_at_rest_wake_none_of_the_panel(data):
+    listeners = sleep.panel("strong", held_awake=False)[ScanStyle.ROWS]
+    for blocks, rate_hz in sleep.faces("p3?.npz"):  # among them are the most restless
+        sleep.play(blocks, rate_hz, listeners, guarded=True)
+    assert listeners[0].counts["gesture"] > 50
+    assert [(each.counts["wake"], each.counts["help"]) for each in listeners] == [(0, 0)] * 3
 
 
 def test_daily_life_sends_nothing_asleep_and_something_if_it_is_held_awake():
