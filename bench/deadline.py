@@ -21,11 +21,13 @@ from pathlib import Path
 
 from bench.footprint import MIC, process, rig
 from bench.report import make_year
+from bench.speed_delay import serial_sensor
 from bmci.reports import write_report
 from bmci.session.request_kinds import Choose
 from bmci_gui import app, window
 from tests.rigs.microphone import VirtualMicrophone
 from tests.rigs.program import Program
+from tests.rigs.screen import virtual_screen
 
 SENTENCES = "please turn the light on", "my left foot is cold", "what time is the doctor coming"
 KEY_MS, SAVE_MS = 300, 1000
@@ -88,9 +90,34 @@ def under_load(minutes, spinners, ordinary):
     events = [json.loads(line) for line in lines]
     counts = Counter(event["event"] for event in events)
     print(f"{counts['text']} edits with prediction, {counts['speech']} sentences spoken")
-    print("Notices:", dict(Counter(e["topic"] for e in events if e["event"] == "notice")))
+    print_notices(events)
     print(*events[-2:], sep="\n")
     print("Load averages:", *os.getloadavg())
+
+
+def keeps_up(command, minutes):
+    """Another build's window, such as tests.rigs.arm64 makes, on a serial sensor that twitches."""
+    with (
+        tempfile.TemporaryDirectory() as home,
+        tempfile.TemporaryFile("w+") as output,
+        serial_sensor() as (sensor, flags, env),
+        virtual_screen() as display,
+    ):
+        words = [*flags, "--screen", "control", "--awake", "--quiet", "--json"]
+        words = [command, *map(str, words), "--seconds", str(minutes * 60)]
+        with process(words, {**env, "BMCI_HOME": home, "DISPLAY": display}, output) as running:
+            while running.poll() is None:
+                sensor.twitch(0.1)
+                time.sleep(3)
+        output.seek(0)
+        events = [json.loads(line) for line in output]
+    print(sum(event["event"] == "gesture" for event in events), "twitches seen, of one every 3 s")
+    print_notices(events)
+    print(events[-1])
+
+
+def print_notices(events):
+    print("Notices:", dict(Counter(e["topic"] for e in events if e["event"] == "notice")))
 
 
 def recovery(rounds=5):
@@ -121,6 +148,7 @@ def main():
     parser.add_argument("--spinners", type=int, default=os.cpu_count())
     parser.add_argument("--ordinary", action="store_true", help="refuse real-time priority")
     parser.add_argument("--recovery", action="store_true")
+    parser.add_argument("--program", help="only see whether this bmci-gui keeps up")
     parser.add_argument("--window", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
     args = parser.parse_args()
@@ -130,6 +158,8 @@ def main():
         window.Window = BusyWindow
         app.main(args.words)
         print(json.dumps({"event": "load", **DONE}))
+    elif args.program:
+        keeps_up(args.program, args.minutes)
     elif args.recovery:
         recovery()
     else:

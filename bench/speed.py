@@ -5,10 +5,11 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
-from bench.speed_cases import BANDS, BANK_SOS, CASES, Case, error, noise
+from bench.speed_cases import BANDS, BANK_SOS, CASES, Case, error, noise, target
 from bmci import dsp
 
 
@@ -51,13 +52,27 @@ def memory_floors(rounds: int) -> dict[str, float]:
     return {"Read 10 min at 4 kHz": read / len(noise()), "Fill a new 92 MB array": fill / values}
 
 
+def by_kernel(rounds: int) -> None:
+    """Every kernel and the rival take turns, so that the rows can be compared."""
+    print("| Case | " + " | ".join(dsp.kernels()) + " |\n|---" + "|---" * len(dsp.kernels()) + "|")
+    for case in CASES:
+        if case.name in ("scipy", "numba", "audio", "bank"):
+            sides = [partial(case.ours, kernel) for kernel in dsp.kernels()]
+            *ours, theirs = best_seconds([*sides, case.theirs], rounds)
+            print(f"| {case.name} | " + " | ".join(f"{theirs / s:.1f}x" for s in ours) + " |")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kernel", choices=dsp.kernels(), default=dsp.kernels()[0])
     parser.add_argument("--rounds", type=int, default=15)
     parser.add_argument("--case", choices=[case.name for case in CASES], help="run only this")
     parser.add_argument("--profile", action="store_true", help="repeat our side of --case alone")
+    parser.add_argument("--kernels", action="store_true", help="compare the kernels instead")
     args = parser.parse_args()
+    if args.kernels:
+        by_kernel(args.rounds)
+        return 0
     cases = [case for case in CASES if args.case in (None, case.name)]
     if args.profile:
         best_seconds([lambda: cases[0].ours(args.kernel)], 100 * args.rounds)
@@ -73,11 +88,11 @@ def main() -> int:
             continue
         agreed &= difference < case.tolerance
         ours, theirs = (1e9 * s / case.samples for s in compare(case, args.kernel, args.rounds))
-        missed = " (missed)" * (theirs / ours < (case.target or 0))
-        target = f"{case.target:g}x{missed}" if case.target else ""
+        least = target(case, args.kernel)
+        aim = f"{least:g}x{' (missed)' * (theirs / ours < least)}" if least else ""
         print(
             f"| {case.work} | {case.beside} | {ours:.2f} | {theirs:.1f} | {theirs / ours:.1f}x "
-            f"| {target} | {difference:.0e} |"
+            f"| {aim} | {difference:.0e} |"
         )
     if not args.case:
         print("\n| Stage, on the best kernel | Noise | Silence |\n|---|---|---|")

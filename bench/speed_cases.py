@@ -32,7 +32,6 @@ class Case:
     theirs: Callable[[], Blocks]
     target: float | None = None
     tolerance: float = 1e-6
-    known_limit: str = ""
 
 
 @cache
@@ -146,10 +145,17 @@ CASES = [
         BANK_FRAMES * CHANNELS * len(BANK_SOS),
         lambda kernel: bank(kernel, BANK_FRAMES),
         lambda: scipy_bank(BANK_FRAMES),
-        target=15,
-        known_limit="merely filling new memory takes longer than the target allows",
     ),
 ]
+
+
+# The aims for the kernels of cheaper machines, by case. Two lanes of SSE2 stand in for NEON.
+NARROW_TARGETS = {"sse2": {"scipy": 8, "numba": 1.3}, "portable": {"numba": 0.8}}
+
+
+def target(case: Case, kernel: str) -> float | None:
+    """The least ratio that this kernel should reach, if any is asked of it."""
+    return case.target if kernel == "avx512" else NARROW_TARGETS.get(kernel, {}).get(case.name)
 
 
 def error(case: Case, kernel: str | None = None) -> float:

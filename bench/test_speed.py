@@ -6,7 +6,7 @@ from collections import deque
 import pytest
 
 from bench.speed import STAGES, compare, sound_and_silence
-from bench.speed_cases import CASES, error
+from bench.speed_cases import CASES, error, target
 from bmci import dsp
 
 ROUNDS = 15
@@ -28,13 +28,12 @@ def test_time(benchmark, case, side):
     benchmark(lambda: deque(case.theirs() if side == "rival" else case.ours(side), maxlen=0))
 
 
-def test_both_sides_agree_and_ours_reaches_its_target(case):
-    assert error(case) < case.tolerance
-    if case.target:
-        ours, theirs = compare(case, None, ROUNDS)
-        if case.known_limit and theirs / ours < case.target:
-            pytest.xfail(f"{theirs / ours:.1f}x: {case.known_limit}")
-        assert theirs / ours >= case.target
+@pytest.mark.parametrize("kernel", dsp.kernels())
+def test_both_sides_agree_and_ours_reaches_its_target(case, kernel):
+    assert error(case, kernel) < case.tolerance
+    if least := target(case, kernel):
+        ours, theirs = compare(case, kernel, ROUNDS)
+        assert theirs / ours >= least
 
 
 @pytest.mark.parametrize("stage", STAGES)
