@@ -88,6 +88,7 @@ class ControlScreen(Screen):
             view.settings,
             view.can_steer,
             view.held_s,
+            view.twitching,
             moving,
             self._last,
             view.said,
@@ -96,6 +97,9 @@ class ControlScreen(Screen):
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         sketch, colours, view = self.sketch, self.look.colours, snapshot.view
         control = view.control
+        # In the margin under the picture, the person sees at once that a twitch is felt.
+        strip = box._replace(top=box.bottom, bottom=sketch.size_px[1])
+        sketch.rectangle(strip, colours.accent if view.twitching else "")
         if control.calibration:
             draw_calibration(sketch, box, control.calibration, view.strength)
         elif control.scan:

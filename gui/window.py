@@ -35,7 +35,9 @@ from .theme import NIGHT, SMALLEST, Look
 from .top_bar import TopBar
 from .trail import HOME, Trail
 
-_FRAME_MS = 31
+# The engine ticks every 31 ms. After a frame the window rests, and then looks often for the next
+# tick, so as to draw it at once. With no signal it draws all the same.
+_REST_MS, _LOOK_MS, _MOST_LOOKS = 16, 3, 9
 _FRAMES_PER_STATUS = 4
 _ATTENDED_S = 10.0  # a touch brings the caregiver's buttons back for so long
 # The other notices either have a screen of their own or stand in the banner while they last.
@@ -180,8 +182,20 @@ class Window:
         self._fullscreen = on
         self.root.attributes("-fullscreen", on)
 
+    def _await_tick(self, drawn_t: float, looks: int = 1) -> None:
+        if self.live.engine.snapshot.view.t == drawn_t and looks < _MOST_LOOKS:
+            self.root.after(_LOOK_MS, self._await_tick, drawn_t, looks + 1)
+        else:
+            self._tick()
+
     def _tick(self) -> None:
-        self.root.after(_FRAME_MS, self._tick)
+        drawn_t = self.live.engine.snapshot.view.t
+        try:
+            self._frame()
+        finally:  # the rest comes after the frame, or a slow computer would never get to paint it
+            self.root.after(_REST_MS, self._await_tick, drawn_t)
+
+    def _frame(self) -> None:
         if self._stop.is_set() or self._run.is_over:
             self.root.quit()
         if self.live.has_sensor or not self.trail.setting_up:
