@@ -24,8 +24,8 @@ from Xlib import X
 from Xlib.display import Display
 
 from bmci.control.settings import ControlSettings, Mode, Reaction
+from bmci.sense.calibration import Calibration
 from bmci.sense.gestures import GestureSettings
-from bmci.simulated.demo import calibrate_muscle
 from bmci.store.profiles import Profile, save_profile
 from bmci.training.fitting import fitted_settings
 from tests.rigs.microphone import VirtualMicrophone
@@ -35,6 +35,7 @@ from tests.rigs.waiting import wait_for
 
 REST, STRENGTH, TWITCH_S = 0.0015, 20, 0.25  # of full scale; times rest; a short twitch
 PIECE_S = 0.001  # as often as USB carries data
+COUNTS = 32768  # at full scale
 SIZE = 800, 480
 
 
@@ -60,7 +61,7 @@ class Sensor(threading.Thread):
             numbers = np.arange(sent, int((time.monotonic() - start) * self._rate_hz) + 1)
             into_s = start + numbers / self._rate_hz - self._onset_at
             gain = np.where((into_s >= 0) & (into_s < TWITCH_S), STRENGTH, 1)
-            self._write(np.round(32768 * gain * self._noise[numbers % len(self._noise)]))
+            self._write(np.round(COUNTS * gain * self._noise[numbers % len(self._noise)]))
             sent += len(numbers)
 
     def __enter__(self):
@@ -116,7 +117,11 @@ def store_profile(calibrated):
     control = fitted_settings(ControlSettings(), Reaction(0.4, 0.08), 0.6, gestures)
     profile = Profile(control=replace(control, mode=Mode.CURSOR if calibrated else Mode.SCAN))
     if calibrated:
-        calibration = replace(calibrate_muscle(control.signal), simulated=False)
+        rest, peak = COUNTS * REST, COUNTS * REST * STRENGTH * 2
+        share = 0.08  # of this muscle's power, in each band
+        powers = [(share * rms**2,) * 2 for rms in (peak, rest)]
+        bands, order = control.signal.bands, control.signal.order
+        calibration = Calibration(bands, order, *powers, (share, share), rest, peak)
         profile = replace(profile, calibration=calibration)
     save_profile(replace(profile, window=replace(profile.window, ask_to_record=False)))
 
@@ -124,9 +129,9 @@ def store_profile(calibrated):
 def to_pixel(source, screen, twitches):
     """From a twitch's first sample to a change in a column of pixels that rest leaves alone."""
     words, (x, top, bottom) = {
-        "control": (["--screen", "control"], (400, 100, 460)),
-        "bar": (["--screen", "bar"], (130, 60, 375)),
-        "cursor": (["--screen", "control", "--awake"], (14, 380, 420)),
+        "control": (["--screen", "control"], (400, 436, 452)),  # the strip
+        "bar": (["--screen", "bar"], (130, 60, 375)),  # above its lowest fifth
+        "cursor": (["--screen", "control", "--awake"], (16, 432, 434)),  # its place at rest
     }[screen]
     store_profile(calibrated=screen == "cursor")
     with ExitStack() as stack:
