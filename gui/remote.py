@@ -82,7 +82,7 @@ class RemoteScreen(Screen):
             sketch.rectangle(cell, fill, colours.ink if tile.lit else "", 2)
             ink = colours.on_lit if tile.lit else colours.good if tile.done else colours.ink
             words = f"\u2713 {tile.text}" if tile.done else tile.text
-            sketch.text(cell.inset(self.look.px(1)), words, panel.tile_size, ink, bold=tile.done)
+            sketch.text(cell.inset(self.look.px(1)), words, panel.tile_size, ink)
 
     def _tap(self, event: "tk.Event[tk.Canvas]") -> None:
         for cell, tile in zip(self._places, self._panel.tiles, strict=False):

@@ -46,7 +46,9 @@ class DidItGoQuiet(RemoteStep):
             return Panel(reply.describe(), buttons)
         buttons += [Button("No", self._no), Button("Yes", self._yes, main=True)]
         words = "Did it go quiet?" if reply.final else "Sending Mute\u2026"
-        return Panel(f"{words}\n\nTry {self._at + 1} of {len(self._sets)}", buttons)
+        if len(self._sets) > 1:
+            words += f"\n\nTry {self._at + 1} of {len(self._sets)}"
+        return Panel(words, buttons)
 
     def _mute(self) -> None:
         self.transmitter.play("mute", OwnedCode(self.device, self._sets[self._at]["mute"]))

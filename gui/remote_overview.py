@@ -71,7 +71,11 @@ class Overview(RemoteStep):
             return Panel(f"{words}\n\n{_WITHOUT}", [blaster])
         found = "\n".join(f"{port.device}: {port.description}" for port in self._ports)
         buttons = [
-            Button(f"Use {port.device.removeprefix('/dev/')}", partial(self._use, port.address))
+            Button(
+                f"Use {port.device.removeprefix('/dev/')}",
+                partial(self._use, port.address),
+                main=len(self._ports) == 1,
+            )
             for port in self._ports
         ]
         return Panel(
@@ -125,7 +129,7 @@ class Overview(RemoteStep):
             buttons = [Button("Update", bridge.flash), Button("Teach", self._teach, main=True)]
             return Panel(words, [*self._change_the_link(), *buttons], tiles)
         from_a_file = partial(self.go, WhichFile(self.window, self.device))
-        buttons = [Button("Device", self._next_device), Button("From a file", from_a_file)]
+        buttons = [Button("Next device", self._next_device), Button("From a file", from_a_file)]
         if self.device is Device.TV:
             by_make = partial(self.go, WhichMake(self.window))
             buttons.append(Button("By make", by_make, main=not count))

@@ -14,7 +14,7 @@ from .field import short_label
 from .host import Host
 from .screen import Button
 
-KEY_COLUMNS = 10
+KEY_COLUMNS = 8
 TEACHING_ORDER = sorted(TEACHABLE, key=str.isdigit)
 
 

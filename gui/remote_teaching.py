@@ -14,6 +14,14 @@ from .remote_step import Panel, RemoteStep, Tile
 from .screen import Button
 
 _MAKE_COLUMNS = 3
+_ALSO_CALLED = {
+    "previous": "Last or Pre-Ch",
+    "enter": "OK or Select",
+    "back": "Return",
+    "source": "Input or AV",
+    "guide": "EPG",
+    "tv-menu": "Menu or Settings",
+}
 
 
 class Teaching(RemoteStep):
@@ -63,6 +71,8 @@ class Teaching(RemoteStep):
         onwards = partial(self._listen_for, self._at + 1)
         buttons.append(Button("Next key" if reply.ok else "Skip", onwards, main=True))
         words = reply.describe() if reply.final else self._news + reply.describe()
+        if key in _ALSO_CALLED and reply.answer is KeyAnswer.WAITING:
+            words += f" It may say {_ALSO_CALLED[key]}."
         return Panel(words, buttons, self.key_tiles(self._jump_to, lit=key))
 
     def _jump_to(self, key: str) -> None:

@@ -22,6 +22,7 @@ _PRONTO_PHILIPS, _PRONTO_NEC = {0x5000: "rc5", 0x6000: "rc6"}, 0x900A
 _BROADLINK_TICK_US = 8192 / 269
 _BROADLINK_INFRARED = 0x26
 _MOST_REPEATS = 3
+_MOST_COLUMNS = 10  # between a code and its name
 
 _CODE = re.compile(
     r"(?P<pronto>\b(?:0000|0100|5000|5001|6000|6001|900A)\s+00[0-9A-F]{2}(?:\s+[0-9A-F]{4}\b){4,})"
@@ -111,10 +112,32 @@ def _flipper(record: dict[str, str]) -> Code:
 
 def _text_entries(text: str, file_name: str) -> Iterator[_Entry]:
     """JSON, YAML, a table or a list: each code goes by the words beside it or above it."""
-    with suppress(ValueError, RecursionError):
-        text = json.dumps(json.loads(text), ensure_ascii=False, indent=0)  # undoes its escapes
+    with suppress(ValueError, RecursionError):  # this also undoes JSON's escapes
+        data = json.loads(text, object_pairs_hook=_codes_last)
+        text = json.dumps(data, ensure_ascii=False, indent=0)
     if '"commandsEncoding"' in text:  # SmartIR, whose word for Channel down this is
         text = text.replace('"previousChannel"', '"Channel down"')
+    rows = list(_rows(text, file_name))
+
+    def name_in(words: list[str], column: int) -> str:
+        return _tidy(words[column if column < len(words) else 0])
+
+    def keys_named(column: int) -> int:
+        """Digits do not count, since a column of addresses or row numbers has them too."""
+        names = (name_in(words, column) for words, _ in rows)
+        return sum(not key.isdigit() for key in place(names))
+
+    column = max(range(_MOST_COLUMNS), key=keys_named)
+    return ((name_in(words, column), read) for words, read in rows)
+
+
+def _codes_last(fields: list[tuple[str, object]]) -> dict[str, object]:
+    """Or a name that follows its code would be taken for the next one's."""
+    return dict(sorted(fields, key=lambda f: isinstance(f[1], str) and bool(_CODE.search(f[1]))))
+
+
+def _rows(text: str, file_name: str) -> Iterator[tuple[list[str], Callable[[], Code]]]:
+    """Each code, with the words that might name it, the nearest first."""
     at = 0
     while match := _CODE.search(text, at):
         kind, written = str(match.lastgroup), match[0]
@@ -122,12 +145,12 @@ def _text_entries(text: str, file_name: str) -> Iterator[_Entry]:
             written = _one_pronto(written)
         above, _, before = text[at : match.start()].rpartition("\n")
         first, at = at == 0, match.start() + len(written)
-        names = _names(before)
-        if not names and (after := _names(rest := text[at:].partition("\n")[0])):
-            names, at = after[:1], at + len(rest)
-        names = names or _names(above) or [file_name] * first
-        if names:  # a code with none goes on a list of them, whose first stands for it
-            yield _tidy(names[-1]), partial(_READERS[kind], written)
+        words = _names(before)[::-1]
+        if not words and (words := _names(rest := text[at:].partition("\n")[0])):
+            at += len(rest)
+        words = words or _names(above)[::-1] or [file_name] * first
+        if words:  # a code with none goes on a list of them, whose first stands for it
+            yield words, partial(_READERS[kind], written)
 
 
 def _names(text: str) -> list[str]:

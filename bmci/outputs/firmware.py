@@ -24,6 +24,7 @@ _ATMEGA328_SIGNATURES = (b"\x1e\x95\x0f", b"\x1e\x95\x14", b"\x1e\x95\x16")  # P
 _PAGE_BYTES = 128
 _RESET_PULSE_S, _SETTLE_S = 0.25, 0.05
 _REPLY_S = 0.7  # a bootloader blinks for 0.3 s before it listens, and then waits for 1 s
+_PATIENCE_S = 3.0  # once it has answered
 _TRIES = 3
 
 
@@ -88,6 +89,7 @@ def _write(port: serial.Serial, image: bytes) -> None:
             raise OSError("its bootloader stopped answering")
         return answer[1:-1]
 
+    port.timeout = _PATIENCE_S
     ask(_ENTER)
     if ask(_SIGNATURE, 3) not in _ATMEGA328_SIGNATURES:
         raise OSError("its chip is not an ATmega328P")

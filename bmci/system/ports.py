@@ -53,7 +53,9 @@ def address_of(device: str) -> str:
     return next((port.address for port in ports if port.address != port.device), device)
 
 
-def device_at(address: str, what: str = "bridge", how: str = "with `bmci bridge find`") -> str:
+def device_at(
+    address: str, what: str = "bridge", how: str = "in the window or with `bmci bridge find`"
+) -> str:
     """The path to open now. If there is none, the error says ``how`` to choose ``what`` again."""
     if not address.startswith("usb:"):
         return address

@@ -1,11 +1,10 @@
 """Setting up the television in the real window, with the real firmware and LIRC as the set."""
 
-import subprocess
-
 import pytest
 
 from bmci.infrared.codebook import Codebook, CodeFile, Device
 from bmci.infrared.numbers import numbered
+from bmci.outputs import firmware
 from bmci.outputs.settings import MqttSettings, OutputSettings
 from bmci.store.profiles import Profile, save_profile, with_value
 from tests.bridge.test_firmware import alike
@@ -41,29 +40,26 @@ def enter(caregiver, text):
 
 
 def test_a_blank_board_is_flashed_and_set_up_by_make(display, tmp_path):
-    port, image, binary = tmp_path / "port", tmp_path / "flashed.hex", tmp_path / "flashed.bin"
-    board = Board(lambda: image)
+    port = tmp_path / "port"
 
-    def run(memory):
-        binary.write_bytes(memory)
-        subprocess.run(["avr-objcopy", "-I", "binary", "-O", "ihex", binary, image], check=True)
-        board.plug()
+    def run_the_program():
         port.unlink()
         port.symlink_to(board.port)
 
-    with wire(port) as far, at_the_television(display, port) as caregiver:
-        start_bootloader(far.end, then=run)
+    with (
+        Board(firmware.hex_file) as board,
+        wire(port) as blank,
+        at_the_television(display, port) as caregiver,
+    ):
+        start_bootloader(blank.end, then=run_the_program)
         caregiver.presses("Check the bridge", then="A new Arduino is blank")
         assert not any("\u2713" in text for text in caregiver.shown())
         caregiver.presses("Install", then="Which make is it?")
-        try:
-            caregiver.presses("Toshiba", then="Did it go quiet?")
-            assert alike(board.sent(), numbered("nec", 0x40, 0x10).pulses())
-            caregiver.presses("No", then="Did it go quiet?\n\nTry 2 of 3")
-            caregiver.presses("Yes", then="has 18 keys")
-            caregiver.reads("\u2713 IR bridge")
-        finally:
-            board.__exit__()
+        caregiver.presses("Toshiba", then="Did it go quiet?")
+        assert alike(board.sent(), numbered("nec", 0x40, 0x10).pulses())
+        caregiver.presses("No", then="Did it go quiet?\n\nTry 2 of 3")
+        caregiver.presses("Yes", then="has 18 keys")
+        caregiver.reads("\u2713 IR bridge")
     assert CodeFile("default").read().keys["mute"].code == numbered("nec", 0x7D02, 0x4C)
 
 

@@ -56,6 +56,10 @@ LAYOUTS = {
     "named lines": f"Mute: {pronto(MUTE)}\nUp = {pronto(UP).lower()}\n",
     "names above": f"LG\n\n# Mute\n{wrapped(pronto(MUTE))}\n\nCursor up\n{wrapped(pronto(UP))}",
     "table": f"make;key;code\nLG;mute;{broadlink(MUTE).hex()}\nLG;up;{broadlink(UP).hex()}\n",
+    "numbers between": f"Mute,NEC,4,9,{pronto(MUTE)}\nUp,Sony,1,7,{pronto(UP)}\n",
+    "records": json.dumps(
+        [{"code": b64(c), "name": n, "row": 1} for n, c in (("Mute", MUTE), ("Up", UP))]
+    ),
     "names after": f"{pronto(MUTE)},Mute\n{pronto(UP)},Up\n",
     "yaml": f"- name: Mute\n  data: 'b64:{b64(MUTE)}'\n- name: Up\n  data: {signed(UP)}\n",
     "json": json.dumps({"data": {"tv": {"mute": b64(MUTE), "up": [b64(UP), b64(UP)]}}}),

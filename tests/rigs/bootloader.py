@@ -10,7 +10,7 @@ _ARGUMENT_BYTES = {b"U": 2, b"d": 3, b"t": 3}
 def start_bootloader(line, signature=b"\x1e\x95\x0f", stuck_at=None, then=None):
     """Answer STK500's orders until the last one or the line's end, and return the flash memory.
 
-    ``then`` is given the memory as the bootloader hands over to it.
+    ``then`` is called as the bootloader hands over to the program.
     """
     memory = bytearray(b"\xff" * 32768)
 
@@ -37,7 +37,7 @@ def start_bootloader(line, signature=b"\x1e\x95\x0f", stuck_at=None, then=None):
                 elif order == b"t":
                     answer = memory[at : at + size]
                 elif order == b"Q" and then:
-                    then(memory)
+                    then()
                 assert take(1) == b" "
                 os.write(line, b"\x14" + answer + b"\x10")
 

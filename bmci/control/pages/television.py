@@ -65,7 +65,8 @@ def pages(situation: Situation) -> Iterator[Page]:
     """The television's pages other than home. Home leads to one, which leads to the other."""
     settings = situation.settings
     yield from (_confirm(settings, key) for key in _POWER_KEYS)
-    ways_out = (action_key(Action.RESUME), action_key(Action.MENU))
+    # Its usual label, "Go back", would be taken for the television's Back.
+    ways_out = (action_key(Action.RESUME, "Main page"), action_key(Action.MENU))
     arrows = television_keys(settings, "down", "up", "right", "left")
     others = television_keys(settings, "back", "home")
     more = _more_rows(settings)
