@@ -22,6 +22,7 @@ from pathlib import Path
 from bmci.errors import BmciError
 from bmci.infrared.capture import understand
 from bmci.infrared.importing import read_remote
+from bmci.infrared.makes import sets_to_try
 from tests.rigs.board import Board, teach
 from tests.rigs.outputs import Watched
 from tests.rigs.remotes import decode_each, encode_with, raw_configuration, stretched
@@ -247,11 +248,13 @@ def judge_captured(path):
             ("learned", _learn(stretched(key, us))),
             ("replayed", [stretched(key, us)]),
         ]:
-            kinds.append((f"{kind} ({'usual' if usual else 'other'} shapes)", us))
+            kinds.append((kind, us, f"{'usual' if usual else 'other'} shapes"))
             trials.append((key, [stretched(press, us) for press in presses]))
     score = defaultdict(Counter)
-    for kind, right in zip(kinds, television(keys, trials) if keys else (), strict=True):
-        score[kind].update(right=right, all=1)
+    verdicts = television(keys, trials) if keys else ()
+    for (kind, us, shape), right in zip(kinds, verdicts, strict=True):
+        for title in (kind, f"{kind} ({shape})"):
+            score[title, us].update(right=right, all=1)
     return score
 
 
@@ -265,6 +268,19 @@ def through_firmware(sample, stretch_us):
                 sent = [board.sent() for _ in range(2) if outputs.command("mute").ok]
                 right += television([key], [(key, [stretched(s, stretch_us) for s in sent])])[0]
     return right
+
+
+def judge_make(path):
+    """Whether "Did it go quiet?" would find a set for this remote, and how many keys then agree."""
+    real, score = read_remote(path).placed(), defaultdict(Counter)
+    if "mute" not in real:
+        return score
+    sets = [s for s in sets_to_try(path.parent.name) if s["mute"].means_the_same(real["mute"])]
+    score["a set mutes it"].update(right=bool(sets), all=1)
+    for codes in sets[:1]:
+        for key in codes.keys() & real.keys():
+            score["its keys agree"].update(right=codes[key].means_the_same(real[key]), all=1)
+    return score
 
 
 def _report(title, scores):
@@ -295,6 +311,10 @@ def main():
     with ThreadPoolExecutor(4) as pool:  # LIRC's tools spend most of their time waiting
         _report("By protocol", list(filter(None, pool.map(judge_numbered, flipper))))
         _report("Captured", list(filter(None, pool.map(judge_captured, paths))))
+    by_make = list(map(judge_make, flipper))
+    for kind in ("a set mutes it", "its keys agree"):
+        total = sum((score[kind] for score in by_make), Counter())
+        print(f"By make, {kind}: {total['right']} of {total['all']}")
 
 
 if __name__ == "__main__":

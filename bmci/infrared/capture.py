@@ -47,7 +47,8 @@ def understand(heard: Sequence[int], carrier_hz: int | None = None) -> Code:
         raise BmciError("it holds no whole code")
     if code := _recognised(pulses):
         return replace(code, carrier_hz=carrier_hz or code.carrier_hz)
-    tap = _one_tap(pulses)
+    if len(tap := _one_tap(pulses)) > MOST_PULSES:
+        raise BmciError("it is longer than any television's code")
     stretch_us = _stretch_us(tap, through_receiver=carrier_hz is None)
     marks = (us - stretch_us for us in _evened(tap[::2]))
     spaces = (us + stretch_us for us in _evened(tap[1::2]))
@@ -151,11 +152,14 @@ def _shortest_us(durations: Pulses) -> int:
 
 def _evened(durations: Pulses) -> list[int]:
     """Give durations that differ only by jitter their mean."""
-    groups: list[list[int]] = []
-    for us in sorted(durations):
-        if groups and us - groups[-1][0] <= _ALIKE_US:
-            groups[-1].append(us)
-        else:
-            groups.append([us])
+    groups = _alike(sorted(durations))
     means = {us: round(statistics.fmean(group)) for group in groups for us in group}
     return [means[us] for us in durations]
+
+
+def _alike(rising: list[int]) -> list[list[int]]:
+    """Cut at the widest step, and again, until each group is no wider than jitter."""
+    if not rising or rising[-1] - rising[0] <= _ALIKE_US:
+        return [rising]
+    cut = max(range(1, len(rising)), key=lambda at: rising[at] - rising[at - 1])
+    return _alike(rising[:cut]) + _alike(rising[cut:])

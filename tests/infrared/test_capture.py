@@ -170,3 +170,9 @@ def test_a_few_short_spaces_do_not_hide_the_unit():
         300,
     ]
     assert understand(stretched(sent, 100)).pulses() == tuple(sent)
+
+
+def test_one_length_is_not_split_by_a_shorter_one_near_it():
+    marks = [320, 400, 415, 420, 415, 425, 420, 415, 420]
+    heard = [us for mark in marks for us in (mark, 3000)][:-1]
+    assert len(set(understand(heard).pulses()[2::2])) == 1
