@@ -68,6 +68,8 @@ class Teaching(RemoteStep):
             buttons.append(Button("Fill in the rest", partial(self.go, fill_in)))
         if reply.final:
             buttons.append(Button("Redo", partial(self._listen_for, self._at)))
+        if reply.ok:  # only a bridge that never answers stays on a key that went well
+            buttons.append(Button("Try", partial(self.transmitter.play, key)))
         onwards = partial(self._listen_for, self._at + 1)
         buttons.append(Button("Next key" if reply.ok else "Skip", onwards, main=True))
         words = reply.describe() if reply.final else self._news + reply.describe()

@@ -11,7 +11,7 @@ from bmci.outputs.protocol import HeardPress, Identity
 from bmci.outputs.replies import Reply
 from bmci.system.port_faults import open_failure
 
-REMEDY = "Check its cable and power, or choose its port in the window or with `bmci bridge find`."
+REMEDY = "Check the bridge's cable, or choose its port in the window or with `bmci bridge find`."
 _READ_S = 0.02
 _CHUNK_BYTES = 64  # a third of WRITE_S at 9600 baud, for systems where a write waits for the wire
 

@@ -11,7 +11,7 @@ from tests.bridge.test_firmware import alike
 from tests.infrared.test_importing import FLIPPER, MUTE
 from tests.outputs.test_mqtt import broker as broker
 from tests.rigs.blaster import Blaster
-from tests.rigs.board import Board
+from tests.rigs.board import Board, released_firmware
 from tests.rigs.bootloader import start_bootloader
 from tests.rigs.caregiver import Caregiver
 from tests.rigs.outputs import wire
@@ -83,6 +83,24 @@ def test_teaching_moves_on_by_itself_and_a_key_can_be_named_tried_and_taught_aga
         caregiver.presses("\u2713 Ch+", then="has a code for Channel up")
         caregiver.presses("Try", then="Sent Channel up")
         assert board.television() == ["2", "channel-up"]
+
+
+def test_a_bridge_that_never_answers_is_taught_and_tried_with_no_tick(display, tmp_path):
+    with wire(tmp_path / "port") as far, at_the_television(display, tmp_path / "port") as caregiver:
+        caregiver.presses("Check the bridge", then="does not answer")
+        caregiver.presses("Teach anyway", then="It does not reply")
+        caregiver.presses("Try", then="nothing answered")
+        assert far.received() == b"?qa"
+        assert not any("\u2713" in text for text in caregiver.shown())
+
+
+def test_the_released_firmware_is_taught_and_offered_the_update(display):
+    with Board(released_firmware) as board, at_the_television(display, board.port) as caregiver:
+        caregiver.presses("Check the bridge", then="Update the bridge")
+        caregiver.presses("Teach", then="press Channel up.")
+        board.press("channel-up")
+        caregiver.reads("\u2713 Ch+")
+        assert board.eeprom_writes()
 
 
 def test_a_blaster_takes_its_codes_from_a_file(display, broker, tmp_path):
