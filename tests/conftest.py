@@ -42,6 +42,12 @@ def no_desktop(monkeypatch):
         monkeypatch.delenv(variable, raising=False)
 
 
+@pytest.fixture(autouse=True)
+def on_path(monkeypatch):
+    """Messages name plain ``bmci``, however the tests were started."""
+    monkeypatch.setenv("BMCI_COMMAND", "bmci")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real recordings, which is not ours to ship."""

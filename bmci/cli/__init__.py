@@ -12,6 +12,7 @@ from importlib import import_module
 
 from bmci import BmciError, __version__
 from bmci.console.printer import Printer
+from bmci.system.installation import command, for_reader
 
 _COMMANDS = {
     "run": "control the television from a live signal, with no window",
@@ -46,8 +47,8 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     from bmci.console.flags import add_command, examples
 
     parser = argparse.ArgumentParser(
-        prog="bmci",
-        description="One muscle works the television. For the window, run bmci-gui.",
+        prog=command("bmci"),
+        description=for_reader("One muscle works the television. For the window, run `bmci-gui`."),
         epilog=examples(_EXAMPLES),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -58,9 +59,9 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     for name, summary in _COMMANDS.items():
         if name == called:
             module = import_module(f"bmci.cli.{name}")
-            command = add_command(commands, name, module.__doc__ or summary, module.EXAMPLES)
-            command.set_defaults(run=module.run)
-            module.configure(command)
+            called_parser = add_command(commands, name, module.__doc__ or summary, module.EXAMPLES)
+            called_parser.set_defaults(run=module.run)
+            module.configure(called_parser)
         else:
             commands.add_parser(name, help=summary)
     return parser
@@ -73,7 +74,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     printer = Printer(as_json=args.json)
     try:
         args.run(args, printer)
-        sys.stdout.flush()
+        print(end="", flush=True)  # sys.stdout is None under Windows' pythonw.exe
     except BrokenPipeError:
         # The reader has all it wants; keep Python's own flush at exit from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,9 +6,11 @@ import re
 import textwrap
 from typing import Any
 
+from bmci.system.installation import examples_for_reader, for_reader
+
 
 def examples(lines: str) -> str:
-    return "examples:\n" + textwrap.indent(lines, "  ")
+    return "examples:\n" + textwrap.indent(examples_for_reader(lines), "  ")
 
 
 def add_command(commands: Any, name: str, about: str, example: str) -> argparse.ArgumentParser:
@@ -16,7 +18,7 @@ def add_command(commands: Any, name: str, about: str, example: str) -> argparse.
     parser: argparse.ArgumentParser = commands.add_parser(
         name,
         help=about.splitlines()[0],
-        description=about,
+        description=for_reader(about),
         epilog=examples(example),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -79,12 +79,12 @@ def open_live(
     outputs = getattr(args, "output", None) or ()
     simulated, has_sensor = is_demo(profile.input.source), is_device(profile.input.source)
     if args.fast and not simulated:
-        raise BmciError("--fast is for --source demo. For a file at full speed, use bmci replay.")
+        raise BmciError("--fast is for --source demo. For a file at full speed, use `bmci replay`.")
     if not (simulated or has_sensor):
         profile = profile if mixer else _for_file(profile, args, printer)
         _warn_of_sending(profile, args, printer)
     elif args.mvc:
-        raise BmciError("--mvc is for a file. To calibrate a live source, run bmci calibrate.")
+        raise BmciError("--mvc is for a file. To calibrate a live source, run `bmci calibrate`.")
     if has_sensor and not window and not profile_path(profile.name).exists():
         profile = _ask_to_record(profile, args, printer)
     if getattr(args, "speak", False):

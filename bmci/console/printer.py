@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bmci.events import Event
+from bmci.system.installation import for_reader
 
 _encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
@@ -38,6 +39,8 @@ class Printer:
         """Print ``fields`` as the JSON event ``event``, or ``text`` for people."""
         if self.as_json:
             text = _as_json({"event": event} | fields)
+        elif text:
+            text = for_reader(text)
         if text is not None:
             print(text, flush=True)
 
@@ -49,6 +52,7 @@ class Printer:
             lines = [_as_json(event.as_json()) for event in events]
         else:
             lines = [f"{e.t:8.2f} s  {text}" for e in events if (text := e.describe()) is not None]
+            lines = [for_reader(line) for line in lines]
         if lines:
             print("\n".join(lines), flush=True)
 
@@ -58,4 +62,4 @@ class Printer:
 
     def error(self, message: str) -> None:
         self.result("error", None, message=message)
-        print(f"bmci: {message}", file=sys.stderr)
+        print(f"bmci: {for_reader(message)}", file=sys.stderr)

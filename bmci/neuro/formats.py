@@ -20,6 +20,7 @@ from bmci.files.open_file import BLOCK_VALUES, Block, Channel, OpenFile, reading
 from bmci.files.opening import by_content, choose_channels
 from bmci.neuro.arrays import Array
 from bmci.neuro.marks import Mark, read_marks
+from bmci.system.installation import how_to_add
 
 _MNE_SUFFIXES = (".fif", ".fif.gz", ".gdf", ".set")
 _ARRAY_STARTS = (b"PK", b"\x93NUMPY")
@@ -91,7 +92,7 @@ def _reader(package: str, path: Path) -> Iterator[Any]:
             yield importlib.import_module(package)
     except ImportError:
         raise BmciError(
-            f"{path.suffix} files need more packages. Run: pip install 'bmci[formats]'"
+            f"{path.suffix} files need more packages. {how_to_add('mne', 'pymatreader')}"
         ) from None
     except MemoryError:
         raise

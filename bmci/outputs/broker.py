@@ -9,6 +9,7 @@ from typing import Any
 
 from bmci.errors import BmciError
 from bmci.outputs.settings import MqttSettings
+from bmci.system.installation import how_to_add
 
 _REPLY_S = 3.0
 _KEEPALIVE_S = 15
@@ -29,7 +30,7 @@ class Broker:
             from paho.mqtt.client import Client
             from paho.mqtt.enums import CallbackAPIVersion
         except ImportError as error:
-            raise BmciError("MQTT needs a library. Run: pip install 'paho-mqtt>=2'") from error
+            raise BmciError(f"MQTT needs a library. {how_to_add('paho-mqtt>=2')}") from error
         # Not every broker takes more than 23 letters and digits, so the two names are hashed.
         hashes = [zlib.crc32(text.encode()) for text in (socket.gethostname(), name)]
         client_id = "bmci{:08x}{:08x}".format(*hashes)

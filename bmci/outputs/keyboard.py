@@ -9,6 +9,7 @@ from bmci.errors import BmciError
 from bmci.events import Event, GestureKind, Switch
 from bmci.outputs.link import Link, Outcome, Report
 from bmci.outputs.settings import KeyboardSettings
+from bmci.system.installation import how_to_add
 
 
 class Keyboard(Link):
@@ -38,7 +39,7 @@ class Keyboard(Link):
         try:
             from pynput import keyboard, mouse
         except ModuleNotFoundError as error:
-            raise BmciError("The switch needs a library. Run: pip install pynput") from error
+            raise BmciError(f"The switch needs a library. {how_to_add('pynput')}") from error
         except ImportError as error:
             raise BmciError(f"There is no desktop to press keys on. {self.remedy}") from error
         keys, pointer = keyboard.Controller(), mouse.Controller()

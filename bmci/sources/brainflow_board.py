@@ -17,6 +17,7 @@ from bmci.files.choice import Pick, pick_one
 from bmci.sources.losses import Mender, PacketCounter
 from bmci.sources.settings import InputSettings
 from bmci.sources.source import Mixer, SampleSink, Source
+from bmci.system.installation import how_to_add
 from bmci.system.ports import address_of, device_at
 
 _FIRST_SAMPLE_S = 5.0
@@ -194,7 +195,7 @@ def _load_brainflow() -> Any:
     try:
         import brainflow
     except ImportError:
-        raise BmciError('This sensor needs BrainFlow. Run: pip install ".[brainflow]"') from None
+        raise BmciError(f"This sensor needs BrainFlow. {how_to_add('brainflow')}") from None
     # It looks for its library in a way that needs Python 3.12, and else with pkg_resources, which
     # setuptools has dropped. Asking for the package in place of the module works everywhere.
     brainflow.board_shim.files = lambda _module: resources.files(brainflow)

@@ -11,6 +11,7 @@ from typing import Any
 
 from bmci.errors import BmciError
 from bmci.sources.sound_server import SoundServer
+from bmci.system.installation import how_to_add_pyaudio
 
 # ALSA lists its converters as if they were inputs.
 _CONVERTERS = ("lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix")
@@ -53,10 +54,7 @@ def load_pyaudio() -> Any:
     try:
         import pyaudio
     except ImportError:
-        raise BmciError(
-            "A sound input needs PyAudio. Start bmci with ./run, or install PortAudio"
-            ' (portaudio19-dev) and then run: pip install ".[mic]"'
-        ) from None
+        raise BmciError(f"A sound input needs PyAudio. {how_to_add_pyaudio()}") from None
     return pyaudio
 
 
