@@ -61,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.again:
         args.awake, args.screen = False, "control" if args.screen else None
     printer = Printer(args.json)
-    headless = "Without a window, use: bmci run --source demo"
+    headless = "Without a window, use `bmci run --source demo`."
     try:
         import tkinter as tk
 

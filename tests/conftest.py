@@ -20,7 +20,9 @@ def _missing(reason):
 def needs():
     """``needs("sway")`` skips a test whose programs are not installed. In CI it fails."""
 
-    def check(*programs):
+    def check(*programs, root=False):
+        if root and os.geteuid():
+            _missing("it makes a Debian system in a folder, which only root may do")
         for program in programs:
             if not shutil.which(program):
                 _missing(f"{program} is not installed")

@@ -143,7 +143,7 @@ def _learn(args: argparse.Namespace, printer: Printer) -> None:
         if bridge.identity and (learned := _learned(bridge, args.device)) is not None:
             _show_keys(learned, printer)
     if failed := [key for key, reply in replies.items() if not reply.ok]:
-        raise BmciError(f"Some keys were not learned. Run: bmci bridge learn {' '.join(failed)}")
+        raise BmciError(f"Some keys were not learned. Run `bmci bridge learn {' '.join(failed)}`")
 
 
 def _walk(bridge: Bridge, device: Device, waiting: list[str], printer: Printer) -> dict[str, Reply]:

@@ -18,7 +18,7 @@ from bmci.errors import BmciError
 from bmci.outputs import tones
 
 if sys.platform == "win32":
-    import winsound
+    from bmci.system import windows_sound
 
 # Each player, its flags, and the flag that names a device.
 _PLAYERS = {
@@ -54,8 +54,7 @@ class Player:
     def play(self, path: Path, cut_short: Callable[[], bool] = lambda: False) -> bool:
         """Say whether the sound ended before ``cut_short`` said so. Raise OSError if it fails."""
         if sys.platform == "win32":
-            winsound.PlaySound(str(path), winsound.SND_FILENAME | winsound.SND_NODEFAULT)
-            return True
+            return windows_sound.play(path, cut_short, length_s(path) + _STUCK_S)
         flags, device_flag = _PLAYERS[self._name]
         if self._device and device_flag:
             # ALSA reaches a sound server's outputs through its pulse plug-in.

@@ -57,8 +57,7 @@ def end_with_launcher() -> None:
     """In the window's process: if the launcher is killed, die too, as the killer meant."""
 
     def wait() -> None:
-        while os.read(0, 1):
-            pass
+        _wait_for_end_of_input()
         os._exit(1)
 
     threading.Thread(target=wait, name="bmci-launcher", daemon=True).start()
@@ -80,6 +79,20 @@ class _Doorbell:
             self._ring_at = now + _RING_EVERY_S
             with suppress(subprocess.TimeoutExpired):
                 subprocess.run(self._command, timeout=_RING_EVERY_S, check=False)
+
+
+def _wait_for_end_of_input() -> None:
+    if sys.platform == "win32":
+        # While a read waits on the pipe, any library or child that so much as looks at it hangs.
+        import _winapi
+        import msvcrt
+
+        with suppress(BrokenPipeError):
+            while True:
+                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))
+                time.sleep(_PAUSE_S)
+    else:
+        os.read(0, 1)
 
 
 class _Child:

@@ -5,6 +5,7 @@ from typing import Any
 
 from bmci.dsp.audio_callback import Callback
 from bmci.errors import BmciError
+from bmci.sense.quality.problems import PERMISSION
 from bmci.sources.settings import InputSettings
 from bmci.sources.sound_inputs import (
     SoundInput,
@@ -113,5 +114,5 @@ class Microphone(Source):
                     return stream, callback, rate_hz
         raise BmciError(
             f"The input {device.label!r} cannot be opened ({refusal}). Close other programs that"
-            " use it, or plug it in again."
+            f" use it, or plug it in again.{PERMISSION}"
         )

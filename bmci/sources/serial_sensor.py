@@ -25,6 +25,7 @@ from bmci.sources.serial_lines import (
 )
 from bmci.sources.settings import InputSettings
 from bmci.sources.source import Fault, SampleSink, Source
+from bmci.system.port_faults import open_failure
 from bmci.system.ports import address_of, device_at
 
 _BOOT_S = 15.0  # a board may calibrate itself, or look for its network, before it sends
@@ -68,7 +69,7 @@ class SerialSensor(Source):
         try:
             port = serial.Serial(self._device, self._settings.baud, timeout=0, exclusive=True)
         except Exception as error:  # pyserial lets termios.error through, which is no OSError
-            raise BmciError(f"Cannot open {self._device}: {error}. {plug_in}") from error
+            raise BmciError(open_failure(self._device, error, plug_in)) from error
         try:
             with port:
                 self._listen(self._batches(port, sink), sink)

@@ -1,5 +1,6 @@
 """The computer's sound inputs: reaching PortAudio, and finding an input by a lasting name."""
 
+import locale
 import os
 import re
 import sys
@@ -101,7 +102,9 @@ def find_inputs(audio: Any, server: SoundServer) -> list[SoundInput]:
     for index, info in enumerate(devices):
         if info["maxInputChannels"] > 0 and info["name"] not in _CONVERTERS:
             # ALSA's card number changes with the order of plugging in, so it is no part of a name.
-            name = re.sub(r" \(hw:\d+,(\d+)\)", r" #\1", info["name"]).removesuffix(" #0")
+            name = re.sub(r" \(hw:\d+,(\d+)\)", r" #\1", _as_written(info["name"])).removesuffix(
+                " #0"
+            )
             if name in found:
                 name += f" [{audio.get_host_api_info_by_index(info['hostApi'])['name']}]"
             rate_hz = round(info["defaultSampleRate"])
@@ -111,6 +114,16 @@ def find_inputs(audio: Any, server: SoundServer) -> list[SoundInput]:
         for name, description in server.inputs().items():
             inputs.append(replace(door, name=name, default=False, description=description))
     return inputs
+
+
+def _as_written(name: str | bytes) -> str:
+    """PortAudio's names are UTF-8, which PyAudio reads in Windows' code page or not at all."""
+    if isinstance(name, bytes):
+        return name.decode(errors="replace")  # cut in the middle of a letter
+    try:
+        return name.encode(locale.getpreferredencoding(False)).decode()
+    except UnicodeError:
+        return name
 
 
 def _usual_index(audio: Any, devices: list[Any]) -> int | None:
@@ -128,6 +141,7 @@ def choose_input(inputs: list[SoundInput], name: str, exactly: bool = False) -> 
 
     With no name it is the usual input.
     """
+    name = _as_written(name)  # as an earlier bmci may have saved it
     if not inputs:
         raise BmciError(f"The input {name!r} is missing. {_NO_INPUT}" if name else _NO_INPUT)
     if not name or name in _MAPPERS:

@@ -2,10 +2,9 @@
 
 import atexit
 import logging
-from contextlib import closing, suppress
+from contextlib import suppress
 from functools import partial
-from io import TextIOWrapper
-from logging.handlers import RotatingFileHandler
+from itertools import pairwise
 from pathlib import Path
 
 from bmci.system.errands import Errands
@@ -16,14 +15,6 @@ _OLDER_FILES = 2
 _FLUSH_S = 2.0
 _FORMAT = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S")
 _errands = Errands("log")
-
-
-class _PrivateHandler(RotatingFileHandler):
-    def _open(self) -> TextIOWrapper:
-        return append_privately(Path(self.baseFilename))
-
-    def handleError(self, record: logging.LogRecord) -> None:
-        """A full disk is the recorder's to report."""
 
 
 def log_path() -> Path:
@@ -46,7 +37,20 @@ def flush_log() -> None:
 
 
 def _write(path: Path, record: logging.LogRecord) -> None:
-    # The file is open only meanwhile, since Windows cannot rotate one that another process holds.
-    with suppress(OSError), closing(_PrivateHandler(path, "a", _MOST_BYTES, _OLDER_FILES)) as file:
-        file.setFormatter(_FORMAT)
-        file.handle(record)
+    line = f"{_FORMAT.format(record)}\n"
+    with suppress(OSError):
+        if path.stat().st_size + len(line) > _MOST_BYTES:
+            _rotate(path)
+    # It is open only meanwhile, so that another process can move it. A full disk is the
+    # recorder's to report.
+    with suppress(OSError), append_privately(path) as file:
+        file.write(line)
+
+
+def _rotate(path: Path) -> None:
+    """Windows cannot move a file that someone is reading. The log then grows, and loses nothing."""
+    names = [path.with_name(f"{path.name}.{age}") for age in range(_OLDER_FILES + 1)]
+    path.replace(names[0])  # first, since it is the likeliest to be refused
+    for newer, older in reversed(list(pairwise(names))):
+        with suppress(OSError):
+            newer.replace(older)

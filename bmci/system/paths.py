@@ -4,6 +4,7 @@ import os
 import re
 import stat
 import tempfile
+import time
 from contextlib import suppress
 from io import TextIOWrapper
 from pathlib import Path
@@ -12,6 +13,7 @@ from urllib.parse import quote
 from platformdirs import user_data_path
 
 _OTHERS = stat.S_IRWXG | stat.S_IRWXO
+_HELD_TRIES, _HELD_PAUSE_S = 20, 0.05
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 
 
@@ -78,7 +80,17 @@ def write_atomically(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        Path(scratch).replace(path)
+        _replace(Path(scratch), path)
     except BaseException:
         Path(scratch).unlink(missing_ok=True)
         raise
+
+
+def _replace(new: Path, old: Path) -> None:
+    """Windows refuses while another program, such as a virus scanner, has either file open."""
+    for _ in range(_HELD_TRIES if os.name == "nt" else 0):
+        with suppress(PermissionError):
+            new.replace(old)
+            return
+        time.sleep(_HELD_PAUSE_S)
+    new.replace(old)

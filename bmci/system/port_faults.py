@@ -15,24 +15,30 @@ _TAKEN = "Another program has it, perhaps another bmci or the Arduino editor. Cl
 
 def open_failure(device: str, error: Exception, otherwise: str) -> str:
     """The cause and its remedy, which is ``otherwise`` where the cause suggests none."""
-    number = getattr(error, "errno", None) or 0
+    number = _error_number(error)
     cause = os.strerror(number) if number else "it is not a usable serial port"
     remedy = otherwise
-    # Windows refuses a port that is in use, and pyserial keeps only the words of its error.
-    if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):
-        remedy = _TAKEN
+    if number in (errno.EAGAIN, errno.EBUSY):
+        cause, remedy = "it is in use", _TAKEN
     elif number in (errno.EACCES, errno.EPERM):
         remedy = _permission_remedy(device)
     return f"Cannot open {device}: {cause}. {remedy}"
 
 
+def _error_number(error: Exception) -> int:
+    """Of Windows' errors pyserial keeps only the words. "Access is denied" there means in use."""
+    for words, number in (("PermissionError(", errno.EBUSY), ("FileNotFoundError(", errno.ENOENT)):
+        if words in str(error):
+            return number
+    return getattr(error, "errno", None) or 0
+
+
 def _permission_remedy(device: str) -> str:
-    if sys.platform == "win32":
-        return _TAKEN
-    group, members = "dialout", []
-    with suppress(OSError, KeyError):
-        if (owner := grp.getgrgid(Path(device).stat().st_gid)).gr_gid != 0:
-            group, members = owner.gr_name, owner.gr_mem
+    group, members = "dialout", list[str]()
+    if sys.platform != "win32":
+        with suppress(OSError, KeyError):
+            if (owner := grp.getgrgid(Path(device).stat().st_gid)).gr_gid != 0:
+                group, members = owner.gr_name, owner.gr_mem
     user = "$USER"
     with suppress(OSError, KeyError):
         user = getpass.getuser()

@@ -48,8 +48,8 @@ def list_ports() -> tuple[Port, ...]:
 
 def address_of(device: str) -> str:
     """The lasting name of the device that is now at this path, if it has one."""
-    path = os.path.realpath(device)
-    ports = (port for port in list_ports() if port.device in (device, path))
+    names = {os.path.normcase(name) for name in (device, os.path.realpath(device))}  # com3 is COM3
+    ports = (port for port in list_ports() if os.path.normcase(port.device) in names)
     return next((port.address for port in ports if port.address != port.device), device)
 
 

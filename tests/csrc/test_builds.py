@@ -8,6 +8,7 @@ from scipy import signal
 
 from bmci import dsp
 from bmci.dsp._polyphase import plan
+from tests.rigs import windows
 
 pytestmark = pytest.mark.toolchain
 
@@ -67,14 +68,26 @@ def expected_of_each_kernel(x):
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_every_kernel_is_right(workshop, target):
-    compiler, emulator, kernels = TARGETS[target]
+    check_kernels(workshop, *TARGETS[target])
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="Wine runs amd64 programs")
+@pytest.mark.timeout(600)
+def test_every_kernel_is_right_on_windows(workshop, needs, tmp_path):
+    needs("wine", windows.COMPILER)
+    compiler = [windows.COMPILER, windows.UNALIGNED, "-O3", "-static"]
+    with windows.wine(tmp_path) as wine:
+        check_kernels(workshop, compiler, wine, dsp.kernels(), ".exe")
+
+
+def check_kernels(workshop, compiler, emulator, kernels, suffix=""):
     workshop.build(*compiler, "-c", *workshop.core)
     objects = [name.replace(".c", ".o") for name in workshop.core]
     for program in ("exercise", "ring_threads"):
         workshop.build(*compiler, f"{program}.c", *objects, "-lm", "-pthread", "-o", program)
     x = write_inputs(workshop.folder)
-    workshop.run(*emulator, "./ring_threads")
-    assert tuple(workshop.run(*emulator, "./exercise", *RATES).split()) == kernels
+    workshop.run(*emulator, f"./ring_threads{suffix}")
+    assert tuple(workshop.run(*emulator, f"./exercise{suffix}", *RATES).split()) == kernels
 
     expected = {f"{name}.{k}": y for name, y in expected_of_each_kernel(x) for k in kernels}
     expected["deviation.portable"] = dsp.Deviation(2048).process(x)

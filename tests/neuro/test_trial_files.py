@@ -142,5 +142,5 @@ def test_a_damaged_file_or_a_missing_extra_is_named(tmp_path, monkeypatch, name)
         ContinuousFile(path)
     for package in ("mne", "pymatreader"):
         monkeypatch.setitem(sys.modules, package, None)
-    with pytest.raises(BmciError, match=r"pip install 'bmci\[formats\]'"):
+    with pytest.raises(BmciError, match="-m pip install mne pymatreader"):
         TrialReader(Cut()).read(path)

@@ -46,7 +46,8 @@ class BareDebian:
     def __init__(self, release, root):
         self.root = root
         # It is thrown away, so nothing need wait for the disk.
-        bootstrap(release, root, "--variant=apt", "--dpkgopt=force-unsafe-io", "--skip=cleanup/apt")
+        quick = ("--dpkgopt=force-unsafe-io", "--skip=cleanup/apt")
+        bootstrap(release, root, "--variant=apt", "--include=passwd", *quick)
         self.as_root("useradd", "--create-home", "carer")
 
     def as_root(self, *command):

@@ -274,3 +274,12 @@ def test_channel_chooses_the_side_of_a_stereo_card(microphone, plug, tmp_path, c
         player.kill()
     heard = np.concatenate(list(list_recordings()[0].blocks()))
     assert heard[-2000:].std() == pytest.approx(deviation, rel=0.2)
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp1251", "utf-8"])
+def test_a_name_that_pyaudio_read_in_windows_code_page_is_mended(monkeypatch, code_page):
+    monkeypatch.setattr("locale.getpreferredencoding", lambda _: code_page)
+    inputs = [SoundInput("Mikrofon (USB-Gerät)", 0, 48000, False)]
+    garbled = inputs[0].name.encode().decode(code_page)
+    for name in (inputs[0].name, garbled, inputs[0].name.encode()):
+        assert choose_input(inputs, name, exactly=True) is inputs[0]

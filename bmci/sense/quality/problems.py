@@ -1,5 +1,6 @@
 """What can be wrong with a signal, and what a caregiver does about it."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -72,10 +73,16 @@ _UNPROVEN = (
     "No twitch seen yet",
     "Squeeze the muscle and let go, to show that the sensor is on it.",
 )
+# A program that may not use the microphone gets silence or a bare error, and is not told why.
+PERMISSION = {
+    "darwin": " In System Settings, under Privacy and Microphone, allow Terminal and Python.",
+    "win32": " In Settings, under Privacy and Microphone, allow desktop apps.",
+}.get(sys.platform, "")
 _ADVICE = {
     Problem.SILENT: (
         "No signal",
-        "Check that the sensor is plugged in and switched on, and that the input is not muted.",
+        "Check that the sensor is plugged in and switched on, and that the input is not muted."
+        + PERMISSION,
     ),
     Problem.FADED: (
         "The signal has faded",
