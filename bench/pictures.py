@@ -13,6 +13,7 @@ import tkinter as tk
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from PIL import Image, ImageGrab
 
 from bmci.console.printer import Printer
@@ -93,6 +94,7 @@ class Sitter:
         window = self.window
         yield from self._first_run()
         window.start_at("control")
+        self.wait()
         yield "asleep"
         for name, keys in {
             "scan": ["resume"],
@@ -107,7 +109,9 @@ class Sitter:
             "asleep-said": ["sleep"],
             "attention": ["attention"],
             "cursor": ["use-cursor"],
-            "help": ["use-scan", "help"],
+            "cursor-talk": ["menu", "page:talk"],
+            "offer": ["use-scan", "sleep", "wake"],
+            "help": ["help"],
             "help-menu": ["ask-stop-calling"],
         }.items():
             self.choose(*keys)
@@ -123,19 +127,29 @@ class Sitter:
             window.start_at("control")
             window.go(name)
             yield name
+        window.start_at("control")
+        self.run.live.engine.source.person.act = np.zeros
+        self.wait(lambda view: self.run.live.engine.health.report.concerns)
+        yield "no-signal"
 
     def _first_run(self):
         window = self.window
         window.start_at("welcome")
-        for name in ("welcome", "safety", "consent", "sensor", "remote", "signal", "fit"):
+        for name in ("welcome", "safety", "consent", "sensor", "remote", "signal"):
             window.go(name)
             self.wait(then_s={"sensor": 4, "signal": 5}.get(name, 0))
-            yield f"before-{name}" if name == "fit" else name
+            yield name
+        window.go("fit")
+        yield "before-fit"
         self.run.live.engine.request(Begin(Activity.FIT))
         self.wait(lambda view: view.exercise and view.exercise.asking, 0)
         yield "fit"
         window.start_at("control")
         window.go("check")
+        yield "check-asleep"
+        self.run.live.engine.source.person.mind.want(["mute"])
+        self.wait(lambda view: view.control.state == "scan" and view.control.scan.lit, 0)
+        self.run.live.engine.source.person.mind.want(())
         yield "check"
 
 

@@ -34,8 +34,6 @@ class Banner:
         self._window = window
         self._chosen = ttk.Label(window.root, style="Chosen.TLabel", anchor="center")
         self._frame = tk.Frame(window.root)
-        self._bar: ButtonBar | None = None
-        self._buttons: list[Button] = []
         self._shown: object = None
 
     def show(self, report: HealthReport, snapshot: Snapshot) -> None:
@@ -43,8 +41,6 @@ class Banner:
         window, size = self._window, _size(report, snapshot)
         width = window.root.winfo_width() - window.look.px(12)
         shown = report, size, width, window.look.key
-        if self._bar:
-            self._bar.show(self._buttons, self._frame["background"])
         if shown == self._shown:
             return
         self._shown = shown
@@ -52,7 +48,7 @@ class Banner:
         self._chosen.configure(text=_APART.join(chosen), wraplength=width)
         self._chosen.pack_forget()
         self._frame.destroy()
-        self._frame, self._bar = tk.Frame(window.root), None
+        self._frame = tk.Frame(window.root)
         if len(report.concerns) > len(chosen) or report.attention:
             self._fill(report, size, width)
             if size is Size.WHOLE:
@@ -98,9 +94,9 @@ class Banner:
             buttons.append(Button("Signal test", partial(window.go, "signal")))
         if report.attention == FAULT or size is Size.WHOLE:
             buttons.append(Button("Stay quiet", partial(health.answer, True)))
-        self._buttons, self._bar = buttons, ButtonBar(self._frame, window.look, takes_focus=False)
-        self._bar.pack(side="bottom", fill="x")
-        self._bar.show(buttons, self._frame["background"])
+        bar = ButtonBar(self._frame, window.look, takes_focus=False)
+        bar.pack(side="bottom", fill="x")
+        bar.show(buttons, self._frame["background"])
 
 
 def _size(report: HealthReport, snapshot: Snapshot) -> Size:

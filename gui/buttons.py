@@ -90,8 +90,11 @@ class ButtonBar(ttk.Frame):
         self._widgets: list[PushButton] = []
         self._laid: object = None
         self._size = float(TEXT_SIZE)
+        self._shown: tuple[Sequence[Button], str] = (), ""
+        self.bind("<Configure>", lambda _: self.show(*self._shown))
 
     def show(self, buttons: Sequence[Button], ground: str = "") -> None:
+        self._shown = buttons, ground
         laid = [(one.text, one.main) for one in buttons], self._look.key, self.winfo_width()
         if laid != self._laid:
             self._laid = laid

@@ -1,5 +1,6 @@
 """Each morning's check, which also ends the first run. The person is in real control meanwhile."""
 
+import time
 from functools import partial
 
 from bmci.control.settings import Mode
@@ -18,6 +19,7 @@ from .trail import HOME
 _WAKE = "Ask the person to wake it."
 _WAKE_FIRST = f"{_WAKE} The call for help will then sound loudly, as a test."
 _LISTEN = "Go to where you will be. Can you hear the call from there?"
+_LEFT_OPEN_S = 600.0
 
 
 class CheckScreen(ControlScreen):
@@ -29,6 +31,15 @@ class CheckScreen(ControlScreen):
         self._verdict = Verdict()
         self._woke = self._testing = self._heard = False
         self._unplayed = ""  # why the test was not played
+        self._opened_at = time.monotonic()
+
+    def show(self, snapshot: Snapshot) -> None:
+        """If nobody presses Done, the person gets their whole screen back all the same."""
+        super().show(snapshot)
+        control = snapshot.view.control
+        at_rest = control.state is State.ASLEEP and not control.pattern
+        if at_rest and time.monotonic() > self._opened_at + _LEFT_OPEN_S:
+            self.window.start_at(HOME)
 
     def destroy(self) -> None:
         self.window.live.engine.health.test(False)

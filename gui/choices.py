@@ -20,7 +20,7 @@ from .theme import FONTS_PX, Look
 _SHARED_COLUMNS, _SHORT_LABEL = 3, 12  # keys that have a row each, as Yes and No, share a line
 _TEXT_LINES = 1.3  # the height of the text, in lines of keys
 _WORTH_FOLDING = 1.15  # a row goes on to another line if its labels then grow by so much
-_GAP = 1.5  # around a key
+_GAP = 2  # around a key
 _MARGIN_EMS = 0.2  # on each side of a label, so that neighbours do not read as one word
 _CAPITAL_OVERHANG = 0.15  # a capital leaves so much of its line empty above it, and below
 
@@ -140,7 +140,7 @@ def _draw_key(
     elif scan.row and key not in scan.row:
         fill, edge, ink = colours.paper, colours.panel, colours.muted
     else:
-        fill, edge, ink = colours.panel, colours.panel, colours.ink
+        fill, edge, ink = colours.panel, "", colours.ink
     sketch.rectangle(cell, fill, edge, 2 if key in scan.lit else 1)
     cell = cell.narrowed(_MARGIN_EMS * size_px / 2)
     if key.name.startswith("letter:") and label.isascii() and len(label) == 1 and label.isalnum():

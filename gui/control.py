@@ -149,18 +149,23 @@ class ControlScreen(Screen):
             draw_text(sketch, side.part(top=0.6), goals.page.text)
         else:
             self._draw_last(side.part(top=0.6), 22)
+        places = [(goal.x, goal.y) for goal in view.settings.cursor.goals]
+        inks = [colours.goals[places.index((goal.x, goal.y))] for goal, _ in goals.targets]
         if control.wake.done >= OPENING_TWITCHES:
             draw_pattern(sketch, side.part(bottom=0.55), control, "")
+        elif goals.page.text is not None and not goals.pending:
+            # A phrase is too long to be read inside its goal.
+            rows = side.part(bottom=0.58).rows(len(inks))
+            for row, (_, key), ink in zip(rows, goals.targets, inks, strict=True):
+                sketch.write(row, key.label, row.height, ink, bold=True)
         else:
             words = "Steer to a goal" if view.can_steer else "Calibrate first"
             if goals.pending:
                 words = f"Relax to choose {goals.pending.key.label}"
             sketch.text(side.part(bottom=0.55), words, 26, bold=True)
-        places = [(goal.x, goal.y) for goal in view.settings.cursor.goals]
-        for target in goals.targets:
+        for target, ink in zip(goals.targets, inks, strict=True):
             goal, key = target
-            colour = colours.goals[places.index((goal.x, goal.y))]
-            field.goal(goal, short_label(key.name, key.label), colour, target == goals.pending)
+            field.goal(goal, short_label(key.name, key.label), ink, target == goals.pending)
         field.cursor(view.position)
 
     def _draw_last(self, box: Box, size: float) -> None:

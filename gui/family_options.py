@@ -1,14 +1,17 @@
 """The few options that a family needs, in their words."""
 
+import subprocess
+import sys
 import threading
 import webbrowser
 from dataclasses import replace
 from typing import NamedTuple
 
 from bmci.errors import BmciError
-from bmci.reports import write_report
 from bmci.runtime import autostart
+from bmci.store.people import report_name
 from bmci.store.recordings import list_recordings
+from bmci.system.paths import data_folder, make_private
 
 from . import FIRST_RUN
 from .call_options import CALL_ROWS
@@ -31,11 +34,16 @@ def _report(window: Host) -> None:
             theirs = [one for one in list_recordings() if one.belongs_to(name)]
             if has_sensor and all(one.simulated for one in theirs):
                 raise BmciError("There is nothing to report on until recordings have been kept.")
-            path = write_report(profile=name)
+            path = make_private(data_folder() / "reports") / report_name(name)
+            # In a process of its own, or it would take the interpreter from the engine.
+            command = [sys.executable, "-P", "-m", "bmci", "report", f"--profile={name}"]
+            done = subprocess.run([*command, "-o", path], capture_output=True, check=False)
+            if done.returncode:
+                raise BmciError(done.stderr.decode(errors="replace").rpartition("bmci: ")[2])
             window.status.say(f"The report is in {path}")
-            webbrowser.open(path.as_uri())
+            webbrowser.open(path.absolute().as_uri())
         except (BmciError, OSError, webbrowser.Error) as error:
-            window.status.say(str(error))
+            window.status.say(str(error).strip())
 
     window.status.say("Writing the report\u2026")
     threading.Thread(target=write, daemon=True).start()

@@ -120,7 +120,7 @@ class _Page(Screen):
         sketch.texts(lines, abouts, 13, colours.muted, left=True)
         for row, pushes, place in zip(self._rows, self._pushes, places, strict=True):
             sketch.line([place.left, place.bottom, place.right, place.bottom], colours.panel)
-            self._draw_control(row, pushes, place.part(_CONTROL_FROM, 0.02, 1, _ABOUT_FROM + 0.02))
+            self._draw_control(row, pushes, place.part(_CONTROL_FROM, 0.01, 1, _ABOUT_FROM))
 
     def _draw_control(self, row: Row, pushes: list[PushButton], box: Box) -> None:
         window, end = self.window, self.look.px(48)

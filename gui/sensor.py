@@ -120,7 +120,7 @@ class SensorScreen(Screen):
                 push.destroy()
             self._pushes = {source: PushButton(self, self.look) for source in sources}
         self.sketch.text(
-            box.part(bottom=0.25 if sources else 1), _SQUEEZE if sources else _NONE, 18
+            box.part(0.03, 0, 0.97, 0.25 if sources else 1), _SQUEEZE if sources else _NONE, 18
         )
         for source, row in zip(sources, box.part(top=0.27).rows(_ROWS), strict=False):
             text = "\u2713 " * (source == chosen) + _shortened(choices[source].label)

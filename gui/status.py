@@ -36,6 +36,8 @@ class StatusLine(Sketch):
         self._notice.bind("<ButtonRelease-1>", lambda _: self.say(""))
         self._said, self._said_until = "", 0.0
         self._shown: object = None
+        self._line: tuple[str, list[Cell]] = "", [("", None)]
+        self.bind("<Configure>", lambda _: self._draw(*self._line), add=True)
 
     def say(self, message: str, lasting: bool = False) -> None:
         """Show a notice for a few seconds, or until it is touched. Any thread may call."""
@@ -60,7 +62,7 @@ class StatusLine(Sketch):
         notice = self._said if time.monotonic() < self._said_until else ""
         if (shown := (name, cells, notice, self.size_px, self.look.key)) == self._shown:
             return
-        self._shown = shown
+        self._shown, self._line = shown, (name, cells)
         self._draw(name, cells)
         width = self.size_px[0] - self.look.px(14)
         self._notice.configure(text=notice[:_MOST_LETTERS], wraplength=width)

@@ -103,4 +103,5 @@ class Look:
         style.configure("Chosen.TLabel", font=self.font(12, bold=True), justify="center")
         style.configure("TEntry", fieldbackground=c.paper, insertcolor=c.ink, padding=(px(5), 0))
         style.configure("TEntry", bordercolor=c.muted, lightcolor=c.paper, insertwidth=px(1.5))
+        style.configure("TEntry", selectbackground=c.accent, selectforeground=c.paper)
         style.map("TEntry", bordercolor=[("focus", c.accent)], lightcolor=[("focus", c.accent)])
