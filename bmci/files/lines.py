@@ -147,6 +147,12 @@ class LineLayout:
         return [label for form in self.forms for label in form.labels]
 
     @property
+    def names(self) -> list[str]:
+        """The labels or, where there are none, the heading's names."""
+        is_headed = len(self.heading) == len(self.labels) and not any(self.labels)
+        return list(self.heading) if is_headed else self.labels
+
+    @property
     def units(self) -> list[str]:
         """Each channel's unit, which may be empty."""
         return [unit for form in self.forms for unit in form.units]

@@ -33,9 +33,10 @@ def log_layout(lines: Sequence[str]) -> LineLayout | None:
     talkative = sum(line.is_words and any(map(str.isalpha, line.text)) for line in later)
     if len(layout.labels) == 1 and talkative > _WORDS_BETWEEN * len(later) and len(samples) > 20:
         return layout
-    if layout.heading and len(layout.labels) > 1:
+    named = list(zip(layout.labels, layout.units, strict=True))
+    has_units = any(unit and label != TIME_LABEL for label, unit in named)
+    if layout.heading and len(named) > 1 and not has_units:
         return None
-    named = zip(layout.labels, layout.units, strict=True)
     worded = any((label or unit) and label != TIME_LABEL for label, unit in named)
     # A word in a cell of its own is a column of words. In a cell with a number, it is a label.
     shares_cell = r"[^\W\d](?: +| ?-> ?|\uff1a)[-+]?\d|\d ?[^\W\deE]"
@@ -49,7 +50,9 @@ def log_columns(layout: LineLayout, lines: Sequence[str]) -> list[Column]:
     """Describe each channel. The board may have printed its rate as it started."""
     remarks = (line for line in lines[:_FIRST_LINES] if parse_line(line).form not in layout.forms)
     rates = tuple(dict.fromkeys(rate for line in remarks for rate in stated_rates_hz(line)))
-    return [Column(*named, rates) for named in zip(layout.labels, layout.units, strict=True)]
+    # A lone word above one column is as likely a greeting as a name.
+    names = layout.names if len(layout.labels) > 1 else layout.labels
+    return [Column(*named, rates) for named in zip(names, layout.units, strict=True)]
 
 
 def log_text(path: Path, layout: LineLayout, note: Note) -> Iterator[str]:

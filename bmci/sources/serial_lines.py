@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,9 +39,7 @@ class LineSplitter:
 
 def column_names(layout: LineLayout, heading: Sequence[str]) -> list[str]:
     """Each column's label, or else its name in the heading, or else its number from 1."""
-    names = layout.labels
-    if len(heading) == len(names) and not any(names):
-        names = list(heading)
+    names = replace(layout, heading=tuple(heading)).names
     return [name or str(number) for number, name in enumerate(names, 1)]
 
 

@@ -17,6 +17,7 @@ SKETCHES = {
     "words after every sample": ("", "{n}\r\nMuscle at rest\r\n", ""),
     "json": ("", '{{"emg": {n}, "ok": 1}}\n', "emg"),
     "names with numbers": ("EMG 1,EMG 2\n", "7,{n}\n", "emg 2"),
+    "names and units": ("battery,emg\n", "3.7 V,{n} mV\n", "emg"),
     "framed": ("", "${n} 7;\n", "1"),
     "sentence": ("", "The muscle is at {n}.00.\n", ""),
     "logger": ("", "\x1b[0;32mI (1{n}) emg: raw={n}\x1b[0m\n", "raw"),
