@@ -43,7 +43,7 @@ def powers(runs=20):
     _users("STEERS", runs, train_on_powers)
 
 
-def signal(runs=3):
+def signal(runs=2):
     """Pre-tests through the whole signal path"""
     _users("STEERS", runs, lambda *user: Trainee(*user).train(PRE_TEST))
 

@@ -109,3 +109,10 @@ def test_a_file_too_short_to_judge_is_refused(bmci, tmp_path):
     outcome = bmci("check", room.write_wav(tmp_path / "blip.wav", np.ones(4000) / 9, 8000))
     assert outcome.status == 1
     assert "too short to judge" in outcome.err
+
+
+def test_a_run_says_in_words_that_an_envelope_cannot_steer(bmci, tmp_path):
+    t = np.arange(3000) / 500
+    np.savetxt(tmp_path / "myoware.txt", 40 + 400 * np.exp(-(((t - 3) / 0.2) ** 2)), "%d")
+    outcome = bmci("replay", tmp_path / "myoware.txt", "--rate", 500, "--mode", "scan")
+    assert outcome.out.count("cannot steer the cursor") == 1

@@ -66,6 +66,10 @@ class Quality(Event):
     trust: Trust
     contracted_t: float | None = None  # when the last contraction ended
 
+    def describe(self) -> str | None:
+        """Health speaks of faults. An envelope is none, but it rules the cursor out."""
+        return ". ".join(_ADVICE[Problem.ENVELOPE]) if Problem.ENVELOPE in self.problems else None
+
 
 _WORST_FIRST = tuple(Problem)
 _GOOD = ("Signal is good", "There is nothing to change.")
