@@ -11,7 +11,7 @@ from bmci.runtime.engine import Snapshot
 
 from .control import ControlScreen
 from .screen import Button
-from .signal import Verdict
+from .signal import SignalVerdict
 from .sketch import Box
 from .status import MARKS, television
 from .trail import HOME
@@ -28,7 +28,7 @@ class CheckScreen(ControlScreen):
     def set_up(self) -> None:
         self._first_day = self.window.trail.setting_up
         self.title = "Try it together" if self._first_day else "Morning check"
-        self._verdict = Verdict()
+        self._verdict = SignalVerdict()
         self._woke = self._testing = self._heard = False
         self._unplayed = ""  # why the test was not played
         self._opened_at = time.monotonic()

@@ -21,7 +21,7 @@ from .status import shown_name
 from .voice_options import VOICE_ROWS
 
 
-class Page(NamedTuple):
+class OptionGroup(NamedTuple):
     about: str
     rows: list[Row]
 
@@ -92,7 +92,7 @@ _autostart = _Autostart()
 _recording = switch_row("Keep recordings", "recording.enabled", "For the report. They stay here.")
 
 FAMILY = {
-    "Speed": Page(
+    "Speed": OptionGroup(
         "The light, and the twitch",
         [
             number_row(
@@ -119,7 +119,7 @@ FAMILY = {
             link_row("Fit to the person", "fit", "A minute of twitches sets all three.", "Fit"),
         ],
     ),
-    "Screen": Page(
+    "Screen": OptionGroup(
         "Text size, colours, night",
         [
             number_row(
@@ -139,7 +139,7 @@ FAMILY = {
             switch_row("Full screen", "window.fullscreen", "F11 does this too, and Esc leaves it."),
         ],
     ),
-    "Sound": Page(
+    "Sound": OptionGroup(
         "Volume, and spoken choices",
         [
             number_row(
@@ -158,16 +158,16 @@ FAMILY = {
             ),
         ],
     ),
-    "Talking": Page("Phrases, voice, learned words", VOICE_ROWS),
-    "Television": Page(
+    "Talking": OptionGroup("Phrases, voice, learned words", VOICE_ROWS),
+    "Television": OptionGroup(
         "The remote, and favourites",
         [
             link_row("The remote's keys", "remote", "Choose the IR bridge and the make.", "Set up"),
             link_row("Favourites", "options:Favourites", "A channel's number with one choice."),
         ],
     ),
-    "Call for help": Page("Loudspeaker, test, phone", CALL_ROWS),
-    "People": Page(
+    "Call for help": OptionGroup("Loudspeaker, test, phone", CALL_ROWS),
+    "People": OptionGroup(
         "Names, recordings, report",
         [
             ButtonRow(
@@ -180,7 +180,7 @@ FAMILY = {
             ButtonRow("Progress report", "One page for the therapist.", lambda _: "Open", _report),
         ],
     ),
-    "This computer": Page(
+    "This computer": OptionGroup(
         "Sensor, and starting by itself",
         [
             link_row("Sensor", "sensor", "Which input the sensor is plugged into.", "Choose"),

@@ -16,7 +16,7 @@ _RANGE_DB = 70.0
 _GOOD_SHOWN_S = 2.0
 
 
-class Verdict:
+class SignalVerdict:
     """Only a contraction since it was first asked, and since any fault, proves the signal."""
 
     def __init__(self) -> None:
@@ -40,7 +40,7 @@ class SignalScreen(Screen):
 
     def set_up(self) -> None:
         self._peak = self._top_db = -math.inf
-        self._verdict = Verdict()
+        self._verdict = SignalVerdict()
         self._good_t = math.inf
         trail = self.window.trail
         self._goes_on = trail.following == "fit" and trail.came_forward

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from bmci import BmciError, __version__
+from bmci.console.flags import add_command, examples
 from bmci.console.printer import Printer
 from bmci.system.installation import command, for_reader
 
@@ -44,8 +45,6 @@ bmci replay --help"""
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
-    from bmci.console.flags import add_command, examples
-
     parser = argparse.ArgumentParser(
         prog=command("bmci"),
         description=for_reader("One muscle works the television. For the window, run `bmci-gui`."),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bmci.console.printer import Printer
 from bmci.errors import BmciError
+from bmci.reports.export import as_edf, trials_csv
 from bmci.store.recordings import Recording, find_recordings
 from bmci.system.paths import make_private, write_atomically
 
@@ -27,8 +28,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:
-    from bmci.reports.export import as_edf, trials_csv
-
     found = find_recordings(
         args.recording, args.profile, lambda message: printer.notice("skipped", message)
     )

@@ -7,6 +7,7 @@ from bmci.console.flags import add_command
 from bmci.console.printer import Printer
 from bmci.errors import BmciError
 from bmci.store import recordings
+from bmci.store.profiles import load_profile
 from bmci.store.recordings import Recording, list_recordings, locate, open_recording
 
 EXAMPLES = """\
@@ -57,18 +58,12 @@ def _list(folder: str | None, profile: str | None, printer: Printer) -> None:
     if folder is not None:
         printer.result("summary", f"Recordings: {shown}.", recordings=shown)
         return
-    top, limit_mb = recordings.recordings_folder(), _limit_mb(profile)
+    top, limit_mb = recordings.recordings_folder(), load_profile(profile).recording.limit_mb
     used_mb = sum(sum(files.values()) for files in recordings.sizes(top).values()) / 1e6
     text = f"Recordings: {shown}. {used_mb:.1f} MB of the {limit_mb:.0f} MB limit is used, in {top}"
     printer.result(
         "summary", text, recordings=shown, used_mb=used_mb, limit_mb=limit_mb, folder=str(top)
     )
-
-
-def _limit_mb(profile: str | None) -> float:
-    from bmci.store.profiles import load_profile
-
-    return load_profile(profile).recording.limit_mb
 
 
 def _show(recording: Recording, printer: Printer) -> None:

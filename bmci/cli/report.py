@@ -8,8 +8,12 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from tqdm import tqdm
+
 from bmci.console.printer import Printer
 from bmci.errors import BmciError
+from bmci.reports import report_name, write_report
+from bmci.reports.sections import SIGNATURE
 
 EXAMPLES = """\
 bmci report
@@ -29,11 +33,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, printer: Printer) -> None:
-    from tqdm import tqdm
-
-    from bmci.reports import report_name, write_report
-    from bmci.reports.sections import SIGNATURE
-
     path: Path = args.output / report_name(args.profile) if args.output.is_dir() else args.output
     if path.exists() and not path.is_file():
         raise BmciError(f"{path} is not an ordinary file. Choose another --output.")
