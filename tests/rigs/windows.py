@@ -3,6 +3,7 @@
 Wine is not Windows: this finds what is missing, misnamed or locked there, and no more.
 """
 
+import json
 import os
 import shutil
 import subprocess
@@ -49,6 +50,12 @@ def fetch_python(folder):
     wanted = ("--platform=win-64", "--channel=conda-forge", "python=3.11")
     command = ["micromamba", "create", "--yes", "--prefix", folder / "python", *wanted]
     subprocess.run(command, check=True, capture_output=True, timeout=300)
+    # It writes the new path into files that name the old one, which spoils a Windows library.
+    (record,) = (folder / "python/conda-meta").glob("python-3*.json")
+    unpacked = Path(json.loads(record.read_text())["extracted_package_dir"])
+    for library in unpacked.glob("DLLs/*.pyd"):
+        (folder / "python/DLLs" / library.name).unlink()
+        shutil.copy(library, folder / "python/DLLs")
 
 
 def install(folder):
