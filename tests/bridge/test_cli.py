@@ -50,7 +50,7 @@ def test_learn_walks_through_the_keys_with_skip_redo_and_try(bmci, board):
             said += line
             if line.startswith("Point the remote at the bridge and press"):
                 next(presses)()
-        assert cli.stderr.read().endswith("Run: bmci bridge learn 2\n")
+        assert cli.stderr.read().endswith("Run `bmci bridge learn 2`\n")
     assert "Learned: 1\nNot learned: 0, 2, 3" in said
     assert bmci("bridge", "try", "1", "--port", board.port).status == 0
     assert board.television() == ["1", "1"]

@@ -111,5 +111,5 @@ def test_a_mistake_in_the_source_is_named_before_any_board_is_opened(source, cha
 
 def test_the_extra_is_named_if_it_is_missing(monkeypatch):
     monkeypatch.setitem(sys.modules, "brainflow", None)
-    with pytest.raises(BmciError, match=r"\[brainflow\]"):
+    with pytest.raises(BmciError, match="pip install brainflow"):
         BrainFlowBoard(InputSettings("brainflow:synthetic"))
