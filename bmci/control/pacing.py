@@ -9,8 +9,8 @@ QUICKEST_S = 0.12  # nobody reacts sooner
 # A step this many deviations wide, centred on the mean, holds 99 % of reactions. At the usual
 # spread it is close to the rule of mean / 0.65 (Simpson and others, RESNA 2006).
 _STEP_SPREADS = 5.0
-# Nine reactions in ten are this near to the mean. Farther out, a twitch is as likely to be chance.
-_ANSWER_STEPS = 1 / 3
+# 19 reactions in 20 are this near to the mean. Farther out, a twitch is as likely to be chance.
+_ANSWER_STEPS = 0.4
 _LEAST_SPREAD = 0.2  # of the mean: an attentive minute is steadier than an evening
 # The dark pause before a new set of keys, and the extra time on the first of them. Fitted reactions
 # are to prompts that come unannounced, so they already allow for surprise.

@@ -36,9 +36,11 @@ _RESTLESS = (3.0, 8.0, 16.0, 32.0)
 # another until the muscle has been watched for long enough to show whether it is restless.
 _WIDE_STEP_S, _WATCHED_S = 1.3, 30.0
 # The evidence of each thing that can happen. One missed or late prompt is forgiven outright.
-_ANSWER, _SLIP, _STRAY = 3, -1, -3
+_ANSWER, _FLICKER, _SLIP, _STRAY = 3, 1, -1, -3
 _FORGIVEN = 1
 _HOPELESS = -3  # so far below the best that the attempt has reached
+# A resting face flickers: briefer than this, than half the person's twitch, and weaker than it.
+_FLICKER_S = 0.12
 
 
 class WakeOutcome(StrEnum):
@@ -94,7 +96,7 @@ class WakePattern:
     """Listens for one pattern after another, and tells of each that got as far as a prompt."""
 
     def __init__(self, settings: ControlSettings, recent: RecentActivity, emit: Emit) -> None:
-        self._recent, self._emit = recent, emit
+        self._recent, self._emit, self._usual = recent, emit, settings.gestures
         self._pacing = pacing = Pacing.of(settings)
         self._stepping = settings.scan.style is ScanStyle.STEP
         gap_s = settings.fit.gap_s if settings.fit else _UNFITTED_GAP_S
@@ -151,11 +153,12 @@ class WakePattern:
             self._recent.add_stray(self._t)
             return
         untimed = self._stepping and gesture.kind is GestureKind.LONG
-        needed = bisect(_RESTLESS, self._recent.restlessness(self._t))
+        more = bisect(_RESTLESS, self._recent.restlessness(self._t))
         if untimed:
-            self._attempt = _Attempt(needed + _UNTIMED_ANSWERS, True, self._t + _UNTIMED_S)
+            self._attempt = _Attempt(_UNTIMED_ANSWERS + more, True, self._t + _UNTIMED_S)
         else:
-            self._attempt = _Attempt(needed + self._least_answers, False, self._t + self.pair_s)
+            needed = max(_LEAST_ANSWERS + more, self._least_answers)
+            self._attempt = _Attempt(needed, False, self._t + self.pair_s)
 
     def _take(self, attempt: _Attempt, gesture: Gesture | None) -> None:
         """Weigh one contraction, and wait for the next prompt."""
@@ -171,16 +174,17 @@ class WakePattern:
             and gesture.t - prompt.t >= QUICKEST_S
             and _is_as_asked(attempt, gesture, prompt.ask)
         ):
-            self._answer(attempt, gesture.t - prompt.t)
+            self._answer(attempt, gesture, gesture.t - prompt.t)
         else:
             self._recent.add_stray(self._t)
             self._weigh(attempt, _STRAY, WakeOutcome.RESTLESS)
         wait_s = _SHORT_WAIT_S
         if attempt.untimed or len(attempt.reactions) % 2:
-            wait_s = max(_LONG_WAIT_S, _SHORT_WAIT_S + self._pacing.step_s)
+            width_s = self._pacing.answer_s - self._pacing.soonest_s
+            wait_s = max(_LONG_WAIT_S, _SHORT_WAIT_S + width_s)
         attempt.due_t = max(self._t + wait_s, self._recent.onset_t + self._pacing.ready_s)
 
-    def _answer(self, attempt: _Attempt, reaction_s: float) -> None:
+    def _answer(self, attempt: _Attempt, gesture: Gesture, reaction_s: float) -> None:
         attempt.reactions.append(round(reaction_s, 3))
         attempt.late = reaction_s > self._pacing.answer_s and not attempt.untimed
         if attempt.late:
@@ -189,7 +193,12 @@ class WakePattern:
         elif attempt.untimed or (
             reaction_s >= self._pacing.soonest_s and not self._recent.in_rhythm
         ):
-            self._weigh(attempt, _ANSWER, WakeOutcome.WOKE)
+            evidence = _FLICKER if self._is_flicker(gesture) else _ANSWER
+            self._weigh(attempt, evidence, WakeOutcome.WOKE)
+
+    def _is_flicker(self, gesture: Gesture) -> bool:
+        brief = gesture.duration < min(_FLICKER_S, self._usual.usual_s / 2)
+        return brief and gesture.strength < self._usual.usual_strength
 
     def _weigh(self, attempt: _Attempt, evidence: int, outcome: WakeOutcome) -> None:
         """Add the evidence, and end with this outcome if that leaves no hope."""

@@ -3,6 +3,7 @@ import pytest
 
 from bmci.control.settings import Action, ControlSettings, Mode, ScanSettings, ScanStyle
 from bmci.control.states import State
+from bmci.sense.gestures import GestureSettings
 from bmci.simulated.demo import fitted_to
 from bmci.simulated.panel import AVERAGE, PANEL, SLOW
 from tests.rigs.twitcher import Twitcher
@@ -103,6 +104,23 @@ def test_a_slow_person_gives_more_answers_until_the_muscle_is_known(watched_s, a
     person.wait(watched_s)
     assert person.view.wake.twitches == 2 + answers
     assert person.pattern(SLOW.reaction_s) == answers
+
+
+def test_a_slow_persons_extra_answer_is_also_the_first_for_restlessness():
+    person = Twitcher(fitted_to(SLOW, SCAN))
+    fidget(person, 6)
+    person.wait(30)
+    assert person.pattern(SLOW.reaction_s) == 3
+
+
+@pytest.mark.parametrize(
+    ("usual_s", "seconds", "strength", "answers"),
+    [(0.3, 0.1, 2.5, 5), (0.3, 0.1, 4.0, 2), (0.15, 0.1, 2.5, 2), (2.0, 0.2, 2.5, 2)],
+)
+def test_flickers_count_for_less_but_shut_nobody_out(usual_s, seconds, strength, answers):
+    usual = GestureSettings(usual_strength=3.0, usual_s=usual_s)
+    person = Twitcher(ControlSettings(Mode.SCAN, gestures=usual))
+    assert (person.pattern(seconds=seconds, strength=strength), is_awake(person)) == (answers, True)
 
 
 def test_after_four_prompts_with_no_answer_it_gives_up():
