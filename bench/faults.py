@@ -23,6 +23,7 @@ from bmci.runtime.health import FAULT, Health
 from bmci.sense.quality import Trust
 from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Activity, Begin
+from bmci.simulated.mind import Twitch
 from bmci.simulated.muscle import Muscle
 from bmci.simulated.panel import PANEL
 from bmci.simulated.person import Person
@@ -52,6 +53,7 @@ class Case(NamedTuple):
     late: Callable[[float], bool] = lambda t: False  # when the source loses samples
     notices_prompts: bool = True
     squeezes: bool = False  # and makes no wake pattern
+    checked: bool = True  # bmci has seen a twitch since it started, as in the morning check
 
 
 class Outcome(NamedTuple):
@@ -158,6 +160,7 @@ CASES = {
     "Noise as strong as a twitch": Case(added(lambda: noise(0.05))),
     "Twitches fall to 3 times rest": Case(drive=_WEAK),
     "The sensor dies, and leaves hiss": Case(each(lambda block, t: 0 * block)),
+    "The same, before any twitch was seen": Case(each(lambda block, t: 0 * block), checked=False),
     "The sensor is dead for 2 s in every 4": Case(each(lambda block, t: block * (t % 4 > 2))),
     "A board sticks at one value": Case(each(lambda block, t: 0 * block), board="raw"),
     "An envelope sensor": Case(board="envelope"),
@@ -247,7 +250,8 @@ def try_to_call(case, traits, seed, fit=True):
     settings = fitted(traits, case.colour, case.board) if fit else _SCAN
     bedside = Bedside(case, traits, seed, settings)
     person, health = bedside.person, bedside.health
-    person.mind.try_twitch(2.0)
+    if case.checked:
+        person.mind.twitches.append(Twitch(2.0, 2.0 + traits.twitch_s))
     while person.t < _WORKS_S + seed % 7 * 0.53:  # so that a fault's rhythm meets theirs anywhere
         bedside.step()
     bedside.fault_t = squeeze_t = person.t

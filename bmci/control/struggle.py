@@ -1,5 +1,6 @@
 """Noticing someone who needs a person and cannot say so: no timing is asked of them."""
 
+import math
 from enum import Enum, auto
 
 from bmci.control.recent import RecentActivity
@@ -21,9 +22,10 @@ _MOST_OTHERS = 2  # twitches and ragged contractions between them: talking has m
 _FAILED_WAKES, _FAILED_WITHIN_S = 3, 90.0
 _MOST_STRAYS = 2  # between two failures
 _MOST_RESTLESS = 20.0  # a muscle as restless as this makes failed attempts by itself
-_ANSWERS_AN_ATTEMPT = 2  # one that drags on through twice as many late answers counts twice
+_ANSWERS_AN_ATTEMPT = 2  # one that drags on through more late answers counts as several
 _OPENINGS = 5  # within the same time,
 _SAME_PACE = 1.5  # and with their gaps within this factor of each other, as a person's are
+_MOST_SINGLES = 3  # lone twitches between two of them
 
 
 class Need(Enum):
@@ -99,19 +101,19 @@ class RepeatedOpenings:
     def __init__(self) -> None:
         self._pairs: list[tuple[float, float]] = []  # when each began, and its gap
         self._run: list[float] = []  # the onsets of contractions with no pause between
-        self._end_t = 0.0
+        self._judged_t = 0.0
         self._singles = 0  # since the last pair: one of the two tries may fail
 
     def step(self, moment: Moment, pair_s: float) -> bool:
         """Say whether someone should come and look. A pair lies within ``pair_s``."""
         if contraction := moment.gesture or moment.miss:
             self._run.append(contraction.t)
-            self._end_t = contraction.t + contraction.duration
-        if not self._run or moment.t - self._end_t < pair_s or moment.held_s:
+            self._judged_t = moment.t
+        if not self._run or moment.t - self._judged_t < pair_s or moment.held_s:
             return False
         run, self._run = self._run, []
         self._singles = self._singles + 1 if len(run) == 1 else 0
-        if len(run) > OPENING_TWITCHES or self._singles > _MOST_STRAYS:
+        if len(run) > OPENING_TWITCHES or self._singles > _MOST_SINGLES:
             self._pairs = []
         elif len(run) == OPENING_TWITCHES:
             self._add(run[0], run[1] - run[0])
@@ -148,7 +150,7 @@ class FailedWakes:
         self._stray_count = recent.stray_count
         answers = len(waking.reactions) if waking.outcome is WakeOutcome.UNANSWERED else 0
         self._times = [t for t in self._times if waking.t - t < _FAILED_WITHIN_S]
-        self._times += [waking.t] * max(answers // _ANSWERS_AN_ATTEMPT, 1)
+        self._times += [waking.t] * max(math.ceil(answers / _ANSWERS_AN_ATTEMPT), 1)
         if len(self._times) < _FAILED_WAKES:
             return False
         self._times = []

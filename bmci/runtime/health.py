@@ -24,6 +24,7 @@ _LARGE_SHARE = (40.0, 10.0)
 _GOING_ON = (5.0, 0.5)
 # Brief faults lock them out too, if they spoil so many of the last twitches, and the latest lately.
 _SPOILED, _OF_TWITCHES, _TWITCHES_S, _LATELY_S = 4, 12, 60.0, 20.0
+_SPOILED_BY_NAMED = 2  # are enough while the fault has a name, unless the person gets through
 
 # Trouble builds by a second each second and drains more slowly, so a fault that comes and goes
 # is escalated too.
@@ -48,7 +49,7 @@ class Health:
         self._twitches: deque[tuple[float, bool]] = deque(maxlen=_OF_TWITCHES)  # when; spoiled?
         self._blamed: tuple[Problem, ...] = ()
         self._trouble_s = 0.0
-        self._chime_at = self._test_until = -math.inf
+        self._chime_at = self._test_until = self._through_at = -math.inf
         self._quiet_until: dict[str, float] = {}  # by topic
         self._quiet_for_good: set[str] = set()
         self._escalated = self._calling = False
@@ -64,6 +65,7 @@ class Health:
             # They have got through. Someone who asked may well watch television while they wait.
             waits = self._reason == _ASKED and self._can_be_answered
             self._reason = self._reason if waits else ""
+            self._through_at = self._now
         elif isinstance(event, Gesture | Spoiled):
             self._twitches.append((self._now, isinstance(event, Spoiled)))
 
@@ -113,12 +115,15 @@ class Health:
         return (
             self._was_bad(*_OUTAGE)
             or (self._was_bad(*_LARGE_SHARE) and self._was_bad(*_GOING_ON))
-            or self._loses_twitches()
+            or self._loses_twitches(named=not BLOCKING.isdisjoint(facts.problems))
             or not DEAFENING.isdisjoint(facts.problems)
         )
 
-    def _loses_twitches(self) -> bool:
+    def _loses_twitches(self, named: bool) -> bool:
         ages_s = [self._now - then for then, spoiled in self._twitches if spoiled]
+        unserved_s = min(self._now - self._through_at, _TWITCHES_S)
+        if named and sum(age_s < unserved_s for age_s in ages_s) >= _SPOILED_BY_NAMED:
+            return True
         return (
             len(ages_s) >= _SPOILED and ages_s[-_SPOILED] < _TWITCHES_S and ages_s[-1] < _LATELY_S
         )

@@ -122,3 +122,13 @@ def test_pairs_that_are_too_weak_to_count_do_too_if_they_keep_one_pace(gaps_s, a
             person.tick(miss=Miss(person.t - 0.4, 0.2, MissReason.TOO_WEAK))
             person.wait(wait_s)
     assert reasons(person) == ["failed-wakes"] * asked
+
+
+def test_a_slow_persons_weak_pairs_count_though_some_tries_fail():
+    person = Twitcher(SCAN)
+    for twitches in (2, 2, 1, 1, 1, 2, 2, 2):
+        for _ in range(twitches):
+            person.tick(miss=Miss(person.t - 0.6, 0.35, MissReason.TOO_WEAK))
+            person.wait(2)
+        person.wait(4)
+    assert reasons(person) == ["failed-wakes"]

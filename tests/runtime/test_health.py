@@ -189,3 +189,15 @@ def test_brief_faults_lock_the_person_out_if_they_spoil_a_third_of_the_twitches(
         not ready
     )
     assert report.ready == ready and day.live(20).ready
+
+
+@pytest.mark.parametrize(("got_through", "attention"), [(False, "fault"), (True, "")])
+def test_two_twitches_lost_to_a_named_fault_fetch_someone(got_through, attention):
+    day, problems = Day(), (Problem.DROPOUTS,)
+    for _ in range(2):
+        day.live(8, problems=problems)
+        day.health.hear(Spoiled(day.now))
+    day.live(2, problems=problems)
+    if got_through:
+        day.health.hear(Command(day.now, "mute"))
+    assert day.live(30, problems=problems).attention == attention
