@@ -103,7 +103,7 @@ class Sitter:
             "power": ["resume", "power"],
             "talk": ["resume", "page:talk", "say:thirsty"],
             "pain": ["page:talk-pain"],
-            "spell": ["page:talk", "page:spell", *(f"letter:{one}" for one in "i would li")],
+            "spell": ["page:talk", "page:spell", *(f"letter:{one}" for one in "i would ")],
             "digits": ["page:spell-digits"],
             "said": ["page:spell", "say", "page:spell-said"],
             "asleep-said": ["sleep"],

@@ -34,11 +34,11 @@ class PagesScreen(ListScreen):
         self._captions = {name: ttk.Label(form, text=text) for name, text in _FIELDS.items()}
         for n, (name, entry) in enumerate(self._entries.items()):
             form.rowconfigure(n, weight=1, uniform="field")
-            self._captions[name].grid(row=n, sticky="w", padx=self.look.px(6))
-            entry.grid(row=n, column=1, sticky="nsew", padx=self.look.px(3), pady=self.look.px(5))
+            self._captions[name].grid(row=n, sticky="w", padx=6)
+            entry.grid(row=n, column=1, sticky="nsew", padx=3, pady=5)
             entry.bind("<Return>", lambda _: self._keep_typed())
         self._about = ttk.Label(form, justify="left")
-        self._about.grid(row=len(_FIELDS), columnspan=2, sticky="w", padx=self.look.px(6))
+        self._about.grid(row=len(_FIELDS), columnspan=2, sticky="w", padx=6)
         self.list.bind("<<ListboxSelect>>", lambda _: self._select())
         self._book, problem = usable_book(self.person)
         if problem:
@@ -55,7 +55,7 @@ class PagesScreen(ListScreen):
 
     def draw(self, box: Box, snapshot: Snapshot) -> None:
         super().draw(box, snapshot)
-        look, width = self.look, box.width * (1 - self.list_share) - self.look.px(8)
+        look, width = self.look, box.width * (1 - self.list_share) - self.look.px(12)
         self._about.configure(font=look.font(12), foreground=look.colours.muted, wraplength=width)
         for entry in self._entries.values():
             entry.configure(font=self.look.font(15))
