@@ -77,7 +77,7 @@ class Scanner:
         self.restless = False  # whether it gave `Action.SLEEP` of its own accord
         names = tuple(key.name for key in page.keys)
         emit(PageShown(t, page.name, names, tuple(key.label for key in page.keys)))
-        self._begin(t, (), pause_s)
+        self._begin(t, (), max(pause_s, recent.stray_t + _STRAY_PAUSE_S - t))
         if first and (key := page.key(first)):
             self._queue.appendleft((key,))
             if only_first:

@@ -344,3 +344,15 @@ def test_after_a_stray_a_phrase_is_not_taken_for_a_fitted_persons_twitch(fitted,
     person.pick("mute", seconds=1.0)
     person.wait(1)
     assert person.commands == sent
+
+
+@pytest.mark.parametrize("chews", range(1, 8))
+def test_woken_in_the_middle_of_a_mouthful_it_takes_none_of_the_last_chews(chews):
+    person = Twitcher(ControlSettings(Mode.SCAN))
+    for n in range(5 + chews):
+        if n >= 5 and not person.view.scan:
+            person.navigator.choose(Action.RESUME)
+        person.wait(0.5)
+        person.twitch()
+    person.wait(3)
+    assert person.commands == []
