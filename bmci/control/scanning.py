@@ -104,7 +104,7 @@ class Scanner:
         if self._recent.contracted:
             self._laps = 0
             lit_t, lit = self._seen_at(gesture.t) if gesture else (t, ())
-            if gesture and lit and not self._is_a_phrase(gesture):
+            if gesture and lit and not (self._held or self._is_a_phrase(gesture)):
                 return self._take(t, gesture, lit_t, lit)
             return self._stray(t)
         if moment.miss:

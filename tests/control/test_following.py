@@ -76,3 +76,17 @@ def test_the_person_can_choose_slower_and_undoing_the_following_keeps_that():
 def test_faster_stops_where_the_person_could_no_longer_reach_slower():
     settings, reasons = choose_pace(FITTED, Action.FASTER, 5)
     assert (settings.scan.pace_s, reasons) == (0.49, ["faster"] * 3)
+
+
+def test_a_choice_that_stood_for_a_while_was_meant_though_its_opposite_follows():
+    person = use(FITTED, [])
+    for key in ["channel-up", "channel-down"] * 5:
+        person.wait(16)
+        person.pick(key, reaction_s=0.8, strength=3.0)
+    assert person.named("adjusted")
+
+
+def test_reactions_to_spoken_choices_do_not_move_the_pace():
+    spoken = replace(FITTED, scan=replace(FITTED.scan, spoken_wpm=175))
+    now = use(spoken, "1234567890", reaction_s=1.0, strength=3.0).navigator.settings
+    assert now.fit.reaction == FITTED.fit.reaction and now.gestures != FITTED.gestures

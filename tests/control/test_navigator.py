@@ -4,9 +4,10 @@ import pytest
 
 from bmci.control.pages import make_pages
 from bmci.control.pages.page import Situation
-from bmci.control.settings import Action, ControlSettings, Mode, SleepSettings
+from bmci.control.settings import Action, ControlSettings, Mode, Preset, SleepSettings
 from bmci.control.states import State
 from bmci.events import Help, Switch
+from bmci.sense.gestures import Miss, MissReason
 from tests.rigs.twitcher import Twitcher
 
 BRIEF = SleepSettings(idle_s=15)
@@ -171,3 +172,72 @@ def test_each_change_of_state_is_heard():
     person.navigator.choose(Action.SLEEP)
     heard = [(cue.tone, cue.words) for cue in person.named("cue") if cue.tone != "step"]
     assert heard == [("prompt", "")] * 2 + [("wake", ""), ("prompt", "Power?"), ("sleep", "")]
+
+
+@pytest.mark.parametrize("mode", [Mode.SCAN, Mode.SWITCH])
+def test_use_keeps_it_awake(mode):
+    person = Twitcher(ControlSettings(mode, sleep=BRIEF))
+    person.navigator.choose(Action.RESUME)
+    for _ in range(5):
+        person.wait(8)
+        if mode is Mode.SCAN:
+            person.pick("channel-up")
+        else:
+            person.twitch()
+    assert person.view.state == mode.value and len(person.named("state")) == 2
+
+
+def test_other_software_is_left_by_a_hold_and_not_by_a_weak_twitch():
+    person = Twitcher(ControlSettings(Mode.SWITCH))
+    person.navigator.choose(Action.RESUME)
+    person.tick(miss=Miss(person.t, 0.2, MissReason.TOO_WEAK))
+    assert person.view.state is State.SWITCH
+    person.hold()
+    assert person.view.state is State.MENU
+
+
+def test_a_break_in_the_signal_cancels_a_hit_even_with_no_sleep():
+    person = Twitcher(Preset.PAPER.applied(ControlSettings()))
+    person.tick()
+    person.wait(1, position=(0.25, 0.75))
+    assert not person.navigator.settled
+    person.navigator.interrupt()
+    person.wait(1)
+    assert [event.outcome for event in person.named("goal")] == ["hit", "cancelled"]
+    assert person.commands == []
+
+
+def test_calibrating_from_the_menu_prompts_outlasts_a_bad_signal_and_says_if_it_failed():
+    person = awake()
+    person.navigator.choose(Action.RECALIBRATE)
+    person.wait(9, trusted=False)
+    assert person.view.state is State.CALIBRATING and person.view.calibration
+    person.wait(1)
+    assert person.view.state is State.SCAN
+    assert [prompt.ask for prompt in person.named("prompt")] == ["rest", "squeeze", "rest"]
+    assert person.named("notice")[-1].topic == "calibration-refused"
+    assert "fault" in [cue.tone for cue in person.named("cue")]
+
+
+def test_what_an_exercise_asked_for_is_neither_restlessness_nor_a_failed_wake():
+    person = Twitcher(ControlSettings(Mode.SCAN))
+    person.navigator.attend(exercising=True)
+    for _ in range(6):
+        person.open()
+        person.wait(12)
+    person.navigator.attend(exercising=False)
+    assert (person.named("attention"), person.pattern()) == ([], 2)
+
+
+def test_only_a_state_that_listens_for_the_pattern_says_how_it_starts():
+    person = awake()
+    assert [(event.state, event.start) for event in person.named("state")] == [
+        ("asleep", 2),
+        ("scan", None),
+    ]
+
+
+def test_with_no_sleep_no_page_offers_it():
+    for mode in Mode:
+        situation = Situation(ControlSettings(mode, sleep=SleepSettings(enabled=False)), True)
+        assert not any(page.key(Action.SLEEP) for page in make_pages(situation).values())

@@ -132,3 +132,28 @@ def test_a_slow_persons_weak_pairs_count_though_some_tries_fail():
             person.wait(2)
         person.wait(4)
     assert reasons(person) == ["failed-wakes"]
+
+
+def test_room_sound_wipes_out_the_squeezes_before_it():
+    person = Twitcher(SCAN)
+    squeeze(person, 2)
+    person.tick(fault=Problem.ROOM_SOUND)
+    squeeze(person, 2)
+    assert reasons(person) == []
+
+
+def test_one_endless_squeeze_counts_once():
+    person = Twitcher(SCAN)
+    squeeze(person, 1, seconds=25)
+    assert reasons(person) == []
+
+
+@pytest.mark.parametrize("between", [[3], [1, 1, 1, 1]])
+def test_weak_pairs_among_other_stirrings_are_a_restless_muscle(between):
+    person = Twitcher(SCAN)
+    for twitches in (2, 2, 2, *between, 2, 2):
+        for _ in range(twitches):
+            person.tick(miss=Miss(person.t - 0.4, 0.2, MissReason.TOO_WEAK))
+            person.wait(0.7)
+        person.wait(4)
+    assert reasons(person) == []

@@ -81,3 +81,30 @@ def test_exactly_the_pages_that_show_words_are_private():
 def test_a_book_that_could_mislead_is_refused_with_the_cause(make, cause):
     with pytest.raises(BmciError, match=cause):
         make()
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: OwnKey(" "), "label"),
+        (lambda: OwnKey("x" * 41), "label"),
+        (lambda: OwnKey("Two\nlines"), "label"),
+        (lambda: OwnKey("Long", send="1" * 999), "sends"),
+        (lambda: OwnPage(""), "name"),
+        (lambda: OwnPage("A", (OwnKey("1", open="A"), OwnKey("2", open="a"))), "twice"),
+        (lambda: Book(()), "1 to 30 pages"),
+        (lambda: Book((OwnPage("A"), OwnPage("a"))), "twice"),
+        (lambda: Book(labels={"home": ""}), "labels.home"),
+        (lambda: Alphabet(rows=tuple("abcdefghijk")), "10 rows"),
+        (lambda: Alphabet(rows=(" ".join("abcdefghijklm"),)), "12 letters"),
+    ],
+)
+def test_what_no_screen_could_show_is_refused(make, cause):
+    with pytest.raises(BmciError, match=cause):
+        make()
+
+
+def test_a_key_sends_the_familys_own_names_as_they_are_written():
+    settings = ControlSettings(extras=("Bed Up", "Lamp"))
+    assert [unknown_commands(settings, send) for send in ("Bed Up", "Lamp MUTE")] == ["", ""]
+    assert "Try: mute." in unknown_commands(settings, "mutte")

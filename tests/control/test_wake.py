@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
 
+from bmci.control.recent import RecentActivity
 from bmci.control.settings import Action, ControlSettings, Mode, ScanSettings, ScanStyle
 from bmci.control.states import State
+from bmci.events import Gesture, GestureKind
 from bmci.sense.gestures import GestureSettings
+from bmci.sense.moment import Moment
 from bmci.simulated.demo import fitted_to
 from bmci.simulated.panel import AVERAGE, PANEL, SLOW
 from tests.rigs.twitcher import Twitcher
@@ -294,3 +297,10 @@ def test_a_hold_opens_no_pair():
     person.twitch()
     person.hold()
     assert not person.prompted()
+
+
+def test_a_steady_rhythm_is_noticed():
+    recent = RecentActivity()
+    for onset, in_rhythm in (1, False), (3, False), (5.1, True), (8, False):
+        recent.step(Moment(onset + 0.5, gesture=Gesture(onset, 0.2, GestureKind.SHORT, 9, 0)))
+        assert recent.in_rhythm == in_rhythm
