@@ -304,3 +304,20 @@ def test_a_steady_rhythm_is_noticed():
     for onset, in_rhythm in (1, False), (3, False), (5.1, True), (8, False):
         recent.step(Moment(onset + 0.5, gesture=Gesture(onset, 0.2, GestureKind.SHORT, 9, 0)))
         assert recent.in_rhythm == in_rhythm
+
+
+@pytest.mark.parametrize(("bad_s", "goes_on"), [(1.5, True), (2.2, False)])
+def test_only_a_lasting_bad_signal_ends_an_attempt(bad_s, goes_on):
+    person = Twitcher(SCAN)
+    person.open()
+    person.wait(bad_s, trusted=False)
+    assert person.prompted() is goes_on
+
+
+def test_a_twitch_too_soon_to_be_a_reaction_counts_against():
+    person = Twitcher(SCAN)
+    person.open()
+    answer(person)
+    answer(person, 0.05)
+    answer(person)
+    assert not is_awake(person)
