@@ -129,7 +129,7 @@ def store_profile(calibrated):
 def to_pixel(source, screen, twitches):
     """From a twitch's first sample to a change in a column of pixels that rest leaves alone."""
     words, (x, top, bottom) = {
-        "control": (["--screen", "control"], (400, 436, 452)),  # the strip
+        "control": (["--screen", "control"], (400, 380, 396)),  # the strip
         "bar": (["--screen", "bar"], (130, 60, 375)),  # above its lowest fifth
         "cursor": (["--screen", "control", "--awake"], (16, 432, 434)),  # its place at rest
     }[screen]
