@@ -1,7 +1,7 @@
 """Motionless gestures: brief contractions, found with no calibration and at any gain.
 
 The model is Costanza, Inverso and Allen's (CHI 2005): a quiet beginning, an active middle and a
-quiet end. docs/gestures.md gives the reason for each value and each departure from it.
+quiet end. docs/gestures.md gives the reason for each departure from it.
 """
 
 import math
