@@ -1,5 +1,6 @@
 """The way to the paper's screens, which most people never need."""
 
+from abc import ABC, abstractmethod
 from functools import partial
 
 from bmci.runtime.engine import Snapshot
@@ -18,7 +19,7 @@ _EXERCISES = {
 }
 
 
-class MenuScreen(Screen):
+class MenuScreen(Screen, ABC):
     """Buttons in a grid, which fills the picture."""
 
     columns = 2
@@ -27,8 +28,9 @@ class MenuScreen(Screen):
         self._tiles = [(PushButton(self, self.look), button) for button in self.choices()]
         self._tiles[0][0].focus_set()
 
+    @abstractmethod
     def choices(self) -> list[Button]:
-        raise NotImplementedError
+        """The buttons, row by row."""
 
     def scene(self, snapshot: Snapshot) -> object:
         return ()

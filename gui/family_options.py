@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from bmci.errors import BmciError
 from bmci.runtime import autostart
-from bmci.store.people import report_name
+from bmci.store.people import report_path
 from bmci.store.recordings import list_recordings
-from bmci.system.paths import data_folder, make_private
 
 from . import FIRST_RUN
 from .call_options import CALL_ROWS
@@ -34,7 +33,7 @@ def _report(window: Host) -> None:
             theirs = [one for one in list_recordings() if one.belongs_to(name)]
             if has_sensor and all(one.simulated for one in theirs):
                 raise BmciError("There is nothing to report on until recordings have been kept.")
-            path = make_private(data_folder() / "reports") / report_name(name)
+            path = report_path(name)
             # In a process of its own, or it would take the interpreter from the engine.
             command = [sys.executable, "-P", "-m", "bmci", "report", f"--profile={name}"]
             done = subprocess.run([*command, "-o", path], capture_output=True, check=False)

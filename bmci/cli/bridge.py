@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from bmci.console.flags import add_command, add_profile_option
+from bmci.console.flags import add_action
 from bmci.console.printer import Printer
 from bmci.console.television import (
     POLL_S,
@@ -39,11 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     commands = parser.add_subparsers(metavar="ACTION", required=True)
 
     def add(action: Callable[..., None], example: str) -> argparse.ArgumentParser:
-        name = action.__name__.strip("_")
-        command = add_command(commands, name, action.__doc__ or "", f"bmci bridge {name} {example}")
+        command = add_action(commands, "bridge", action, example)
         command.add_argument("--port", help="the bridge's serial port (default: the profile's)")
-        add_profile_option(command)
-        command.set_defaults(action=action)
         return command
 
     add(_find, "--port /dev/ttyUSB0")

@@ -5,10 +5,10 @@ To teach keys from a remote that still works, see `bmci bridge learn`.
 
 import argparse
 import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from bmci.console.flags import add_command, add_profile_option
+from bmci.console.flags import add_action
 from bmci.console.printer import Printer
 from bmci.console.television import (
     POLL_S,
@@ -39,14 +39,7 @@ bmci remote try mute"""
 
 def configure(parser: argparse.ArgumentParser) -> None:
     commands = parser.add_subparsers(metavar="ACTION", required=True)
-
-    def add(action: Callable[..., None], example: str) -> argparse.ArgumentParser:
-        name = action.__name__.strip("_")
-        command = add_command(commands, name, action.__doc__ or "", f"bmci remote {name} {example}")
-        add_profile_option(command)
-        command.set_defaults(action=action)
-        return command
-
+    add = partial(add_action, commands, "remote")
     make = add(_make, "philips")
     make.add_argument("make", nargs="?", metavar="MAKE", help=f"{', '.join(MAKES)} or other")
     make.add_argument("--set", type=int, metavar="N", help="keep the make's Nth set, untried")

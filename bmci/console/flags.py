@@ -4,6 +4,7 @@ import argparse
 import math
 import re
 import textwrap
+from collections.abc import Callable
 from typing import Any
 
 from bmci.system.installation import examples_for_reader, for_reader
@@ -25,6 +26,17 @@ def add_command(commands: Any, name: str, about: str, example: str) -> argparse.
     parser.add_argument(
         "--json", action="store_true", default=argparse.SUPPRESS, help="print JSON Lines"
     )
+    return parser
+
+
+def add_action(
+    actions: Any, command: str, action: Callable[..., None], example: str
+) -> argparse.ArgumentParser:
+    """Add an action that takes ``--profile``. The function gives its name and its help."""
+    name = action.__name__.strip("_")
+    parser = add_command(actions, name, action.__doc__ or "", f"bmci {command} {name} {example}")
+    add_profile_option(parser)
+    parser.set_defaults(action=action)
     return parser
 
 

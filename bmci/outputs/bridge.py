@@ -6,7 +6,7 @@ ask it: teaching, or codes on this computer. Once it has spoken, it must answer 
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from bmci.errors import BmciError
 from bmci.events import Event
@@ -17,7 +17,7 @@ from bmci.keys import KEYS, key_label
 from bmci.outputs import firmware, protocol
 from bmci.outputs.bridge_line import REMEDY, BridgeLine
 from bmci.outputs.infrared_settings import BridgeSettings
-from bmci.outputs.link import IDLE_S, LATE_S, Outcome, Report, Status
+from bmci.outputs.link import IDLE_S, LATE_S, Outcome, Report
 from bmci.outputs.protocol import NO_KEY, HeardPress, Identity
 from bmci.outputs.replies import LISTENING, KeyAnswer, Reply
 from bmci.outputs.transmitter import Errand, Transmitter
@@ -57,19 +57,12 @@ class Bridge(Transmitter):
         self.flash_fault = ""
         self._address, self._baud = settings.port, settings.baud
         self._line: BridgeLine
-        self._spoke = False
         self._first_reply_s = _FIRST_REPLY_S
         self._identities = 0
         self._heard: Reply | None = None
         self._lesson: KeyLesson | None = None  # while the bridge listens for a remote
         self._lesson_ends_at = 0.0
         self._captured: Pulses | None = None
-
-    def status(self) -> Status:
-        status = super().status()
-        if status.ok and not self._spoke:
-            return replace(status, text=f"{self.title}: no reply", proven=False)
-        return status
 
     @property
     def sends_codes(self) -> bool:

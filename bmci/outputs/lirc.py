@@ -27,6 +27,7 @@ _SONY_REPEATS = 2
 
 class Lirc(Transmitter):
     name = "lirc"
+    may_be_mute = False
     title = "LIRC"
     remedy = "Start lircd, and check outputs.lirc.socket in the profile."
 

@@ -7,14 +7,13 @@ import json
 import string
 import time
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from bmci.errors import BmciError
 from bmci.infrared.code import Pulses
 from bmci.infrared.codebook import Codebook, OwnedCode
 from bmci.outputs.broker import Broker
-from bmci.outputs.link import Report, Status
+from bmci.outputs.link import Report
 from bmci.outputs.replies import KeyAnswer, Reply
 from bmci.outputs.settings import OutputSettings
 from bmci.outputs.transmitter import Transmitter
@@ -63,14 +62,8 @@ class Tasmota(Transmitter):
         self._mqtt, self._topic = settings.mqtt, settings.tasmota.topic
         self._client_name = f"{self.name} {profile_name}"
         self._broker: Broker
-        self._spoke = self._offline = False
+        self._offline = False
         self._results: list[dict[str, Any]] = []
-
-    def status(self) -> Status:
-        status = super().status()
-        if status.ok and not self._spoke:
-            return replace(status, text=f"{self.title}: no reply", proven=False)
-        return status
 
     @property
     def sends_codes(self) -> bool:

@@ -3,13 +3,13 @@
 import time
 from abc import abstractmethod
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bmci.errors import BmciError
 from bmci.events import Command, Event
 from bmci.infrared.codebook import Codebook, CodeFile, OwnedCode
 from bmci.keys import ALL_KEYS, KEYS, TELEVISION_PREFIX, key_command
-from bmci.outputs.link import Link, Outcome, Report
+from bmci.outputs.link import Link, Outcome, Report, Status
 from bmci.outputs.replies import KeyAnswer, Reply
 from bmci.outputs.settings import OutputSettings
 
@@ -37,6 +37,8 @@ class _TryKey(Errand):
 class Transmitter(Link):
     """``commands`` is the profile's table. No public method blocks."""
 
+    may_be_mute = True  # an open link does not show that anything is at its other end
+
     def __init__(self, commands: Mapping[str, str], profile_name: str, report: Report) -> None:
         super().__init__(report)
         self.codes = CodeFile(profile_name)
@@ -44,7 +46,14 @@ class Transmitter(Link):
         self.reply: Reply | None = None  # to the last request about a key
         self.own_names: Collection[str] = ()  # extras, which are no keys whatever they are called
         self._commands = commands
+        self._spoke = False
         self._made_at = 0.0  # of what is being sent
+
+    def status(self) -> Status:
+        status = super().status()
+        if status.ok and self.may_be_mute and not self._spoke:
+            return replace(status, text=f"{self.title}: no reply", proven=False)
+        return status
 
     def takes(self, event: Event) -> bool:
         if isinstance(event, Command):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from bmci.reports.history import read_people
 from bmci.reports.sections import compose
-from bmci.store.people import report_name
+from bmci.store.people import report_name, report_path
 from bmci.store.recordings import Recording, find_recordings
-from bmci.system.paths import data_folder, make_private
+from bmci.system.paths import make_private
 
 __all__ = ["report_name", "write_report"]
 
@@ -36,7 +36,7 @@ def write_report(
         real = {one.profile.casefold() for one in found if not one.simulated}
         found = [one for one in found if not (one.simulated and one.profile.casefold() in real)]
     people = read_people(progress(found), skip)
-    path = Path(output or data_folder() / "reports" / report_name(profile))
+    path = Path(output or report_path(profile))
     make_private(path.parent)
     compose(people, damaged).write(path)
     return path

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 from bmci.control.settings import Mode, Preset
 from bmci.errors import BmciError
+from bmci.infrared.codebook import CodeFile
 from bmci.store import profiles, recordings
 from bmci.store.profiles import Profile
 from bmci.system.paths import data_folder, file_name, write_atomically
@@ -29,7 +30,7 @@ def add(name: str, beside: Profile) -> Profile:
     new = replace(new, recording=replace(beside.recording, keep_speech=False))
     profiles.save_profile(new := new.scanning().before_consent())
     with suppress(FileNotFoundError):
-        write_atomically(_codes(name), _codes(beside.name).read_bytes())
+        write_atomically(CodeFile(name).path, CodeFile(beside.name).path.read_bytes())
     return new
 
 
@@ -64,7 +65,7 @@ def rename(old: str, new: str) -> str:
             write_atomically(recording.path / recordings.HEADER, f"{header}\n".encode())
         for path in _files_of(old):  # the profile last, so that an attempt can be made again
             path.replace(path.with_name(file_name(new) + path.name.removeprefix(file_name(old))))
-        _report(old).unlink(missing_ok=True)
+        report_path(old).unlink(missing_ok=True)
         write_atomically(profiles.profile_path(old).with_suffix(_FORWARD), new.encode())
         if was_current:
             profiles.make_current(new)
@@ -84,7 +85,7 @@ def remove(name: str) -> None:
     try:
         for recording in _recordings_of(name):
             recordings.delete(recording.path)
-        for path in (_report(name), *forwards, *_files_of(name)):
+        for path in (report_path(name), *forwards, *_files_of(name)):
             path.unlink(missing_ok=True)
         if was_current:
             profiles.make_current(next(iter(profiles.profile_names()), Profile.name))
@@ -136,11 +137,8 @@ def _recordings_of(name: str) -> list[recordings.Recording]:
     return [one for one in found if one.belongs_to(name) and one.profile not in others]
 
 
-def _codes(name: str) -> Path:
-    return data_folder() / "remotes" / f"{file_name(name)}.json"
-
-
-def _report(name: str) -> Path:
+def report_path(name: str | None) -> Path:
+    """Where a report goes if no place is named."""
     return data_folder() / "reports" / report_name(name)
 
 
