@@ -17,6 +17,11 @@ class Window(Program):
         self.xdo("windowfocus", "--sync", self.id)
 
     def xdo(self, *words):
+        if words[0] == "type":
+            # xdotool lends such a letter a key, and takes it back before a busy window has looked.
+            for letter in {letter for letter in words[-1] if not letter.isascii()}:
+                mapping = f"keycode any = U{ord(letter):04X}"
+                subprocess.run(["xmodmap", "-e", mapping], env=self.env, check=True)
         command = ["xdotool", *map(str, words)]
         return subprocess.check_output(command, env=self.env, text=True, timeout=60)
 
