@@ -2,6 +2,7 @@
 
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 from pathlib import Path
@@ -40,6 +41,12 @@ class Lircd:
         program = shutil.which("lircd") or "/usr/sbin/lircd"
         quiet = subprocess.DEVNULL
         self.process = subprocess.Popen([program, *words, self.folder / "tv.conf"], stderr=quiet)
+        wait_for(self._listens)
+
+    def _listens(self):
+        """The socket's file is there a moment before it takes a connection."""
+        with socket.socket(socket.AF_UNIX) as probe:
+            return probe.connect_ex(self.settings["socket"]) == 0
 
     def kill(self):
         self.process.kill()
@@ -57,7 +64,6 @@ def lircd():
     with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
         lircd = Lircd(Path(folder))
         lircd.start()
-        wait_for((lircd.folder / "socket").exists)
         yield lircd
         lircd.kill()
 
