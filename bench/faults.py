@@ -34,7 +34,6 @@ LIMIT_S = 90.0
 ALARM, NOTHING = "alarm", "NOTHING"
 RATE_HZ, BOARD_HZ = by_ear.RATE_HZ, 500
 _BLOCKS_HZ = 25
-_HISS = 1e-4  # the sound card's own, of full scale
 _WORKS_S = 8.0  # all is well for so long. The fault and the first try then come together
 _WEAK, _CLIPPING = 0.0008, 1000  # drives: about 3 times rest, and 4 times full scale
 _SPEAKER_LATE_S = 0.15
@@ -47,6 +46,7 @@ class Case(NamedTuple):
     spoil: Callable[[], Callable] | None = None
     colour: Callable | None = None  # makes the waveform of the muscle's contractions
     board: str = ""  # "raw" or "envelope", where the sensor is not on a sound card
+    hiss: float = 1e-4  # the sound card's own, of full scale
     drive: float = 0.0  # of each twitch once the fault has begun, if not the usual
     leak_db: float | None = None  # of bmci's own sounds
     speaks: bool = False
@@ -161,10 +161,15 @@ CASES = {
     "Twitches fall to 3 times rest": Case(drive=_WEAK),
     "The sensor dies, and leaves hiss": Case(each(lambda block, t: 0 * block)),
     "The same, before any twitch was seen": Case(each(lambda block, t: 0 * block), checked=False),
+    "The sensor dies on a very clean card": Case(each(lambda block, t: 0 * block), hiss=3e-5),
+    "Noise, before any twitch was seen": Case(added(lambda: noise(0.05)), checked=False),
     "The sensor is dead for 2 s in every 4": Case(each(lambda block, t: block * (t % 4 > 2))),
     "A board sticks at one value": Case(each(lambda block, t: 0 * block), board="raw"),
     "An envelope sensor": Case(board="envelope"),
     "An envelope sticks at one value": Case(each(lambda block, t: 0 * block), board="envelope"),
+    "An envelope sticks, before any twitch was seen": Case(
+        each(lambda block, t: 0 * block), board="envelope", checked=False
+    ),
     "The plug is out: speech": Case(instead(lambda: heard_in_room(room.speech))),
     "The plug is out: music": Case(instead(lambda: heard_in_room(room.music))),
     "The plug is out: a quiet room": Case(instead(lambda: noise(0.002))),
@@ -205,6 +210,14 @@ class Bedside:
         facts = Facts(trusted_s=self._trusted_s, problems=problems)
         self.health.step(self.person.t, self.person.t, facts)
 
+    def fit(self):
+        """Fit the person, and return the settings."""
+        for event in self.pipeline.apply(Begin(Activity.FIT)):
+            self.person.hear(event.as_json())
+        while not self.pipeline.session.view.finished:
+            self.step()
+        return self.pipeline.session.settings
+
     def _sample(self, since_s):
         count = RATE_HZ // _BLOCKS_HZ
         block = self.person.act(count)
@@ -216,7 +229,11 @@ class Bedside:
         if self.case.board:
             return np.clip(np.round(512 + 3000 * block[:: RATE_HZ // BOARD_HZ]), 0, 1023)
         leak, self._leaking = self._leaking[:count], self._leaking[count:]
-        block = block + self._rng.normal(0, _HISS, count) + np.pad(leak, (0, count - len(leak)))
+        block = (
+            block
+            + self._rng.normal(0, self.case.hiss, count)
+            + np.pad(leak, (0, count - len(leak)))
+        )
         return np.round(np.clip(block, -1, 1) * 32767) / 32768
 
     def _perceive(self, line):
@@ -237,12 +254,7 @@ class Bedside:
 @cache
 def fitted(traits, colour, board):
     """The settings that fitting gives while the equipment is in order."""
-    bedside = Bedside(Case(colour=colour, board=board), traits, 0, _SCAN)
-    for event in bedside.pipeline.apply(Begin(Activity.FIT)):
-        bedside.person.hear(event.as_json())
-    while not bedside.pipeline.session.view.finished:
-        bedside.step()
-    return bedside.pipeline.session.settings
+    return Bedside(Case(colour=colour, board=board), traits, 0, _SCAN).fit()
 
 
 def try_to_call(case, traits, seed, fit=True):

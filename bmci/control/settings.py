@@ -8,6 +8,7 @@ from bmci.errors import BmciError
 from bmci.keys import ALL_KEYS, KEYS
 from bmci.schema import required, setting
 from bmci.sense.gestures import GestureSettings
+from bmci.sense.quality import Levels
 from bmci.sense.settings import CursorSettings, SignalSettings
 
 
@@ -87,6 +88,7 @@ class Fit:
     measured: Reaction = required("as fitting found it; following stays near this")
     measured_gestures: GestureSettings = required("as fitting set them")
     follow: bool = setting(True, "let the pace and the sensitivity follow slow change")
+    levels: Levels | None = setting(None, "what the sensor gave, to notice one that is dead")
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,8 @@ class Pipeline:
         self._full_scale, self._origin = full_scale, self.session.sample
         self._resampler = SourceResampler(rate_hz, centre=signal.remove_hum)
         self.monitor = Monitor(rate_hz, full_scale, signal.bands)
+        if (fit := self.session.settings.fit) and fit.levels and not self.session.simulated:
+            self.monitor.proof.recall(fit.levels)
         self.quality: Quality | None = None
         self._told: tuple[tuple[Problem, ...], Trust] | None = None
         self._expected: Calibration | None = None
@@ -137,7 +139,7 @@ class Pipeline:
             self._expected = calibration
             monitor.expect(calibration.rest_rms, calibration.peak_rms)
         # While a muscle is being measured, nobody knows yet how bright it is.
-        learning = session.activity in _LEARNING
+        monitor.proof.learning = learning = session.activity in _LEARNING
         monitor.listener.brightness = _BRIGHTEST if learning else session.settings.signal.brightness
         quality, origin_t = monitor.judge(late=self._held), self._origin / RATE_HZ
         if origin_t:
@@ -178,5 +180,6 @@ class Pipeline:
             step=monitor.step,
             envelope=monitor.envelope,
             leak=leak,
+            levels=monitor.proof.levels if self.session.activity is Activity.FIT else None,
         )
         return [] if guard == self.session.guard else self.apply(guard)

@@ -8,7 +8,7 @@ from bmci.control.settings import ControlSettings
 from bmci.errors import BmciError
 from bmci.schema import from_data, to_data
 from bmci.sense.calibration import Calibration
-from bmci.sense.quality import Problem, Trust
+from bmci.sense.quality import Levels, Problem, Trust
 from bmci.training.plan import Plan
 from bmci.training.practice import Task
 
@@ -56,6 +56,7 @@ class Guard:
     step: float = 0.0  # the converter's count, in the source's units; 0 if it is not known
     envelope: bool = False  # whether the source gives the muscle's envelope
     leak: float = 0.0  # the RMS of bmci's own speech in the input, while it may be heard
+    levels: Levels | None = None  # of the last contraction, while the person is being fitted
 
     @property
     def room_sound(self) -> bool:

@@ -227,7 +227,7 @@ class Session:
             return
         exercise.step(moment)
         if isinstance(exercise, Fitter) and exercise.finished:
-            self._situation.settings = exercise.applied_to(self.settings)
+            self._situation.settings = exercise.applied_to(self.settings, self.guard.levels)
         elif isinstance(exercise, Trainer) and exercise.cursor != self.settings.cursor:
             self._situation.settings = replace(self.settings, cursor=exercise.cursor)
             self._senses.cursor.settings = exercise.cursor

@@ -14,7 +14,7 @@ from bmci.events import Ask, Cue, Event, Gesture, Prompt, Tone
 from bmci.sense.gestures import GestureSettings
 from bmci.sense.moment import Emit, Moment
 from bmci.sense.muscle_fit import fit_muscle
-from bmci.sense.quality import brightness
+from bmci.sense.quality import Levels, brightness
 from bmci.sense.resampling import Samples
 
 _REST_S = 4.0
@@ -81,14 +81,18 @@ class _Asked:
 
 
 def fitted_settings(
-    settings: ControlSettings, reaction: Reaction, gap_s: float, gestures: GestureSettings
+    settings: ControlSettings,
+    reaction: Reaction,
+    gap_s: float,
+    gestures: GestureSettings,
+    levels: Levels | None = None,
 ) -> ControlSettings:
     """The settings for a person with these reactions, this least gap and this muscle."""
     pace_s = suited_pace_s(reaction)
     follow = settings.fit.follow if settings.fit else True
     return replace(
         settings,
-        fit=Fit(reaction, gap_s, reaction, gestures, follow),
+        fit=Fit(reaction, gap_s, reaction, gestures, follow, levels),
         gestures=gestures,
         scan=replace(settings.scan, pace_s=pace_s, pause_s=_PAUSE_S),
         sleep=replace(settings.sleep, idle_s=max(_IDLE_S, float(round(_IDLE_STEPS * pace_s)))),
@@ -148,13 +152,13 @@ class Fitter:
         else:
             self._ask()
 
-    def applied_to(self, settings: ControlSettings) -> ControlSettings:
+    def applied_to(self, settings: ControlSettings, levels: Levels | None) -> ControlSettings:
         """The settings with what was found. After a fitting that failed, they are unchanged."""
         if self._found is None:
             return settings
         share = round(brightness(np.concatenate(self._active)), 3)
         settings = replace(settings, signal=replace(settings.signal, brightness=share))
-        return fitted_settings(settings, *self._found)
+        return fitted_settings(settings, *self._found, levels)
 
     def interrupt(self) -> None:
         """The signal broke off, so what follows cannot be compared with what went before."""

@@ -54,6 +54,7 @@ def test_a_good_day_says_nothing_though_it_has_hum_and_a_click_every_4_s():
         {"good": False, "engine_stopped": True},
         {"engine_failing": True},
         {"good": False, "window_frozen": True},
+        {"problems": (Problem.SILENT,)},
         {"problems": (Problem.FADED,)},
         {"outputs": (NO_SPEAKER,)},
         {"battery_percent": 10},

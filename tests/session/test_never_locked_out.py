@@ -10,6 +10,7 @@ from bench import faults
 from bmci.control.settings import ControlSettings, Mode, ScanStyle, SleepSettings
 from bmci.files import open_signal
 from bmci.outputs import tones
+from bmci.schema import from_data, to_data
 from bmci.sense.quality import brightness
 from bmci.session.pipeline import Pipeline
 from bmci.session.request_kinds import Choose
@@ -184,6 +185,9 @@ def test_a_working_muscle_is_recorded_whole(data):
         ("Only long squeezes, which clip", faults.ALARM),
         ("Its own speech leaks in at -10 dB", "Its voice is too loud"),
         ("The sensor dies, and leaves hiss", "The signal has faded"),
+        ("The same, before any twitch was seen", "The signal has faded"),
+        ("The sensor dies on a very clean card", "No signal"),
+        ("Noise, before any twitch was seen", "Twitches are drowned"),
         ("An envelope sticks at one value", "The signal has faded"),
         ("Noise as strong as a twitch", "Twitches are drowned"),
         ("Hum that fills the input", "Twitches are drowned"),
@@ -208,3 +212,41 @@ def test_one_twitch_shows_that_it_was_only_the_gain_that_moved(gain, problem):
     done.run([], 55)
     assert problem in done.pipeline.quality.problems
     assert done.run(["mute"], 40) and problem not in done.pipeline.quality.problems
+
+
+def started_at(gain, rate_hz=RATE_HZ):
+    """A minute of rest in a new run, with ``gain`` times the signal that fitting saw."""
+    settings = faults.fitted(AVERAGE, None, "")
+    fit = replace(settings.fit, levels=replace(settings.fit.levels, rate_hz=rate_hz))
+    case = faults.Case(faults.each(lambda block, t: gain * block))
+    bedside = faults.Bedside(case, AVERAGE, 1, replace(settings, fit=fit))
+    bedside.fault_t = 0.0
+    while bedside.person.t < 60:
+        bedside.step()
+    return bedside
+
+
+@pytest.mark.parametrize(("gain", "rate_hz"), [(0.25, RATE_HZ), (4, RATE_HZ), (0, 500)])
+def test_another_days_rest_or_another_sensor_fetches_nobody(gain, rate_hz):
+    report = started_at(gain, rate_hz).health.report
+    assert report.ready and not report.attention
+
+
+@pytest.mark.parametrize(("gain", "problem"), [(0.05, "faded"), (30, "drowned")])
+def test_a_gain_that_moved_since_fitting_is_named_but_shuts_nobody_out(gain, problem):
+    bedside = started_at(gain)
+    assert problem in bedside.pipeline.quality.problems
+    bedside.person.mind.want(["help"])
+    while not bedside.calling and bedside.person.t < 120:
+        bedside.step()
+    assert bedside.calling and problem not in bedside.pipeline.quality.problems
+
+
+def test_fitting_again_learns_a_noisier_sensor_with_weaker_twitches():
+    old = faults.fitted(AVERAGE, None, "")
+    case = faults.Case(faults.added(lambda: faults.noise(0.025)))
+    bedside = faults.Bedside(case, AVERAGE, 1, old)
+    bedside.fault_t = 0.0
+    new = bedside.fit()
+    assert new.fit.levels.rest_rms > 5 * old.fit.levels.rest_rms
+    assert from_data(ControlSettings, to_data(new)) == new

@@ -3,6 +3,7 @@
 from bmci.sense.quality.hop import HOP
 from bmci.sense.quality.monitor import Monitor
 from bmci.sense.quality.problems import BLOCKING, DEAFENING, Problem, Quality, Trust, advice
+from bmci.sense.quality.proof import Levels
 from bmci.sense.quality.spectra import brightness
 from bmci.sense.quality.verdict import Verdict, judge
 
@@ -10,6 +11,7 @@ __all__ = [
     "BLOCKING",
     "DEAFENING",
     "HOP",
+    "Levels",
     "Monitor",
     "Problem",
     "Quality",

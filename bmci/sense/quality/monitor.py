@@ -47,7 +47,7 @@ class Monitor:
         self._hop = Hop(source_rate_hz)
         self.contractions = Contractions()
         self._passband = Passband(source_rate_hz, bands)
-        self._heart, self._proof = Heart(), Proof()
+        self._heart, self.proof = Heart(), Proof(source_rate_hz)
         self._gain: Gain | None = None
         self._automatic_gain = AutomaticGain()
         self._namer = Namer()
@@ -209,7 +209,7 @@ class Monitor:
         return drum or sound is Heard.TONES or (audible and sound is not Heard.NONE)
 
     def _compare_with_proof(self, shown: set[Problem], dead: bool) -> None:
-        hop, proof = self._hop, self._proof
+        hop, proof = self._hop, self.proof
         proof.follow(hop, self.contractions, dead)
         if Problem.SILENT not in shown and proof.has_faded(hop):
             shown.add(Problem.FADED)

@@ -31,13 +31,12 @@ class Problem(StrEnum):
     HUM = "hum"
 
 
-# With one of these the signal is trusted, but the person's twitches would not show in it.
-DEAFENING = frozenset({Problem.FADED, Problem.DROWNED, Problem.LOUD_SPEECH})
+# With one of these the signal may be trusted, but the person's twitches would not show in it.
+DEAFENING = frozenset({Problem.SILENT, Problem.FADED, Problem.DROWNED, Problem.LOUD_SPEECH})
 # While one of these is named, twitches are being lost.
 BLOCKING = DEAFENING | frozenset(
     {
         Problem.ROOM_SOUND,
-        Problem.SILENT,
         Problem.HEARTBEAT,
         Problem.DROPOUTS,
         Problem.INTERFERENCE,
@@ -86,16 +85,17 @@ _ADVICE = {
     Problem.SILENT: (
         "No signal",
         "Check that the sensor is plugged in and switched on, and that the input is not muted."
-        + PERMISSION,
+        " Then ask for a twitch." + PERMISSION,
     ),
     Problem.FADED: (
         "The signal has faded",
-        "Check that the sensor is on the skin, plugged in and switched on. One twitch clears this.",
+        "Check that the sensor is on the skin, plugged in and switched on. One twitch clears this. "
+        "If it comes at every start, fit again.",
     ),
     Problem.DROWNED: (
         "Twitches are drowned",
         "Press the sensor firmly on the skin, or turn the input's volume down. "
-        "If the muscle is in spasm, help it to relax.",
+        "If the muscle is in spasm, help it to relax. If this comes at every start, fit again.",
     ),
     Problem.LOUD_SPEECH: (
         "Its voice is too loud",
