@@ -17,7 +17,7 @@ from bmci.sense.quality import BLOCKING, DEAFENING, Problem
 FAULT = "fault"  # the reason of the attention that health itself calls for
 _ASKED = "asked"  # and of the one that the person chooses
 
-# Each is a span of the recent past, and how many of its seconds must have had no trusted signal.
+# Each is a span of the recent past, and how many of its seconds must have been deaf to a twitch.
 # The person is locked out by an outage, or by a large share of bad time that is still going on.
 _OUTAGE = (3.0, 2.5)
 _LARGE_SHARE = (40.0, 10.0)
@@ -107,7 +107,8 @@ class Health:
 
     def _is_locked_out(self, passed_s: float, facts: Facts) -> bool:
         if facts.expects_signal:
-            self._bad_s += passed_s - (facts.trusted_s - self._trusted_s)
+            hears = DEAFENING.isdisjoint(facts.problems)
+            self._bad_s += passed_s - (facts.trusted_s - self._trusted_s if hears else 0.0)
         self._trusted_s = facts.trusted_s
         self._history.append((self._now, self._bad_s))
         while self._history[0][0] < self._now - _LARGE_SHARE[0]:
@@ -116,7 +117,6 @@ class Health:
             self._was_bad(*_OUTAGE)
             or (self._was_bad(*_LARGE_SHARE) and self._was_bad(*_GOING_ON))
             or self._loses_twitches(named=not BLOCKING.isdisjoint(facts.problems))
-            or not DEAFENING.isdisjoint(facts.problems)
         )
 
     def _loses_twitches(self, named: bool) -> bool:

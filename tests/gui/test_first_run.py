@@ -26,7 +26,8 @@ def set_up_the_television(caregiver):
 def test_twelve_clicks_lead_to_a_wake_and_a_test_call_and_each_morning_is_one_screen(
     display, room, tmp_path
 ):
-    with Caregiver(display, env=room.env) as caregiver, Wearer(room, caregiver, tmp_path) as sam:
+    with Wearer(room, tmp_path) as sam, Caregiver(display, env=room.env) as caregiver:
+        sam.watches(caregiver)
         caregiver.reads("Who will use bmci?")
         caregiver.xdo("type", "--delay", 40, "Sam")
         caregiver.presses("Set up", then="not a medical device")
@@ -52,7 +53,8 @@ def test_twelve_clicks_lead_to_a_wake_and_a_test_call_and_each_morning_is_one_sc
     assert profile.control.fit
     assert {(one.profile, one.simulated) for one in list_recordings()} == {("Sam", False)}
 
-    with Caregiver(display, env=room.env) as caregiver, Wearer(room, caregiver, tmp_path) as sam:
+    with Wearer(room, tmp_path) as sam, Caregiver(display, env=room.env) as caregiver:
+        sam.watches(caregiver)
         caregiver.presses("Morning check", then="Ask the person to wake it")
         sam.wakes_it()
         caregiver.reads("It woke")

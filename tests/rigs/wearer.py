@@ -7,16 +7,20 @@ import numpy as np
 
 from tests.rigs import by_ear
 from tests.rigs.room import write_wav
+from tests.rigs.waiting import wait_for
 
 _REST_S, _HISS = 600, 1e-3
 _REACTION_S, _GAP_S, _PATIENCE_S = 0.5, 0.9, 7.0
 
 
 class Wearer:
-    """The sound server mixes each twitch into one long rest, so a busy machine makes no gap."""
+    """The sound server mixes each twitch into one long rest, so a busy machine makes no gap.
 
-    def __init__(self, microphone, program, folder):
-        self._microphone, self._program, self._folder = microphone, program, folder
+    The sensor is on before bmci starts, or its warning of no signal would cover the buttons.
+    """
+
+    def __init__(self, microphone, folder):
+        self._microphone, self._folder = microphone, folder
         rng = np.random.default_rng(0)
         pair = np.r_[by_ear.twitch(rng), np.zeros(round((_GAP_S - 0.25) * by_ear.RATE_HZ))]
         sounds = {
@@ -29,6 +33,10 @@ class Wearer:
         self._twitched_at = 0.0
         self._leaving = threading.Event()
         self._thread = threading.Thread(target=self._answer)
+
+    def watches(self, program):
+        self._program = program
+        self._thread.start()
 
     def _play(self, name):
         self._twitched_at = time.monotonic()
@@ -59,11 +67,12 @@ class Wearer:
 
     def __enter__(self):
         self._rest = self._play("rest")
-        self._thread.start()
+        wait_for(lambda: self._microphone.ask("list", "short", "sink-inputs"))
         return self
 
     def __exit__(self, *_):
         self._leaving.set()
-        self._thread.join()
+        if self._thread.is_alive():
+            self._thread.join()
         self._rest.kill()
         self._rest.wait()
