@@ -187,6 +187,8 @@ def test_a_working_muscle_is_recorded_whole(data):
         ("The sensor dies, and leaves hiss", "The signal has faded"),
         ("The same, before any twitch was seen", "The signal has faded"),
         ("The sensor dies on a very clean card", "No signal"),
+        ("The sensor dies, and leaves clicks", "The signal has faded"),
+        ("The gain goes down 60 dB", "The signal has faded"),
         ("Noise, before any twitch was seen", "Twitches are drowned"),
         ("An envelope sticks at one value", "The signal has faded"),
         ("Noise as strong as a twitch", "Twitches are drowned"),

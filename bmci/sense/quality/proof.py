@@ -48,7 +48,7 @@ class Proof:
         self._powers: deque[float] = deque(maxlen=_KEPT_HOPS)
         self._peaks: deque[float] = deque(maxlen=_TWITCHES)
         self._rest = 0.0  # 0 until a contraction is seen, and for a board that rests on one value
-        self._least_contrast = 0.0  # over a rest that has risen, less than this proves nothing
+        self._least_contrast = 0.0  # over a rest that has moved, less than this proves nothing
         self._ended_at: int | None = None
 
     @property
@@ -71,13 +71,14 @@ class Proof:
         if contractions.ended_at == self._ended_at:
             return
         self._ended_at, contrast = contractions.ended_at, contractions.peak_power / hop.rest.wide
-        if self.learning or contrast > self._least_contrast or not self._has_risen(hop):
+        moved = self._has_risen(hop) or self.has_faded(hop)
+        if self.learning or contrast > self._least_contrast or not moved:
             rest = max(sorted(self._powers)[:_QUIET_HOPS], default=0.0)
             self._prove(rest, contractions.peak_power, contrast)
 
     def has_faded(self, hop: Hop) -> bool:
-        """Whether the hop is far quieter than the resting muscle was."""
-        return self._rest > (0.0 if hop.reading.flat else _FADED * hop.now.wide)
+        """Whether rest, between any clicks and beats, is far quieter than it was."""
+        return self._rest > (0.0 if hop.reading.flat else _FADED * min(hop.now.wide, hop.rest.wide))
 
     def is_drowned(self, hop: Hop) -> bool:
         """Whether the latest twitches would not stand out from what is now rest."""
