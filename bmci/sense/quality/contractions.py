@@ -75,7 +75,7 @@ class Contractions:
         self.rest_power = math.inf  # in 20-450 Hz, when it did
         self.peak_power = 0.0  # of the last one in raw EMG
         self.envelope = False
-        self._rising = False
+        self._rising, self._was_trusted = False, True
         self._powers = Ranks(_HOLD_HOPS // SURVEY_HOPS)
         self._rest = math.inf
         self._squeeze: _Squeeze | None = None
@@ -125,6 +125,8 @@ class Contractions:
             self._powers.add(max(power, hop.rest.muscle))
             self._rest = self._powers[len(self._powers) // 4]
         squeeze = self._squeeze
+        ringing = not self._was_trusted and hop.now.wide < hop.echo  # as after a click
+        self._was_trusted = trusted
         if not trusted or self._rising or (squeeze and hop.number > squeeze.until):
             self._squeeze = None
         elif squeeze and power < _LET_GO * squeeze.peak:
@@ -134,7 +136,7 @@ class Contractions:
             if not self.envelope:
                 self.ended_at, self.rest_power = hop.number, hop.rest.wide
                 self.peak_power = squeeze.peak
-        elif power > _CONTRACTED * self._rest and self._is_quick(hop, power):
+        elif power > _CONTRACTED * self._rest and not ringing and self._is_quick(hop, power):
             squeeze = self._squeeze = squeeze or _Squeeze(hop.number + _HOLD_HOPS)
             squeeze.peak = max(squeeze.peak, power)
             if rise := self._rise:

@@ -217,6 +217,15 @@ def test_hiss_and_a_raised_gain_are_no_contraction_but_a_weak_twitch_is(watch, m
     assert hops[-1].contracted_t == pytest.approx(16.5, abs=0.2)
 
 
+@pytest.mark.parametrize("at_s", [0, 0.03, 0.06, 0.09, 0.12])
+def test_the_ringing_after_a_click_is_no_contraction(watch, muscle, at_s):
+    samples = muscle(10)
+    for second in range(3, 9):
+        start = round((second + at_s) * 8000)
+        samples[start : start + 4] += 0.5
+    assert {hop.contracted_t for hop in watch(samples)} == {None}
+
+
 LASTING = {
     Problem.DROPOUTS: lambda x, t: x * (t % 2.5 > 0.02),
     Problem.UNSTEADY_HUM: lambda x, t: x + hum(t, 50) * (t % 2.5 < 0.2),
