@@ -3,7 +3,7 @@
 A sensor that dies leaves its sound card's hiss, and one that peels off leaves noise or hum. Either
 is as steady as a resting muscle, and only the level from before the fault tells them apart. A moved
 gain looks the same, so the next contraction proves the input again, at whatever level it then has.
-Until the first one, the levels that fitting saw stand in, since a sensor can be dead from the start.
+Until the first, the levels that fitting saw stand in, since a sensor can be dead from the start.
 """
 
 import math
