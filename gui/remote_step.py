@@ -1,6 +1,7 @@
 """What each step of setting up the television has in common."""
 
 import tkinter as tk
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -38,7 +39,7 @@ class Panel(NamedTuple):
         return 10 if self.columns == KEY_COLUMNS else 15
 
 
-class RemoteStep:
+class RemoteStep(ABC):
     """A step ends by naming the ``next`` one, or by finishing, which leads to the overview."""
 
     def __init__(self, window: Host, device: Device = Device.TV) -> None:
@@ -55,14 +56,14 @@ class RemoteStep:
         """Only the overview can be shown without one."""
         return self.bridge or self.window.live.engine.outputs.television.transmitters[0]
 
+    @abstractmethod
     def panel(self) -> Panel:
         """What to show now. It is asked for every frame."""
-        raise NotImplementedError
 
-    def enter(self) -> None:
+    def enter(self) -> None:  # noqa: B027
         """Start whatever the step waits for."""
 
-    def leave(self) -> None:
+    def leave(self) -> None:  # noqa: B027
         """Stop it."""
 
     def go(self, step: "RemoteStep") -> None:
