@@ -22,7 +22,7 @@ from bmci.store.recordings import (
     WAV_HEADER_BYTES,
     wav_header,
 )
-from bmci.system.paths import make_private, write_atomically
+from bmci.system.paths import make_private, sync_folder, write_atomically
 
 ERASE_SAMPLES = 3 * RATE_HZ
 _SIGNAL_SHARE = 0.9  # the rest of the limit is kept for events, so that reports go on
@@ -50,15 +50,6 @@ def _open_private(path: Path) -> BinaryIO:
 def _sync(file: BinaryIO) -> None:
     file.flush()
     os.fsync(file.fileno())
-
-
-def _sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder, and has no need to
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
 
 
 @dataclass
@@ -131,8 +122,8 @@ class Archive:
             take.files[SIGNAL] = _open_private(folder / SIGNAL)
             self._append(SIGNAL, wav_header(0))
         self.sync()
-        _sync_folder(folder)
-        _sync_folder(self._folder)
+        sync_folder(folder)
+        sync_folder(self._folder)
 
     def add_signal(self, data: bytes) -> None:
         if self.keeping is not Keeping.EVERYTHING:
